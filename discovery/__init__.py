@@ -1,0 +1,1 @@
+"""Search for the models that explain an event log best at each size."""

@@ -1,0 +1,27 @@
+"""Event logs, stochastic process models, and entropic relevance between them."""
+
+from erel.errors import ErelError, LivelockWarning, LogError, ModelError
+from erel.graph import ActionGraph, Arc
+from erel.log import EventLog
+from erel.measure import Relevance, VariantCost, relevance, variant_costs
+from erel.model import Model
+from erel.retuning import retune
+from erel.sdfa import SDFA, Transition
+
+__all__ = [
+    "SDFA",
+    "ActionGraph",
+    "Arc",
+    "ErelError",
+    "EventLog",
+    "LivelockWarning",
+    "LogError",
+    "Model",
+    "ModelError",
+    "Relevance",
+    "Transition",
+    "VariantCost",
+    "relevance",
+    "retune",
+    "variant_costs",
+]

@@ -1,0 +1,191 @@
+"""The event log: a multiset of traces, held as variants in integer arrays."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erel.errors import LogError
+
+Trace = tuple[str, ...]
+Integers = NDArray[np.integer[Any]]
+
+# Keeps every count of events within 64-bit integers.
+MAX_TRACES = 10**12
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """The single cases behind a log's variants, for what depends on time.
+
+    variants: (traces,) each case's variant, as an index into the log.
+    times: (events,) `datetime64[us]` in UTC, case after case in trace order; NaT where missing.
+    """
+
+    variants: NDArray[np.int64]
+    times: NDArray[np.datetime64]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EventLog:
+    """A multiset of traces. Make one with `erel.read_log`.
+
+    Activities are sorted, and variants ordered by falling count and then by their activities, so
+    equal logs have equal arrays whatever their source. Iterating yields (trace, count) pairs.
+
+    activities: the alphabet; a symbol is an index into it.
+    symbols: the variants' symbols, one variant after another.
+    offsets: (variants + 1,) variant i is `symbols[offsets[i]:offsets[i + 1]]`.
+    counts: (variants,) how many cases follow each variant.
+    cases: the cases' timestamps, if the log was read with `timestamps=True` and has any.
+    notes: what the reader chose, assumed or left out, in sentences for the user.
+    """
+
+    activities: tuple[str, ...]
+    symbols: NDArray[np.int32]
+    offsets: NDArray[np.int64]
+    counts: NDArray[np.int64]
+    cases: Cases | None = None
+    notes: tuple[str, ...] = field(default=())
+
+    @property
+    def traces(self) -> int:
+        """The number of cases."""
+        return int(self.counts.sum())
+
+    @property
+    def events(self) -> int:
+        """The number of events in all cases."""
+        return int(self.counts @ self.lengths)
+
+    @property
+    def variants(self) -> int:
+        """The number of distinct traces."""
+        return len(self.counts)
+
+    @cached_property
+    def lengths(self) -> NDArray[np.int64]:
+        """Each variant's number of events."""
+        return np.diff(self.offsets)
+
+    @property
+    def entropy(self) -> float:
+        """The entropy of the variant distribution in bits per trace: no model scores lower."""
+        shares = self.counts / self.traces
+        return abs(float(shares @ np.log2(shares)))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A SHA-256 digest of the activities, variants and counts, whatever file held them."""
+        digest = hashlib.sha256(json.dumps(self.activities).encode())
+        for array in (self.offsets, self.symbols, self.counts):
+            digest.update(array.astype("<i8").tobytes())
+        return digest.hexdigest()
+
+    def trace(self, variant: int) -> Trace:
+        """The activities of the variant with this index."""
+        symbols = self.symbols[self.offsets[variant] : self.offsets[variant + 1]]
+        return tuple(self.activities[symbol] for symbol in symbols.tolist())
+
+    def __iter__(self) -> Iterator[tuple[Trace, int]]:
+        return ((self.trace(i), count) for i, count in enumerate(self.counts.tolist()))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, EventLog) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __repr__(self) -> str:
+        return (
+            f"EventLog(traces={self.traces}, events={self.events}, "
+            f"variants={self.variants}, activities={len(self.activities)})"
+        )
+
+
+def log_of_traces(traces: Iterable[Sequence[str]] | Mapping[Trace, int]) -> EventLog:
+    """The log of some traces, or of a mapping from traces to counts. Labels are taken as given."""
+    counted = traces if isinstance(traces, Mapping) else Counter(map(tuple, traces))
+    for trace, count in counted.items():
+        if not isinstance(count, Integral) or count < 0:
+            raise LogError(f"the count of trace {trace} is {count!r}; give a whole number from 0")
+    if sum(counted.values()) > MAX_TRACES:
+        raise LogError(f"the log has more than {MAX_TRACES:,} traces")
+    codes: dict[str, int] = {}
+    symbols = [codes.setdefault(name, len(codes)) for trace in counted for name in trace]
+    return log_of_arrays(
+        list(codes),
+        np.array(symbols, np.int32),
+        np.cumsum([0, *map(len, counted)]),
+        counts=np.array(list(counted.values()), np.int64),
+    )
+
+
+def log_of_arrays(
+    names: Sequence[str],
+    symbols: Integers,
+    offsets: Integers,
+    *,
+    counts: Integers | None = None,
+    times: NDArray[np.datetime64] | None = None,
+) -> EventLog:
+    """The log whose trace i is `symbols[offsets[i]:offsets[i + 1]]`, as indices into `names`.
+
+    Traces and names may repeat, and unused names are left out. Give either `counts`, one for each
+    trace, or `times`, one for each symbol. Raises `LogError` if there is no trace.
+    """
+    used = symbols if counts is None else symbols[np.repeat(counts > 0, np.diff(offsets))]
+    present = np.flatnonzero(np.bincount(used, minlength=len(names)))
+    activities = tuple(sorted({names[symbol] for symbol in present.tolist()}))
+    codes = {name: code for code, name in enumerate(activities)}
+    recode = np.array([codes.get(name, 0) for name in names], ">i4")
+    log, variant_of = _group(activities, recode[symbols], offsets, counts)
+    if times is None:
+        return log
+    return replace(log, cases=Cases(variant_of, times.astype("datetime64[us]")))
+
+
+def with_counts(log: EventLog, counts: Integers) -> EventLog:
+    """The log with other counts for its variants. It keeps the whole alphabet."""
+    return _group(log.activities, log.symbols, log.offsets, counts)[0]
+
+
+def _group(
+    activities: tuple[str, ...], symbols: Integers, offsets: Integers, counts: Integers | None
+) -> tuple[EventLog, NDArray[np.int64]]:
+    """Gather equal traces in canonical order; also return each trace's variant."""
+    # Big-endian bytes sort as the symbols do.
+    data = symbols.astype(">i4", copy=False).tobytes()
+    seen: dict[bytes, int] = {}
+    group = np.fromiter(
+        (seen.setdefault(data[a:b], len(seen)) for a, b in pairwise((offsets * 4).tolist())),
+        np.int64,
+    )
+    totals = np.bincount(group, counts, len(seen)).astype(np.int64)
+    keys, sizes = list(seen), totals.tolist()
+    order = sorted(np.flatnonzero(totals).tolist(), key=lambda i: (-sizes[i], keys[i]))
+    if not order:
+        raise LogError("the log has no traces")
+    rank = np.zeros(len(keys), np.int64)
+    rank[order] = np.arange(len(order))
+    log = EventLog(
+        activities,
+        np.frombuffer(b"".join(keys[i] for i in order), ">i4").astype(np.int32),
+        np.cumsum([0, *(len(keys[i]) // 4 for i in order)], dtype=np.int64),
+        totals[order],
+    )
+    return log, rank[group]
+
+
+def closed_symbols(log: EventLog) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """The log's symbols and offsets with the end symbol, `len(activities)`, after each variant."""
+    symbols = np.insert(log.symbols, log.offsets[1:], len(log.activities))
+    return symbols, log.offsets + np.arange(len(log.offsets))
