@@ -1,6 +1,7 @@
 """Event logs, stochastic process models, and entropic relevance between them."""
 
 from erel.errors import ErelError, LivelockWarning, LogError, ModelError
+from erel.formats import read_model, write_model
 from erel.graph import ActionGraph, Arc
 from erel.log import EventLog
 from erel.measure import Relevance, VariantCost, relevance, variant_costs
@@ -21,7 +22,9 @@ __all__ = [
     "Relevance",
     "Transition",
     "VariantCost",
+    "read_model",
     "relevance",
     "retune",
     "variant_costs",
+    "write_model",
 ]

@@ -27,12 +27,14 @@ class ActionGraph(Model):
 
     Several nodes may have one activity, as long as no node has two successors with the same one.
     `coverage` is the share of traces that fit in the log that the graph was tuned to, if known.
+    `ids` are what the graph's file calls its nodes, start and end included, for messages.
     Raises `ModelError`, naming the node, if the graph is invalid.
     """
 
     labels: tuple[str, ...]
     arcs: tuple[Arc, ...]
     coverage: float | None = field(default=None, compare=False)
+    ids: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", tuple(self.labels))
@@ -93,7 +95,7 @@ class ActionGraph(Model):
         """How messages name a node."""
         if state in (self.start, self.end):
             return "the start node" if state == self.start else "the end node"
-        return f"node {state} ({self.label(state)!r})"
+        return f"node {self.ids[state] if self.ids else state} ({self.label(state)!r})"
 
     @cached_property
     def _outflow(self) -> list[float]:

@@ -1,0 +1,86 @@
+"""Model files. A format is a module with `dumps` and perhaps `loads`, and a line in `FORMATS`."""
+
+import re
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
+
+from erel.errors import ModelError
+from erel.files import StrPath, write_text
+from erel.formats.opening import decode, refusal
+from erel.model import Model
+
+MAX_BYTES = 256 << 20
+_HEAD_BYTES = 1 << 16
+
+
+class Format(NamedTuple):
+    """A file format. `signature` matches how its files begin; without one it is only written."""
+
+    extension: str
+    module_name: str
+    signature: str | None = None
+
+    @property
+    def module(self) -> ModuleType:
+        """The module that implements the format."""
+        return import_module(f"erel.formats.{self.module_name}")
+
+
+FORMATS = (
+    Format(".json", "graph_json", r'\s*\{.*"(nodes|arcs|format)"\s*:'),
+    Format(".sdfa", "sdfa_json", r'\s*(\{.*"(initialState|transitions)"\s*:|\[\s*[{\]])'),
+)
+
+
+def read_model(path: StrPath) -> Model:
+    """The model in a file, whose format is told by its content.
+
+    Raises `ModelError`, with the file and the place in it, if it holds no valid model.
+    """
+    try:
+        with Path(path).open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+            found = _recognise(decode(head, strict=False), Path(path).suffix.lower())
+            data = head + file.read(MAX_BYTES)
+        if len(data) > MAX_BYTES:
+            raise ModelError(f"a model file may have at most {MAX_BYTES >> 20} MB")
+        model: Model = found.module.loads(decode(data))
+    except OSError as error:
+        raise ModelError(f"{path}: cannot be read: {error.strerror or error}") from error
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+    return model
+
+
+def write_model(model: Model, path: StrPath) -> None:
+    """Write the model in the format that the path's extension names, whole or not at all.
+
+    Raises `ModelError` if there is no such format or it cannot hold the model.
+    """
+    extension = Path(path).suffix.lower()
+    found = next((known for known in FORMATS if known.extension == extension), None)
+    if found is None:
+        endings = ", ".join(known.extension for known in FORMATS)
+        raise ModelError(f"{path}: the name gives no model format; end it in one of {endings}")
+    try:
+        text = found.module.dumps(model)
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+    write_text(path, text)
+
+
+def _recognise(head: str, extension: str) -> Format:
+    readable = [known for known in FORMATS if known.signature]
+    for known in readable:
+        if known.signature and re.match(known.signature, head, re.DOTALL):
+            return known
+    if reason := refusal(head):
+        raise ModelError(reason)
+    # The reader that the name points to can best say what is wrong.
+    for known in readable:
+        if known.extension == extension:
+            return known
+    endings = ", ".join(known.extension for known in readable)
+    raise ModelError(f"this is not a model in a known format; erel reads {endings}")

@@ -1,0 +1,59 @@
+"""Reading JSON as people and the paper's tools write it."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from erel.errors import ModelError
+from erel.formats.values import shown
+
+# Strings are matched too, so that a comma inside one is left alone.
+_TRAILING_COMMA = re.compile(r'("(?:[^"\\]|\\.)*+"?)|,(?=\s*+[\]}])', re.DOTALL)
+
+
+def parse(text: str) -> object:
+    """The value of a JSON text, which may have trailing commas."""
+    try:
+        try:
+            return json.loads(text, object_pairs_hook=_object)
+        except json.JSONDecodeError:
+            tidy = _TRAILING_COMMA.sub(lambda match: match[1] or " ", text)
+            return json.loads(tidy, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        raise ModelError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}); "
+            "correct it there, or check that the file is complete"
+        ) from None
+    except ModelError:
+        raise
+    except (RecursionError, ValueError):
+        raise ModelError("the JSON nests too deeply or has too long a number for a model") from None
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if found.setdefault(key, value) is not value and found[key] != value:
+            raise ModelError(
+                f"one object gives {shown(key)} both as {shown(found[key])} and as "
+                f"{shown(value)}; keep one"
+            )
+    return found
+
+
+def member(record: object, key: str, where: str) -> object:
+    """The value under a key that a JSON object must have."""
+    if not isinstance(record, Mapping):
+        raise ModelError(f'{where} is {shown(record)}; write an object with a "{key}"')
+    if key not in record:
+        raise ModelError(f'{where} has no "{key}"; add one')
+    return record[key]
+
+
+def entries(document: object, key: str) -> list[tuple[str, object]]:
+    """The items of a list that the document must have, each with its place for messages."""
+    items = member(document, key, "the model")
+    if not isinstance(items, list):
+        raise ModelError(f'"{key}" is {shown(items)}; write a list')
+    return [(f'entry {place} of "{key}"', item) for place, item in enumerate(items, 1)]

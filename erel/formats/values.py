@@ -1,0 +1,83 @@
+"""Numbers and activity names as model files spell them."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from fractions import Fraction
+
+from erel.errors import ModelError
+from erel.graph import Arc
+
+Number = int | float | Fraction
+
+# Any ratio of two numbers between 1/_LARGEST and _LARGEST is a float above zero.
+_LARGEST = 10**150
+_LARGEST_EXACT_FLOAT = 2**53
+
+_WHOLE = re.compile(r"[+-]?[0-9]{1,1000}")
+_FRACTION = re.compile(r"([+-]?[0-9]{1,1000})\s*/\s*(0{0,9}[1-9][0-9]{0,1000})")
+_DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+def shown(value: object) -> str:
+    """A value from a file, short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def number(value: object, what: str) -> Number:
+    """The number that a JSON value or a text such as `3`, `0.25` or `1/4` stands for."""
+    found = value
+    if isinstance(value, str):
+        text = value.strip()
+        if _WHOLE.fullmatch(text):
+            found = int(text)
+        elif match := _FRACTION.fullmatch(text):
+            found = Fraction(int(match[1]), int(match[2]))
+        elif _DECIMAL.fullmatch(text):
+            found = float(text)
+    if isinstance(found, bool) or not isinstance(found, Number):
+        raise ModelError(f"{what} is {shown(value)}; write a number such as 3, 0.25 or 1/4")
+    if found and not 1 / _LARGEST <= abs(found) <= _LARGEST:
+        raise ModelError(f"{what} is {shown(value)}; write 0 or a number from 1e-150 to 1e150")
+    return found
+
+
+def whole(value: object, what: str) -> int:
+    """The whole number that a JSON value or a text stands for."""
+    found = number(value, what)
+    if found != int(found):
+        raise ModelError(f"{what} is {shown(value)}; write a whole number")
+    return int(found)
+
+
+def exact(value: Number) -> Fraction:
+    """A number as a fraction; a float is the decimal that it prints as."""
+    return Fraction(str(value)) if isinstance(value, float) else Fraction(value)
+
+
+def activity(value: object, what: str) -> str:
+    """An activity's name, trimmed and normalised as it is in a log, so that the two match."""
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str) or _SURROGATE.search(value):
+        raise ModelError(f"{what} is {shown(value)}; write the activity's name as text")
+    return unicodedata.normalize("NFC", value.strip())
+
+
+def arcs_of(weighted: Iterable[tuple[int, int, Number]]) -> tuple[Arc, ...]:
+    """Arcs from weights. A node with fractions gets whole frequencies in the same ratio."""
+    given = list(weighted)
+    scales: dict[int, int] = defaultdict(lambda: 1)
+    for source, _, weight in given:
+        if isinstance(weight, Fraction) and scales[source] <= _LARGEST_EXACT_FLOAT:
+            scales[source] = math.lcm(scales[source], weight.denominator)
+    arcs = []
+    for source, target, weight in given:
+        scaled = weight * scales[source] if scales[source] <= _LARGEST_EXACT_FLOAT else weight
+        fits = scaled == int(scaled) and abs(scaled) <= _LARGEST_EXACT_FLOAT
+        arcs.append(Arc(source, target, int(scaled) if fits else float(scaled)))
+    return tuple(arcs)
