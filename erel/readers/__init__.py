@@ -1,0 +1,82 @@
+"""The one way in for event logs, whatever holds them."""
+
+import os
+from typing import IO, Any, cast
+
+from erel.errors import LogError
+from erel.log import EventLog
+from erel.readers.formats import read_stream
+from erel.readers.objects import read_object
+from erel.readers.options import ReadOptions
+from erel.readers.projection import check_activities, project
+from erel.readers.streams import opened
+
+__all__ = ["read_log"]
+
+
+def read_log(
+    source: object,
+    *,
+    timestamps: bool = False,
+    case: str | None = None,
+    activity: str | None = None,
+    timestamp: str | None = None,
+    time_format: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    classifier: str | None = None,
+    lifecycle: str | None = None,
+    top_activities: int | None = None,
+    skip_bad_rows: bool = False,
+) -> EventLog:
+    """Read an event log. What was chosen, assumed or left out is in the result's `notes`.
+
+    source: a path, "-" for standard input, or an open file, with XES, CSV, a workbook, Parquet or
+        a stochastic language, compressed or not; a pandas or Polars frame; a pm4py log; a list of
+        traces; a mapping from traces to counts; or an `EventLog`.
+    timestamps: also keep each case's times, in `cases`, if the source has any.
+    case, activity, timestamp: the columns to use, or for XES the event attributes. By default
+        they are found by their usual names. `timestamp="none"` keeps the file's order.
+    time_format: "day-first", "month-first", "year-first", "excel", "epoch-s", "epoch-ms",
+        "epoch-us", "epoch-ns", or a pattern such as "%d/%m/%Y %H:%M".
+    sheet: a workbook's sheet, by name or by number from 1.
+    encoding: that of a text file, such as "cp1250".
+    classifier: one that an XES log declares, or the keys or columns that make an activity.
+    lifecycle: keep only the events with this transition, such as "complete".
+    top_activities: keep only the events of this many most frequent activities.
+    skip_bad_rows: leave out, rather than refuse, rows with no case, activity or readable date.
+
+    Raises `LogError` with the file, the place, the cause and the fix. Messages name options as
+    the commands do: `--time-format` is `time_format`.
+    """
+    options = ReadOptions(
+        timestamps=timestamps,
+        case=case,
+        activity=activity,
+        timestamp=timestamp,
+        time_format=time_format,
+        sheet=None if sheet is None else str(sheet),
+        encoding=encoding,
+        classifier=classifier,
+        lifecycle=lifecycle,
+        top_activities=top_activities,
+        skip_bad_rows=skip_bad_rows,
+    )
+    if isinstance(source, EventLog):
+        return source if top_activities is None else project(source, top_activities)
+    try:
+        if isinstance(source, str | os.PathLike) or callable(getattr(type(source), "read", None)):
+            with opened(cast(IO[Any], source)) as stream:
+                log = read_stream(stream, options)
+        else:
+            log = read_object(source, options)
+        return check_activities(log if top_activities is None else project(log, top_activities))
+    except LogError as error:
+        raise LogError(f"{_name(source)}: {error}") from error.__cause__
+
+
+def _name(source: object) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "standard input" if source == "-" else os.fspath(source)
+    name = getattr(source, "name", None)
+    return name if isinstance(name, str) else f"the {type(source).__name__}"

@@ -1,0 +1,92 @@
+"""Telling a file's format by its content, and handing it to that format's reader."""
+
+import re
+from dataclasses import replace
+from importlib import import_module
+from typing import IO, NamedTuple
+
+from erel.errors import LogError
+from erel.log import EventLog
+from erel.readers.decoding import read_text, stated_encoding
+from erel.readers.options import ReadOptions
+from erel.readers.streams import peek
+
+EVENT_OPTIONS = {"activity", "timestamp", "time_format", "classifier", "lifecycle", "skip_bad_rows"}
+TABLE_OPTIONS = {*EVENT_OPTIONS, "case"}
+
+IS_MODEL = "this is a process model, not an event log; pass it as --model, and a log as --log"
+IS_WEB_PAGE = "this is a web page, not an event log; download the file itself, not its page"
+IS_OCEL = (
+    "this is an object-centric (OCEL) log, which has no single case notion; flatten it on one "
+    "object type, for example with pm4py.ocel_flattening, and save that as XES or CSV"
+)
+_SUPPORTED = "export the log as XES, CSV, xlsx or Parquet"
+
+
+class _Format(NamedTuple):
+    """The module's `read(stream, options)` takes text if `options` has the encoding, else bytes."""
+
+    name: str
+    module: str
+    options: set[str]
+
+
+_XES = _Format("XES", "xes", {*EVENT_OPTIONS, "encoding"})
+_SLANG = _Format("a stochastic language", "slang", {"encoding"})
+_DELIMITED = _Format("CSV", "delimited", {*TABLE_OPTIONS, "encoding"})
+_WORKBOOK = _Format("a workbook", "workbook", {*TABLE_OPTIONS, "sheet"})
+_PARQUET = _Format("Parquet", "parquet", TABLE_OPTIONS)
+
+# What a file is if its start matches: a format, or the reason why it is no log.
+_BY_BYTES: dict[bytes, _Format | str] = {
+    b"PAR1": _PARQUET,
+    b"PK\x03\x04": _WORKBOOK,
+    b"\xd0\xcf\x11\xe0": _WORKBOOK,
+    b"SQLite format 3": f"this is an SQLite database, perhaps an object-centric (OCEL) log; "
+    f"choose a case notion and {_SUPPORTED}",
+    b"%PDF": f"this is a PDF document, not an event log; {_SUPPORTED}",
+}
+_BY_TEXT: dict[str, _Format | str] = {
+    r"(?=<)(?:<[?!][^<>]*>\s*)*<(?:!doctype\s+html|html|head|body)\b": IS_WEB_PAGE,
+    r"<": _XES,
+    r"finite stochastic language": _SLANG,
+    r'[{\[].*"(?:ocel:[\w-]+|objectTypes|eventTypes)"\s*:': IS_OCEL,
+    r'[{\[].*"(?:nodes|arcs|transitions|initialState|from)"\s*:': IS_MODEL,
+    r'\{\s*["}]|\[\s*[\[\]{"]': f"this is JSON, which is not a log format; {_SUPPORTED}",
+    r"[\w -]*(?:petri net|follows model|process tree)\s*\n|(?:strict )?digraph\b": IS_MODEL,
+    # pm4py's .dfg: the activities after their number, then the start activities as "0x6".
+    r"\d+\s*\n(?:[^\n]*\n)+?\d+\s*\n\d+x\d+\s*\n": IS_MODEL,
+    r"version https://git-lfs": "this is a Git LFS pointer; fetch the log with `git lfs pull`",
+    r"[^\0]*\0": f"this is a binary file in no known log format; {_SUPPORTED}",
+}
+_LEADING_COMMENTS = re.compile(r"(?:[\s\ufeff]|#[^\n]*\n)*")
+
+
+def read_stream(stream: IO[bytes], options: ReadOptions) -> EventLog:
+    """The log in an unpacked file of any format."""
+    kind = _identify(peek(stream, 1 << 16), options.encoding)
+    if isinstance(kind, str):
+        raise LogError(kind)
+    read = import_module(f"erel.readers.{kind.module}").read
+    if "encoding" in kind.options:
+        log = read_text(stream, options.encoding, lambda text: read(text, options))
+    else:
+        log = read(stream, options)
+    return replace(log, notes=(*options.unused(kind.name, kind.options), *log.notes))
+
+
+def _identify(head: bytes, chosen_encoding: str | None) -> _Format | str:
+    for magic, kind in _BY_BYTES.items():
+        if head.startswith(magic):
+            return kind
+    try:
+        text = head.decode(stated_encoding(head, chosen_encoding) or "utf-8", "replace")
+    except UnicodeError as error:
+        raise LogError(f"the text cannot be decoded ({error}); give --encoding") from error
+    if not text.strip(" \t\r\n\ufeff"):
+        return "the file is empty; download or export the log again"
+    text = _LEADING_COMMENTS.sub("", re.sub(r"\r\n?", "\n", text), count=1)
+    for pattern, kind in _BY_TEXT.items():
+        if re.match(pattern, text, re.IGNORECASE | re.DOTALL):
+            return kind
+    return _DELIMITED

@@ -1,0 +1,75 @@
+"""Wide logs: keeping the most frequent activities, and noticing an alphabet that is a mistake."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from erel.backgrounds import symbol_counts
+from erel.errors import LogError
+from erel.log import EventLog, log_of_arrays
+from erel.readers.labels import quoted
+from erel.readers.limits import MAX_ACTIVITIES, MAX_LABEL
+
+_HINT = (
+    "the activity may be an id, a time or free text; choose another column or attribute with "
+    "--activity, or keep the most frequent ones with --top-activities"
+)
+
+
+def project(log: EventLog, top: int) -> EventLog:
+    """The log with only its `top` most frequent activities; ties go by name. No trace is lost."""
+    if len(log.activities) <= top:
+        return log
+    frequencies = symbol_counts(log, log.counts)[:-1]
+    keep = np.zeros(len(frequencies), bool)
+    keep[np.argsort(-frequencies, kind="stable")[:top]] = True
+
+    symbols, offsets = log.symbols, log.offsets
+    if log.cases is not None:
+        lengths = log.lengths[log.cases.variants]
+        offsets = np.concatenate([[0], np.cumsum(lengths)])
+        shifts = np.repeat(log.offsets[log.cases.variants] - offsets[:-1], lengths)
+        symbols = symbols[np.arange(offsets[-1]) + shifts]
+    kept = keep[symbols]
+    projected = log_of_arrays(
+        log.activities,
+        symbols[kept],
+        np.concatenate([[0], np.cumsum(kept)])[offsets],
+        counts=log.counts if log.cases is None else None,
+        times=None if log.cases is None else log.cases.times[kept],
+    )
+    note = (
+        f"Kept the {top:,} most frequent of {len(log.activities):,} activities, with "
+        f"{projected.events / log.events:.1%} of the events. "
+        "All bits are for this projected log, not the whole one."
+    )
+    return replace(projected, notes=(*log.notes, note))
+
+
+def check_activities(log: EventLog) -> EventLog:
+    """The log, with a note if its activities are suspect. Raises `LogError` beyond the limits."""
+    count, longest = len(log.activities), max(log.activities, key=len, default="")
+    if count > MAX_ACTIVITIES:
+        raise too_many_activities(log.activities[count // 2])
+    if len(longest) > MAX_LABEL:
+        raise LogError(
+            f"the activity {quoted(longest)} is over the limit of {MAX_LABEL:,} characters; "
+            "choose another column or attribute with --activity"
+        )
+    if count < 30 or 2 * count <= log.events:
+        return log
+    finding = (
+        f"{log.events:,} events have {count:,} different activities, such as "
+        f"{quoted(log.activities[count // 2])}: {_HINT}"
+    )
+    if count > MAX_ACTIVITIES // 10:
+        raise LogError(finding)
+    return replace(log, notes=(*log.notes, f"{finding}."))
+
+
+def too_many_activities(example: str) -> LogError:
+    """The error for a log that is beyond the limit on distinct activities."""
+    return LogError(
+        f"the log is over the limit of {MAX_ACTIVITIES:,} different activities, "
+        f"such as {quoted(example)}: {_HINT}"
+    )
