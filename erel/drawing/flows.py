@@ -1,0 +1,55 @@
+"""How much passes along each arc of a graph."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from erel.graph import ActionGraph
+
+# Long enough for widths and rankings, and an end even if the model can run forever.
+_LONGEST_WALK = 1000
+
+
+class Flow(NamedTuple):
+    """An arc with a probability above zero, and how often it is taken."""
+
+    source: int
+    target: int
+    probability: float
+    amount: float
+
+
+def are_counts(graph: ActionGraph) -> bool:
+    """Whether the frequencies count cases: whole numbers, as many into each node as out of it."""
+    balance = [0.0] * (graph.end + 1)
+    for source, target, frequency in graph.arcs:
+        if frequency != int(frequency):
+            return False
+        balance[source] -= frequency
+        balance[target] += frequency
+    return not any(balance[1:-1])
+
+
+def flows(graph: ActionGraph) -> list[Flow]:
+    """One flow for each of `graph.steps`: its count, or else its expected passes in one case."""
+    if are_counts(graph):
+        amounts = [arc.frequency for arc in graph.arcs if arc.frequency > 0]
+    else:
+        amounts = _expected_passes(graph)
+    return [
+        Flow(step.source, step.target, step.probability, amount)
+        for step, amount in zip(graph.steps, amounts, strict=True)
+    ]
+
+
+def _expected_passes(graph: ActionGraph) -> list[float]:
+    sources = np.array([step.source for step in graph.steps])
+    targets = np.array([step.target for step in graph.steps])
+    probabilities = np.array([step.probability for step in graph.steps])
+    here, passes = np.eye(1, graph.end + 1)[0], np.zeros(len(sources))
+    for _ in range(_LONGEST_WALK):
+        moving = here[sources] * probabilities
+        passes += moving
+        here = np.bincount(targets, moving, graph.end + 1).astype(float)
+    amounts: list[float] = passes.tolist()
+    return amounts

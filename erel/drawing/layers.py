@@ -1,0 +1,79 @@
+"""Which way each arc should run on the page, and which arcs the layout can afford to route."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from graphlib import TopologicalSorter
+
+from erel.drawing.flows import Flow
+
+# `dot` makes a hidden node wherever an arc passes a layer, and its time grows with about the square
+# of their number: the full graph of a large log would take hours.
+_MOST_PASSES = 1300
+
+
+def backbone(flows: Sequence[Flow], start: int, end: int) -> set[int]:
+    """The busiest arcs that lead from the start to every node, and from every node to the end."""
+    forward = [(flow.source, flow.target) for flow in flows]
+    return _tree(flows, forward, start) | _tree(flows, [(b, a) for a, b in forward], end)
+
+
+def _tree(flows: Sequence[Flow], ends: Sequence[tuple[int, int]], root: int) -> set[int]:
+    """Prim's tree: from the nodes reached so far, always take the busiest arc to a new one."""
+    leaving = defaultdict(list)
+    for arc, (source, _) in enumerate(ends):
+        leaving[source].append((-flows[arc].amount, arc))
+    seen, tree, heap = {root}, set(), sorted(leaving[root])
+    while heap:
+        _, arc = heapq.heappop(heap)
+        node = ends[arc][1]
+        if node not in seen:
+            seen.add(node)
+            tree.add(arc)
+            for entry in leaving[node]:
+                heapq.heappush(heap, entry)
+    return tree
+
+
+def downward(flows: Sequence[Flow], start: int, end: int) -> list[tuple[int, int]]:
+    """Each arc as (upper node, lower node). Of the arcs on a cycle, the rare ones run upwards."""
+    ends = [(flow.source, flow.target) for flow in flows]
+    tree = _tree(flows, ends, start)
+    below = [1 << node for node in range(end + 1)]
+    for arc in sorted(range(len(flows)), key=lambda arc: (arc not in tree, -flows[arc].amount)):
+        upper, lower = ends[arc]
+        if below[lower] >> upper & 1:
+            ends[arc] = lower, upper
+        elif not below[upper] >> lower & 1:
+            gained, bit = below[lower], 1 << upper
+            below = [nodes | gained if nodes & bit else nodes for nodes in below]
+    return ends
+
+
+def routed(flows: Sequence[Flow], ends: Sequence[tuple[int, int]], end: int) -> list[int]:
+    """The arcs to route around the nodes: all if that is quick, else the backbone and busiest."""
+    if _passes(ends) <= _MOST_PASSES:
+        return list(range(len(flows)))
+    needed = backbone(flows, 0, end)
+    needed |= {arc for arc, (upper, lower) in enumerate(ends) if upper == lower}
+    order = sorted(range(len(flows)), key=lambda arc: (arc not in needed, -flows[arc].amount))
+    low, high = len(needed), len(order)
+    while low < high:
+        middle = (low + high + 1) // 2
+        if _passes([ends[arc] for arc in order[:middle]]) <= _MOST_PASSES:
+            low = middle
+        else:
+            high = middle - 1
+    return sorted(order[:low])
+
+
+def _passes(ends: Sequence[tuple[int, int]]) -> int:
+    """The layers that the arcs span in all, if every node lies as high as it can."""
+    above = defaultdict(list)
+    for upper, lower in ends:
+        if upper != lower:
+            above[lower].append(upper)
+    layer: dict[int, int] = {}
+    for node in TopologicalSorter(above).static_order():
+        layer[node] = max((layer[upper] + 1 for upper in above.get(node, ())), default=0)
+    return sum(layer[lower] - layer[upper] for lower in above for upper in above[lower])

@@ -1,0 +1,117 @@
+"""A process map as shapes and colours, ready for any file format.
+
+A place is a complex number, x + yj, in pixels from the top left.
+"""
+
+import colorsys
+from dataclasses import dataclass
+from typing import NamedTuple
+
+PAPER = "#ffffff"
+INK = "#1b2430"
+SOFT_INK = "#525e6e"
+NAME_SIZE = 13.0
+DETAIL_SIZE = 11.0
+LINE_HEIGHT = 1.2
+
+# Neighbours in this order differ most. Orange is left out: the report marks changes with it.
+HUES = (212, 150, 280, 52, 340, 182, 95, 245, 5, 310)
+
+
+class Line(NamedTuple):
+    """A line of text in a node, with its baseline's distance below the node's centre."""
+
+    text: str
+    is_name: bool
+    drop: float
+
+
+@dataclass(frozen=True)
+class Box:
+    """A node. Start and end have no activity; copies of an activity share a hue."""
+
+    activity: str | None
+    lines: tuple[Line, ...]
+    tooltip: str
+    hue: int | None
+    width: float
+    height: float
+
+    @property
+    def colours(self) -> tuple[str, str]:
+        """Fill and outline."""
+        if self.activity is None:
+            return INK, INK
+        if self.hue is None:
+            return "#f4f6f9", "#8793a3"
+        return _colour(self.hue, 0.92, 0.75), _colour(self.hue, 0.45, 0.5)
+
+    @property
+    def radius(self) -> float:
+        """The rounding of the corners."""
+        return self.height / 2 if self.activity is None else 6
+
+    def ink(self, line: Line) -> str:
+        """The colour of one of its lines."""
+        return PAPER if self.activity is None else INK if line.is_name else SOFT_INK
+
+
+@dataclass(frozen=True)
+class Arrow:
+    """An arc.
+
+    curve: the control points of cubic Béziers that run from the source to the base of the head.
+    weight: from 0 for the rarest arcs to 1 for the busiest.
+    routed: False for a rare arc of a large map, which passes behind the nodes.
+    """
+
+    source: int
+    target: int
+    curve: tuple[complex, ...]
+    tip: complex
+    weight: float
+    routed: bool
+    tooltip: str
+
+    @property
+    def thickness(self) -> float:
+        """The width of the line."""
+        return 0.9 + 4.6 * self.weight
+
+    @property
+    def colour(self) -> str:
+        """Darker for busier arcs."""
+        return _colour(215, 0.66 - 0.34 * self.weight, 0.2) if self.routed else "#cdd4de"
+
+    @property
+    def head(self) -> tuple[complex, complex, complex]:
+        """The corners of the arrowhead."""
+        base = self.curve[-1]
+        along = (self.tip - base) / (abs(self.tip - base) or 1)
+        across = along * 1j * (2.2 + 0.8 * self.thickness)
+        return self.tip, base - along + across, base - along - across
+
+
+class Label(NamedTuple):
+    """The probability written on the arrow with index `arrow`."""
+
+    arrow: int
+    text: str
+    centre: complex
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Boxes and centres are in the order of the graph's nodes, arrows in that of its steps."""
+
+    width: float
+    height: float
+    boxes: tuple[Box, ...]
+    centres: tuple[complex, ...]
+    arrows: tuple[Arrow, ...]
+    labels: tuple[Label, ...]
+
+
+def _colour(hue: float, lightness: float, saturation: float) -> str:
+    channels = colorsys.hls_to_rgb(hue / 360, lightness, saturation)
+    return "#" + bytes(round(255 * channel) for channel in channels).hex()

@@ -1,0 +1,68 @@
+"""A picture as SVG. It has no style sheet and no ids, so that any number can share a page."""
+
+from erel.drawing.labels import label_size
+from erel.drawing.picture import DETAIL_SIZE, NAME_SIZE, PAPER, SOFT_INK, Arrow, Box, Label, Picture
+from erel.drawing.text import FONT, escape
+
+
+def svg(picture: Picture) -> str:
+    """The text of an SVG file."""
+    width, height = round(picture.width), round(picture.height)
+    rarest_first = sorted(enumerate(picture.arrows), key=lambda item: item[1].weight)
+    nodes = enumerate(zip(picture.boxes, picture.centres, strict=True))
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+            f'viewBox="0 0 {width} {height}" font-family="{FONT}" font-size="{DETAIL_SIZE:g}" '
+            'text-anchor="middle" role="img" aria-label="Process map">',
+            f'<rect class="paper" width="{width}" height="{height}" fill="{PAPER}"/>',
+            *(_arc(index, arrow) for index, arrow in rarest_first),
+            *map(_label, picture.labels),
+            *(_node(index, box, centre) for index, (box, centre) in nodes),
+            "</svg>\n",
+        ]
+    )
+
+
+def _places(places: tuple[complex, ...]) -> str:
+    return " ".join([f"{place.real:.1f},{place.imag:.1f}" for place in places])
+
+
+def _arc(index: int, arrow: Arrow) -> str:
+    colour = arrow.colour
+    return (
+        f'<g class="arc{"" if arrow.routed else " faint"}" data-arc="{index}" '
+        f'style="--weight:{arrow.weight:.2f}"><title>{escape(arrow.tooltip)}</title>'
+        f'<path d="M{_places(arrow.curve[:1])}C{_places(arrow.curve[1:])}" fill="none" '
+        f'stroke="{colour}" stroke-width="{arrow.thickness:.1f}"/>'
+        f'<polygon points="{_places(arrow.head)}" fill="{colour}"/></g>'
+    )
+
+
+def _label(label: Label) -> str:
+    x, y = label.centre.real, label.centre.imag
+    width, height = label_size(label.text)
+    return (
+        f'<g class="share" data-arc="{label.arrow}"><rect x="{x - width / 2:.1f}" '
+        f'y="{y - height / 2:.1f}" width="{width:.1f}" height="{height:g}" rx="4" fill="{PAPER}"/>'
+        f'<text x="{x:.1f}" y="{y + 0.35 * DETAIL_SIZE:.1f}" fill="{SOFT_INK}">'
+        f"{escape(label.text)}</text></g>"
+    )
+
+
+def _node(index: int, box: Box, centre: complex) -> str:
+    x, y = centre.real, centre.imag
+    fill, outline = box.colours
+    kind = " terminal" if box.activity is None else "" if box.hue is None else " copy"
+    hue = "" if box.hue is None else f' style="--hue:{box.hue}"'
+    name = f' class="name" font-size="{NAME_SIZE:g}" font-weight="bold"'
+    lines = "".join(
+        f'<text x="{x:.1f}" y="{y + line.drop:.1f}" fill="{box.ink(line)}"{name * line.is_name}>'
+        f"{escape(line.text)}</text>"
+        for line in box.lines
+    )
+    return (
+        f'<g class="node{kind}" data-node="{index}"{hue}><title>{escape(box.tooltip)}</title>'
+        f'<rect x="{x - box.width / 2:.1f}" y="{y - box.height / 2:.1f}" width="{box.width:g}" '
+        f'height="{box.height:g}" rx="{box.radius:g}" fill="{fill}" stroke="{outline}"/>{lines}</g>'
+    )

@@ -1,0 +1,109 @@
+"""A picture as PNG or PDF: Graphviz paints its shapes as a background, and its texts as nodes."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from erel.drawing.labels import label_size
+from erel.drawing.picture import DETAIL_SIZE, NAME_SIZE, PAPER, SOFT_INK, Picture
+
+# A PNG has two pixels for each of the picture's, unless that exceeds what Cairo or memory allows.
+_LONGEST_SIDE = 30_000
+_MOST_PIXELS = 60e6
+_FONT = "Arial"
+
+
+def paint(picture: Picture, file_format: str) -> bytes:
+    """The bytes of a "png" or "pdf" file."""
+    from pygraphviz import AGraph
+
+    across, down = picture.width, picture.height
+    zoom = min(2, _LONGEST_SIDE / max(across, down), math.sqrt(_MOST_PIXELS / (across * down)))
+    graph = AGraph(directed=True)
+    graph.graph_attr.update(
+        _background=" ".join(_shapes(picture)),
+        bgcolor=PAPER,
+        dpi=72 * zoom if file_format == "png" else 72,
+        margin=0,
+        notranslate=True,
+        pad=0,
+    )
+    graph.node_attr.update(shape="plain")
+    for corner in ("0,0", f"{across},{down}"):
+        graph.add_node(corner, label="", pos=corner)
+    # Text in a background crashes Graphviz.
+    for node, (text, baseline, colour, is_name) in enumerate(_texts(picture)):
+        font, size = (f"{_FONT} Bold", NAME_SIZE) if is_name else (_FONT, DETAIL_SIZE)
+        graph.add_node(
+            node,
+            label=text.replace("\\", "\\\\").replace("&", "&amp;").replace("<", "&lt;"),
+            pos=f"{baseline.real:.2f},{down - baseline.imag + 0.35 * size:.2f}",
+            fontname=font,
+            fontsize=size,
+            fontcolor=colour,
+        )
+    with _without_native_stderr():
+        data: bytes = graph.draw(format=file_format, prog="nop2")
+    return data
+
+
+@contextmanager
+def _without_native_stderr() -> Iterator[None]:
+    """The wheel's font library complains about every newer setting of the system's."""
+    saved = os.dup(2)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+def _texts(picture: Picture) -> Iterator[tuple[str, complex, str, bool]]:
+    """Each line of text, the middle of its baseline, its colour, and whether it is a name."""
+    for _, text, centre in picture.labels:
+        yield text, centre + 0.35j * DETAIL_SIZE, SOFT_INK, False
+    for box, centre in zip(picture.boxes, picture.centres, strict=True):
+        for line in box.lines:
+            yield line.text, centre + 1j * line.drop, box.ink(line), line.is_name
+
+
+def _shapes(picture: Picture) -> Iterator[str]:
+    """The xdot operations for all but the text. Their y axis points up."""
+
+    def points(places: Sequence[complex]) -> str:
+        pairs = (f"{place.real:.2f} {picture.height - place.imag:.2f}" for place in places)
+        return f"{len(places)} {' '.join(pairs)}"
+
+    for arrow in sorted(picture.arrows, key=lambda arrow: arrow.weight):
+        yield f"{_pen(arrow.colour, arrow.colour, arrow.thickness)} B {points(arrow.curve)}"
+        yield f"{_pen(arrow.colour, arrow.colour, 0.1)} P {points(arrow.head)}"
+    for _, text, centre in picture.labels:
+        yield f"{_pen(PAPER, PAPER, 0.1)} b {points(_rounded(centre, *label_size(text), 4))}"
+    for box, centre in zip(picture.boxes, picture.centres, strict=True):
+        outline = _rounded(centre, box.width, box.height, box.radius)
+        yield f"{_pen(*box.colours, 1)} b {points(outline)}"
+
+
+def _string(text: str) -> str:
+    return f"{len(text.encode())} -{text}"
+
+
+def _pen(fill: str, outline: str, thickness: float) -> str:
+    style = f"setlinewidth({thickness:.2f})"
+    return f"S {_string(style)} C {_string(fill)} c {_string(outline)}"
+
+
+def _rounded(centre: complex, across: float, down: float, radius: float) -> list[complex]:
+    """The control points of a rounded rectangle, clockwise."""
+    corners = [complex(x * across, y * down) / 2 for x, y in ((1, -1), (1, 1), (-1, 1), (-1, -1))]
+    points, way = [corners[-1] + radius], 1 + 0j
+    for corner in corners:
+        enter, leave = corner - way * radius, corner + way * 1j * radius
+        handles = corner + 0.45 * (enter - corner), corner + 0.45 * (leave - corner)
+        points += [points[-1], enter, enter, *handles, leave]
+        way *= 1j
+    return [centre + point for point in points]
