@@ -62,7 +62,7 @@ def read(text: TextIO, _options: ReadOptions) -> EventLog:
     shares = {trace: share for trace, share in shares.items() if share}
     if not shares:
         raise LogError("the language has no trace with a probability above 0; export it again")
-    total = math.fsum(float(min(share, 2)) for share in shares.values())
+    total = math.fsum(float(min(share, Fraction(2))) for share in shares.values())
     if total > 1 + _ROUNDING:
         raise LogError("the probabilities sum to more than 1; divide each by their sum")
     notes = []

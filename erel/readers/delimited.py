@@ -1,0 +1,194 @@
+"""CSV and its relatives.
+
+The text is read in blocks. Polars parses a block that is regular in every row; the standard
+library, which is slower but says what is wrong and where, parses any other.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from typing import NamedTuple, TextIO
+
+import polars as pl
+
+from erel.errors import LogError
+from erel.log import EventLog
+from erel.readers.columns import Columns, choose_columns, is_header, likeliest_header
+from erel.readers.decoding import lines_of
+from erel.readers.labels import counted, quoted
+from erel.readers.limits import MAX_FIELD, MAX_TITLE_ROWS
+from erel.readers.options import ReadOptions
+from erel.readers.table import ROW, log_of_table
+
+_SEPARATORS = ",;\t|"
+_BLOCK = 1 << 22
+_WIDEST_REGULAR = 500
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+
+# Spreadsheets run a cell that starts like this as a formula, so exports put "'" before it.
+_FORMULA = re.compile(r"[=+\-@]")
+_GUARDED = re.compile(r"'+[=+\-@\t\n]")
+
+
+class _Header(NamedTuple):
+    """The header's cells, its row from 1, and how many lines of text there are up to its end."""
+
+    cells: Sequence[str]
+    separator: str
+    row: int
+    lines: int
+
+
+def read(text: TextIO, options: ReadOptions) -> EventLog:
+    """The log in delimited text."""
+    with _field_limit():
+        head = list(islice(lines_of(text), MAX_TITLE_ROWS + 1))
+        header = _find_header(head, options)
+        body = _Body(header, choose_columns(header.cells, options), options)
+        block = "".join(head[header.lines :])
+        while block := block + text.read(_BLOCK) + next(lines_of(text), ""):
+            body.add(block, text)
+            block = ""
+    guarded: list[str] = []
+    log = log_of_table(body.frame(), body.columns, options, lambda t: _unguarded(t, guarded))
+    notes = list(log.notes)
+    if body.short_rows:
+        short = counted(body.short_rows, "row")
+        notes.append(f"{short} had fewer cells than the header; the last were taken as empty.")
+    if guarded:
+        notes.append(
+            f"Removed the apostrophe that guards spreadsheets against cells such as "
+            f"{quoted(guarded[0])}."
+        )
+    return replace(log, notes=tuple(notes))
+
+
+@contextmanager
+def _field_limit() -> Iterator[None]:
+    before = csv.field_size_limit(MAX_FIELD)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(before)
+
+
+def _find_header(head: list[str], options: ReadOptions) -> _Header:
+    """The first row that names the columns under some separator, else the likeliest header."""
+    declared = _SEPARATOR_LINE.fullmatch(head[0]) if head else None
+    separators = declared[1] if declared and declared[1] not in '" ' else _SEPARATORS
+    candidates: dict[str, list[_Header]] = {separator: [] for separator in separators}
+    for line in range(bool(declared), len(head)):
+        for separator, found in candidates.items():
+            reader = csv.reader(head[line:], delimiter=separator, skipinitialspace=True)
+            try:
+                found.append(_Header(next(reader), separator, line + 1, line + reader.line_num))
+            except csv.Error:
+                continue
+            if is_header(found[-1].cells, options):
+                return found[-1]
+    guesses = [likeliest_header([h.cells for h in found]) for found in candidates.values()]
+    cells = max(guesses, key=len)
+    for header in chain(*candidates.values()):
+        if header.cells is cells:
+            return header
+    raise LogError("the file holds no table; export the log again")
+
+
+class _Body:
+    """The rows below the header, gathered block by block."""
+
+    def __init__(self, header: _Header, columns: Columns, options: ReadOptions) -> None:
+        self.columns, self.short_rows = columns, 0
+        self._separator, self._width, self._row = header.separator, len(header.cells), header.row
+        self._skip_bad_rows = options.skip_bad_rows
+        self._schema = {str(place): pl.String for place in columns.used}
+        self._frames = [pl.DataFrame(schema={ROW: pl.UInt32, **self._schema})]
+        mark = f"\\x{{{ord(self._separator):x}}}"
+        cell = f'(?:[^"\\n{mark}]*|"(?:[^"]|"")*")'
+        self._regular = f"^(?:{cell}(?:{mark}{cell}){{{self._width - 1}}}\\n)*$"
+
+    def frame(self) -> pl.DataFrame:
+        return pl.concat(self._frames, rechunk=False)
+
+    def add(self, block: str, rest: TextIO) -> None:
+        """Add whole lines. If they end inside quotes, take what completes the row from `rest`."""
+        frame = self._regular_rows(block)
+        self._frames.append(self._any_rows(block, rest) if frame is None else frame)
+
+    def _regular_rows(self, block: str) -> pl.DataFrame | None:
+        if self._width > _WIDEST_REGULAR or not self._separator.isascii():
+            return None
+        if not pl.Series([block]).str.contains(self._regular).item():
+            return None
+        # The added header also keeps Polars from taking the first bytes for a compression mark.
+        frame = pl.read_csv(
+            (self._separator.join(map(str, range(self._width))) + "\n" + block).encode(),
+            separator=self._separator,
+            columns=list(self._schema),
+            infer_schema=False,
+        )
+        if (frame[str(self.columns.case)].fill_null("").str.strip_chars() == "").any():
+            return None
+        self._row += len(frame)
+        return frame.select(*self._schema).with_row_index(ROW, self._row - len(frame) + 1)
+
+    def _any_rows(self, block: str, rest: TextIO) -> pl.DataFrame:
+        lines = list(io.StringIO(block))
+        reader = csv.reader(
+            chain(lines, lines_of(rest)),
+            delimiter=self._separator,
+            skipinitialspace=True,
+            strict=True,
+        )
+        used, rows = self.columns.used, []
+        while reader.line_num < len(lines):
+            self._row += 1
+            try:
+                cells = next(reader)
+            except csv.Error as error:
+                raise LogError(f"row {self._row}: {_explain(error)}") from error
+            if not any(map(str.strip, cells)):
+                continue
+            if len(cells) != self._width:
+                cut_off = reader.line_num == len(lines) and not block.endswith("\n")
+                cells = self._fitted(cells, cut_off)
+            rows.append((self._row, *[cells[place] for place in used]))
+        return pl.DataFrame(rows, schema=self._frames[0].schema, orient="row")
+
+    def _fitted(self, cells: list[str], is_unfinished: bool) -> list[str]:
+        """The cells of a row of another width than the header's; all empty if it is a bad row."""
+        if any(map(str.strip, cells[self._width :])):
+            fix = f"put quotes around a cell that holds {self._separator!r}"
+        elif is_unfinished and len(cells) < self._width and not self.short_rows:
+            fix = "the file seems truncated, so export it again"
+        else:
+            self.short_rows += len(cells) < self._width
+            return cells + [""] * (self._width - len(cells))
+        if self._skip_bad_rows:
+            return [""] * self._width
+        raise LogError(
+            f"row {self._row}: it has {counted(len(cells), 'cell')} and the header "
+            f"{self._width}; {fix}, or drop such rows with --skip-bad-rows"
+        )
+
+
+def _explain(error: csv.Error) -> str:
+    if "field limit" in str(error):
+        return f"a cell is over the limit of {MAX_FIELD:,} characters; look for an unclosed quote"
+    if "end of data" in str(error):
+        return "a quote is never closed, or the file is truncated; close it, or export it again"
+    return "a quoted cell has text after its closing quote; write a quote inside a cell as two"
+
+
+def _unguarded(texts: list[str], changed: list[str]) -> list[str]:
+    """A column's texts without their guards, if it guards every cell that needs it."""
+    suspects = [text for text in texts if text.startswith(("'", "=", "+", "-", "@"))]
+    guarded = list(filter(_GUARDED.match, suspects))
+    if not guarded or any(map(_FORMULA.match, suspects)):
+        return texts
+    changed += guarded
+    return [text[1:] if _GUARDED.match(text) else text for text in texts]

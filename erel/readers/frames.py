@@ -1,0 +1,76 @@
+"""Tables with typed columns: Polars and pandas frames, and lists of records."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from erel.errors import LogError
+from erel.log import EventLog
+from erel.readers.columns import choose_columns
+from erel.readers.objects import text_of
+from erel.readers.options import ReadOptions
+from erel.readers.table import ROW, log_of_table
+
+
+def read_frame(frame: Any, options: ReadOptions) -> EventLog:
+    """The log in a Polars or pandas frame. Messages count its rows from 1."""
+    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
+        return _read_polars(frame.lazy(), options)
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    columns = choose_columns([str(name) for name in frame.columns], options)
+    table = pl.DataFrame({str(i): _from_pandas(frame.iloc[:, i]) for i in columns.used})
+    table = table.with_row_index(ROW, 1)
+    if table.select(_is_empty(str(columns.case)).any()).item():
+        table = table.filter((frame.notna() & frame.ne("")).any(axis=1).to_numpy(bool))
+    return log_of_table(table, columns, options)
+
+
+def read_records(records: Sequence[Mapping[Any, object]], options: ReadOptions) -> EventLog:
+    """The log in a list of events, each a mapping from column to value."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    table = {str(key): [text_of(record.get(key)) for record in records] for key in keys}
+    return read_frame(pl.DataFrame(table), options)
+
+
+def _read_polars(frame: pl.LazyFrame, options: ReadOptions) -> EventLog:
+    schema = frame.collect_schema()
+    columns = choose_columns(schema.names(), options)
+    plain = [not (dtype.is_nested() or dtype.is_object()) for dtype in schema.dtypes()]
+    for place in columns.used:
+        if not plain[place]:
+            raise LogError(
+                f"column {columns.named(place)} holds {schema.dtypes()[place]}, not single "
+                "values; give each event a row of its own, or choose another column"
+            )
+    table = frame.select(pl.nth(place).alias(str(place)) for place in columns.used).collect()
+    table = table.with_row_index(ROW, 1)
+    if table.select(_is_empty(str(columns.case)).any()).item():
+        blank = pl.all_horizontal(_is_empty(place) for place in range(len(plain)) if plain[place])
+        table = table.filter(~frame.select(blank).collect().to_series())
+    return log_of_table(table, columns, options)
+
+
+def _is_empty(column: str | int) -> pl.Expr:
+    values = pl.col(column) if isinstance(column, str) else pl.nth(column)
+    return values.cast(pl.String).str.strip_chars().fill_null("") == ""
+
+
+def _from_pandas(values: Any) -> pl.Series:
+    """A pandas column in Polars. Polars' own conversion needs PyArrow, and one type a column."""
+    if values.dtype.kind == "M":
+        if getattr(values.dtype, "tz", None) is not None:
+            values = values.dt.tz_convert(None)
+        return pl.Series(values.to_numpy("datetime64[us]", na_value=np.datetime64("NaT")))
+    if values.dtype.kind == "m":
+        return pl.Series(values.to_numpy("timedelta64[us]"))
+    try:
+        codes, distinct = values.factorize()
+    except TypeError as error:
+        raise LogError(
+            f"column {values.name!r} does not hold single values; give each event a row of its own"
+        ) from error
+    texts = pl.Series([*map(text_of, distinct), ""], dtype=pl.String)
+    return texts.gather(np.where(codes < 0, len(distinct), codes))

@@ -1,0 +1,218 @@
+"""From the rows of any table to a log: cleaning, checking, and ordering each case's events."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from erel.errors import LogError
+from erel.log import EventLog, log_of_arrays
+from erel.readers.columns import Columns
+from erel.readers.date_layouts import NO_TIME, Times
+from erel.readers.labels import clean, counted, quoted
+from erel.readers.lifecycle import lifecycle_notes, transition
+from erel.readers.objects import text_of
+from erel.readers.options import ReadOptions
+from erel.readers.times import TimeColumn, read_times, with_clock
+
+Mask = NDArray[np.bool_]
+Relabel = Callable[[list[str]], list[str]]
+
+ROW = "row"
+
+
+class _Labels(NamedTuple):
+    """A column of names: row i holds `names[codes[i]]`. Names are clean and distinct."""
+
+    names: list[str]
+    codes: NDArray[np.int32]
+
+    def rows_with(self, name: str) -> Mask:
+        found: Mask = self.codes == (self.names.index(name) if name in self.names else -1)
+        return found
+
+
+def log_of_table(
+    frame: pl.DataFrame, columns: Columns, options: ReadOptions, relabel: Relabel = list
+) -> EventLog:
+    """The log in a table that has no blank rows.
+
+    frame: the used columns, each named by its place, and ROW, with the rows' numbers.
+    relabel: turns the distinct texts of a case or activity column into what they stand for.
+    """
+    if frame.is_empty():
+        raise LogError("the table has a header but no rows; export the log again with its events")
+    cases = _labels(frame[str(columns.case)], relabel)
+    parts = [_labels(frame[str(place)], relabel) for place in columns.activity]
+    columns, stamps = _time_column(frame, columns)
+    notes = columns.notes(options)
+
+    headers = cases.rows_with(columns.names[columns.case])
+    headers &= parts[0].rows_with(columns.names[columns.activity[0]])
+    if headers.any():
+        notes.append(f"Left out {counted(int(headers.sum()), 'repeated header row')}.")
+    wanted = _of_lifecycle(frame, columns, options, ~headers, notes)
+    times = TimeColumn({}, []) if stamps is None else read_times(stamps, options.time_format)
+
+    faults = {f"no case in column {columns.named(columns.case)}": cases.rows_with("")}
+    for place, part in zip(columns.activity, parts, strict=True):
+        faults[f"no activity in column {columns.named(place)}"] = part.rows_with("") & wanted
+    bad = np.logical_or.reduce(list(faults.values()))
+    for reading in times.readings.values():
+        bad |= (reading == NO_TIME) & wanted
+    bad &= ~headers
+    if bad.any():
+        first = int(bad.argmax())
+        cause = next((cause for cause, rows in faults.items() if rows[first]), None)
+        fault = f"{cause}; fill it in" if cause else _date_fault(first, stamps, times, columns)
+        notes.append(_skipping(bad, f"row {frame[ROW][first]}", fault, options))
+
+    rows = _Rows(cases.codes, _joined(parts), usable=~(bad | headers), wanted=wanted)
+    log = _choose_reading(rows, times, stamps, options, notes)
+    return replace(log, notes=(*notes, *times.notes, *_case_notes(log, cases, columns)))
+
+
+class _Rows(NamedTuple):
+    """A case of which no row is `wanted` stays in the log, as an empty trace."""
+
+    cases: NDArray[np.int32]
+    activities: _Labels
+    usable: Mask
+    wanted: Mask
+
+    def log(self, times: Times | None, keep_times: bool) -> tuple[EventLog, NDArray[np.int32]]:
+        """The log with events ordered by these times, and its symbols case after case."""
+        rows = np.flatnonzero(self.usable & self.wanted).astype(np.uint32)
+        keys = {"case": self.cases[rows]} | ({} if times is None else {"time": times[rows]})
+        rows = pl.DataFrame({**keys, ROW: rows}).sort([*keys, ROW])[ROW].to_numpy()
+        lengths = np.bincount(keys["case"], minlength=self.cases.max() + 1)
+        offsets = np.concatenate([[0], lengths[np.bincount(self.cases, self.usable) > 0].cumsum()])
+        symbols = self.activities.codes[rows]
+        kept = times[rows].view("datetime64[us]") if keep_times and times is not None else None
+        return log_of_arrays(self.activities.names, symbols, offsets, times=kept), symbols
+
+
+def _choose_reading(
+    rows: _Rows, times: TimeColumn, stamps: pl.Series | None, options: ReadOptions, notes: list[str]
+) -> EventLog:
+    """The log, provided that every possible reading of the dates gives the same traces."""
+    if stamps is None:
+        return rows.log(None, keep_times=False)[0]
+    # Swapping day and month scatters the dates, so the closest together are the likeliest.
+    events = rows.usable & rows.wanted
+    orders = list(times.readings)
+    if len(orders) > 1 and events.any():
+        orders.sort(key=lambda order: int(np.ptp(times.readings[order][events])))
+    best, *others = orders
+    log, symbols = rows.log(times.readings[best], options.timestamps)
+    for other in others:
+        if not np.array_equal(symbols, rows.log(times.readings[other], keep_times=False)[1]):
+            example = stamps[
+                int((events & (times.readings[best] != times.readings[other])).argmax())
+            ]
+            raise LogError(
+                f"dates such as {quoted(example)} can be read {best} or {other}, which gives "
+                f"different traces; give --time-format {best} or --time-format {other}"
+            )
+    if others:
+        notes.append(
+            f"Dates were read {best}; {others[0]} is possible too, and gives the same traces. "
+            "--time-format settles it."
+        )
+    elif best is not None and options.time_format is None:
+        notes.append(f"Dates were read {best}.")
+    return log
+
+
+def _labels(values: pl.Series, relabel: Relabel = list) -> _Labels:
+    if values.dtype.is_float():
+        distinct = values.unique()
+        texts = [text_of(value) for value in distinct]
+        values = values.replace_strict(distinct, texts, return_dtype=pl.String)
+    values = values.cast(pl.String).fill_null("")
+    distinct = values.unique(maintain_order=True)
+    codes: dict[str, int] = {}
+    recode = [codes.setdefault(clean(text), len(codes)) for text in relabel(distinct.to_list())]
+    places = values.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    return _Labels(list(codes), np.array(recode, np.int32)[places])
+
+
+def _joined(parts: Sequence[_Labels]) -> _Labels:
+    """The activities that a classifier makes of several columns."""
+    if len(parts) == 1:
+        return parts[0]
+    texts = [pl.Series(str(i), part.names).gather(part.codes) for i, part in enumerate(parts)]
+    return _labels(pl.select(pl.concat_str(texts, separator="+")).to_series())
+
+
+def _time_column(frame: pl.DataFrame, columns: Columns) -> tuple[Columns, pl.Series | None]:
+    """The timestamps, and the columns that they turn out to come from."""
+    if not columns.time:
+        return columns, None
+    stamps = frame[str(columns.time[-1])]
+    if len(columns.time) == 2:
+        if (joined := with_clock(frame[str(columns.time[0])], stamps)) is not None:
+            return columns, joined
+        columns = columns._replace(time=columns.time[1:])
+    if stamps.null_count() == len(stamps) or (stamps.dtype == pl.String and (stamps == "").all()):
+        return columns._replace(time=()), None
+    return columns, stamps
+
+
+def _of_lifecycle(
+    frame: pl.DataFrame, columns: Columns, options: ReadOptions, events: Mask, notes: list[str]
+) -> Mask:
+    """The rows that --lifecycle keeps."""
+    if columns.lifecycle is None:
+        if options.lifecycle is not None:
+            notes.append("--lifecycle has no effect: there is no 'lifecycle:transition' column.")
+        return events
+    stages = _labels(frame[str(columns.lifecycle)])
+    counts = np.bincount(stages.codes[events], minlength=len(stages.names)).tolist()
+    notes += lifecycle_notes(Counter(dict(zip(stages.names, counts, strict=True))), options)
+    if options.lifecycle is None:
+        return events
+    keep = np.array([transition(name) == transition(options.lifecycle) for name in stages.names])
+    wanted: Mask = events & keep[stages.codes]
+    return wanted
+
+
+def _date_fault(row: int, stamps: pl.Series | None, times: TimeColumn, columns: Columns) -> str:
+    value = "" if stamps is None else text_of(stamps[row]).strip()
+    where = f"in column {columns.named(*columns.time)}"
+    if not value:
+        return f"no timestamp {where}; fill it in, keep row order with --timestamp none"
+    order = next(order for order, reading in times.readings.items() if reading[row] == NO_TIME)
+    return (
+        f"{quoted(value)} {where} is not a readable {f'{order} date' if order else 'date'}; "
+        "correct it, give its pattern (such as '%d/%m/%Y %H:%M') with --time-format"
+    )
+
+
+def _skipping(bad: Mask, place: str, fault: str, options: ReadOptions) -> str:
+    """The note for leaving out the bad rows. Raises `LogError` if that was not asked for."""
+    count = int(bad.sum())
+    if bad.all():
+        raise LogError(f"{place}: {fault}, or choose another column; every row is bad")
+    if not options.skip_bad_rows:
+        raise LogError(
+            f"{place}: {fault}, or drop {counted(count, 'bad row')} with --skip-bad-rows"
+        )
+    return f"Skipped {counted(count, 'bad row')} of {len(bad):,}, starting with {place}."
+
+
+def _case_notes(log: EventLog, cases: _Labels, columns: Columns) -> list[str]:
+    column = columns.named(columns.case)
+    if log.traces >= 30 and log.traces == log.events and log.lengths.max() == 1:
+        return [f"Every case has one event, so {column} may identify events; check --case."]
+    if short := next(filter(re.compile(r"\d[.,]\d+E\+\d\d").fullmatch, cases.names[:1000]), None):
+        return [
+            f"A spreadsheet has rounded case ids in {column}, such as {quoted(short)}, "
+            "which may have merged cases. Export the ids as text."
+        ]
+    return []

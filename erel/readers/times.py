@@ -1,0 +1,154 @@
+"""The possible readings of a timestamp column: typed values, numbers, a given pattern, or text."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from erel.errors import LogError
+from erel.readers.date_layouts import NO_TIME, ORDERS, Times, parse_dates
+from erel.readers.labels import quoted
+
+# Excel shortens long numbers to "1.29E+09". That has lost the order, so it is no number here.
+# A decimal comma needs four digits before it, so that it cannot be a thousands separator.
+_NUMBER = r"^-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+|E[0-9]+)?$|^[0-9]{4,},[0-9]+$"
+_MICROSECONDS = {"epoch-s": 10**6, "epoch-ms": 10**3, "epoch-us": 1}
+_UNITS = {
+    "excel": "Excel's days since 1900",
+    "epoch-s": "seconds since 1970",
+    "epoch-ms": "milliseconds since 1970",
+    "epoch-us": "microseconds since 1970",
+    "epoch-ns": "nanoseconds since 1970",
+}
+_EXCEL_DAY_OF_1970 = 25_569
+_PLAUSIBLE_EXCEL_DAYS = (20_000, 80_000)
+_SAMPLE = 1000
+
+
+class TimeColumn(NamedTuple):
+    """readings: the times under each order of day and month that fits best; often one, as None."""
+
+    readings: dict[str | None, Times]
+    notes: list[str]
+
+
+def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
+    """Read a column as microseconds since 1970 in UTC, with NO_TIME where that fails."""
+    if values.dtype in (pl.Datetime, pl.Date):
+        return TimeColumn({None: _filled(values.dt.epoch("us"))}, [])
+    if values.dtype == pl.Duration:
+        return TimeColumn({None: _filled(values.dt.total_microseconds())}, [])
+    values = values.cast(pl.String).str.strip_chars()
+    if time_format in _UNITS:
+        return TimeColumn({None: _numbers(values, time_format)}, [])
+    if time_format is not None and time_format not in ORDERS:
+        return TimeColumn({None: _by_pattern(values, time_format)}, [])
+
+    unit = _unit(values)
+    if unit is None:
+        return _dates(values, time_format)
+    notes = [f"The timestamps are numbers, read as {_UNITS[unit]}."]
+    times = _numbers(values, unit)
+    if (times != NO_TIME).all():
+        return TimeColumn({None: times}, notes)
+    rest = _dates(values.set(pl.Series(times != NO_TIME), ""), time_format)
+    readings = {order: np.maximum(times, dates) for order, dates in rest.readings.items()}
+    return TimeColumn(readings, notes + rest.notes)
+
+
+def with_clock(dates: pl.Series, clocks: pl.Series) -> pl.Series | None:
+    """A column of dates joined with one of times of day; None if the second holds no such times."""
+    # A workbook gives a time of day the date 1899-12-31, and a date the time 00:00:00.
+    clocks = clocks.cast(pl.String).str.strip_chars().str.replace(r"^1899-12-3[01] ", "")
+    is_clock = _sample(clocks).str.contains(r"^[0-9]{1,2}(?::[0-9]{2}|\.[0-9]{2}(?:$|\.[0-9]{2}$))")
+    if 2 * is_clock.sum() <= len(is_clock):
+        return None
+    return dates.cast(pl.String).str.strip_chars().str.replace(r"[ T]00:00:00[.0]*$", "") + (
+        " " + clocks
+    )
+
+
+def _dates(values: pl.Series, order: str | None) -> TimeColumn:
+    readings, mixed_zones = parse_dates(values)
+    if order in readings:
+        readings = {order: readings[order]}
+    elif order is not None and None not in readings:
+        raise LogError(f"the dates do not have their year first; check --time-format {order}")
+    elif "year-first" in readings and not _sample(values).str.contains(r"^\d\d-").any():
+        # With slashes or dots and a year of two digits, the year is last in nearly every locale.
+        del readings["year-first"]
+    failures = {order: int((times == NO_TIME).sum()) for order, times in readings.items()}
+    fewest = min(failures.values())
+    readings = {order: times for order, times in readings.items() if failures[order] == fewest}
+    for times in readings.values() if fewest else ():
+        _fill_excel_days(times, values)
+    note = "Some timestamps have a zone and some do not; those were taken as UTC."
+    return TimeColumn(readings, [note] if mixed_zones else [])
+
+
+def _fill_excel_days(times: Times, values: pl.Series) -> None:
+    """Among dates, a cell that has lost its date format shows Excel's number for the day."""
+    rows = np.flatnonzero(times == NO_TIME)
+    days = _floats(values.gather(rows))
+    plausible = days.is_between(*_PLAUSIBLE_EXCEL_DAYS).fill_null(False).to_numpy()
+    times[rows[plausible]] = _numbers(values.gather(rows[plausible]), "excel")
+
+
+def _by_pattern(values: pl.Series, pattern: str) -> Times:
+    fix = f"give {', '.join((*ORDERS, *_UNITS))}, or a pattern such as '%d/%m/%Y %H:%M'"
+    if "%" not in pattern:
+        raise LogError(f"--time-format {quoted(pattern)} is unknown; {fix}")
+    # Polars' patterns differ from Python's in the fraction, and in whether "Z" is an offset.
+    native = pattern.replace(".%f", "%.f").replace("%z", "%#z")
+    if ",%f" in pattern:
+        values = values.str.replace(r"(\d\d),(\d+\D*[-+\d:]*)$", "$1.$2")
+        native = native.replace(",%f", "%.f")
+    try:
+        return _filled(values.str.to_datetime(native, time_unit="us", strict=False).dt.epoch("us"))
+    except pl.exceptions.PolarsError as error:
+        raise LogError(f"--time-format {quoted(pattern)} cannot be used; {fix}") from error
+
+
+def _unit(values: pl.Series) -> str | None:
+    """What the column's numbers count, judged by their size; None if it holds mostly text."""
+    sample = _sample(values)
+    numbers = _floats(sample).drop_nulls().abs().to_numpy()
+    if 2 * len(numbers) <= len(sample):
+        return None
+    # 20101230, 201012301102 and 20101230110200 are dates; so is 30122010, which needs a pattern.
+    for digits in (8, 12, 14):
+        packed = sample.str.contains(f"^[0-9]{{{digits - 1},{digits}}}$").sum()
+        if packed > 0.9 * len(sample) and np.quantile(numbers, 0.9) >= 10 ** (digits - 1):
+            return None
+    low, middle, high = np.quantile(numbers, [0.05, 0.5, 0.95])
+    if _PLAUSIBLE_EXCEL_DAYS[0] <= low and high <= _PLAUSIBLE_EXCEL_DAYS[1]:
+        return "excel"
+    bounds = {"epoch-s": 1e11, "epoch-ms": 1e14, "epoch-us": 1e17}
+    return next((unit for unit, bound in bounds.items() if middle < bound), "epoch-ns")
+
+
+def _numbers(values: pl.Series, unit: str) -> Times:
+    floats = _floats(values)
+    if unit == "excel":
+        # A day's fraction is exact to about a microsecond; Excel itself shows milliseconds.
+        times = ((floats - _EXCEL_DAY_OF_1970) * 86_400_000).round() * 1000
+    else:
+        times = (floats * _MICROSECONDS.get(unit, 0.001)).round()
+    whole = times.cast(pl.Int64, strict=False)
+    if unit == "epoch-ns":
+        whole = (values.cast(pl.Int64, strict=False) // 1000).fill_null(whole)
+    return _filled(whole)
+
+
+def _floats(values: pl.Series) -> pl.Series:
+    numbers = values.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    return numbers.set(~values.str.contains(_NUMBER).fill_null(False), None)
+
+
+def _sample(values: pl.Series) -> pl.Series:
+    sample = values.gather_every(max(len(values) // _SAMPLE, 1))
+    return sample.filter(sample != "")
+
+
+def _filled(times: pl.Series) -> Times:
+    return times.fill_null(NO_TIME).to_numpy().astype(np.int64)
