@@ -10,8 +10,9 @@ from erel.drawing.picture import DETAIL_SIZE, HUES, LINE_HEIGHT, NAME_SIZE, Box,
 from erel.drawing.text import width, wrap
 from erel.graph import ActionGraph
 
-_ROOM = 150.0
-_BOLD = 1.08
+_ROOM = 175.0
+_GAP = 7
+_BOLD = 1.06
 
 
 def hues(graphs: Sequence[ActionGraph]) -> dict[str, int]:
@@ -29,29 +30,43 @@ def boxes(
         visits[flow.source] += flow.amount
     copies, phrases = Counter(graph.labels), contexts(graph, flows)
     cases = f" · {visits[0]:,.0f} case{'s' * (visits[0] != 1)}" if counted else ""
-    result = [_terminal("Start", cases)]
+    result = [_terminal(f"Start{cases}")]
     for node, activity in enumerate(graph.labels, 1):
-        details = [f"{visits[node]:,.0f}×"] * counted + ([phrases[node]] if node in phrases else [])
-        detail, split = " · ".join(details), copies[activity] > 1
-        tooltip = [activity, *details, *[f"one of {copies[activity]} copies"] * split]
-        result.append(_box(activity, detail, " · ".join(tooltip), hue[activity] if split else None))
-    return (*result, _terminal("End", ""))
+        count, phrase = f"{visits[node]:,.0f}×" * counted, phrases.get(node, "")
+        split = copies[activity] > 1
+        facts = activity, count, phrase, f"one of {copies[activity]} copies" * split
+        lines, across, down = _lines(activity, count, phrase)
+        tooltip = " · ".join(filter(None, facts))
+        result.append(Box(activity, lines, tooltip, hue[activity] if split else None, across, down))
+    return (*result, _terminal("End"))
 
 
-def _terminal(name: str, detail: str) -> Box:
-    text = name + detail
-    line = Line(text, True, 0.35 * NAME_SIZE)
-    return Box(None, (line,), text, None, round(width(text, NAME_SIZE) * _BOLD + 30), 26)
+def _terminal(text: str) -> Box:
+    line = Line(text, True, 0.35j * NAME_SIZE)
+    return Box(None, (line,), text, None, round(_width(text, True) + 30), 26)
 
 
-def _box(activity: str, detail: str, tooltip: str, hue: int | None) -> Box:
-    rows = [(text, True) for text in wrap(activity, NAME_SIZE, _ROOM, 3)]
-    rows += [(text, False) for text in wrap(detail, DETAIL_SIZE, _ROOM + 20, 3) if text]
-    sizes = [NAME_SIZE if is_name else DETAIL_SIZE for _, is_name in rows]
+def _lines(activity: str, count: str, phrase: str) -> tuple[tuple[Line, ...], int, int]:
+    """The texts of a box, and its width and height.
+
+    The count goes beside the name, since maps run out of height long before they do of width.
+    """
+    rows = [[(text, True)] for text in wrap(activity, NAME_SIZE, _ROOM, 3)]
+    rows[-1] += [(count, False)] * bool(count)
+    rows += [[(text, False)] for text in wrap(phrase, DETAIL_SIZE, _ROOM + 50, 3) if text]
+    sizes = [NAME_SIZE if row[0][1] else DETAIL_SIZE for row in rows]
     height = LINE_HEIGHT * sum(sizes)
-    lines, top, widest = [], -height / 2, 44.0
-    for (text, is_name), size in zip(rows, sizes, strict=True):
-        lines.append(Line(text, is_name, top + 0.95 * size))
-        top += LINE_HEIGHT * size
-        widest = max(widest, width(text, size) * (_BOLD if is_name else 1))
-    return Box(activity, tuple(lines), tooltip, hue, round(widest + 20), round(height + 12))
+    lines, top, widest = [], -height / 2, 36.0
+    for row, size in zip(rows, sizes, strict=True):
+        widths = [_width(*piece) for piece in row]
+        across = sum(widths) + _GAP * (len(row) - 1)
+        left = -across / 2
+        for piece, room in zip(row, widths, strict=True):
+            lines.append(Line(*piece, complex(left + room / 2, top + 0.95 * size)))
+            left += room + _GAP
+        top, widest = top + LINE_HEIGHT * size, max(widest, across)
+    return tuple(lines), round(widest + 18), round(height + 12)
+
+
+def _width(text: str, is_name: bool) -> float:
+    return width(text, NAME_SIZE) * _BOLD if is_name else width(text, DETAIL_SIZE)

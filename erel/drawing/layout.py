@@ -16,7 +16,7 @@ from erel.graph import ActionGraph
 _MARGIN = 32
 _POINTS_PER_INCH = 72
 _PREAMBLE = (
-    'digraph { nodesep=0.3; ranksep=0.55; nslimit=4; node [shape=box, fixedsize=true, label=""]; '
+    'digraph { nodesep=0.3; ranksep=0.52; nslimit=4; node [shape=box, fixedsize=true, label=""]; '
 )
 
 Route = tuple[tuple[complex, ...], complex]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 PAPER = "#ffffff"
 INK = "#1b2430"
 SOFT_INK = "#525e6e"
-NAME_SIZE = 13.0
-DETAIL_SIZE = 11.0
+NAME_SIZE = 14.0
+DETAIL_SIZE = 12.0
 LINE_HEIGHT = 1.2
 
 # Neighbours in this order differ most. Orange is left out: the report marks changes with it.
@@ -19,11 +19,11 @@ HUES = (212, 150, 280, 52, 340, 182, 95, 245, 5, 310)
 
 
 class Line(NamedTuple):
-    """A line of text in a node, with its baseline's distance below the node's centre."""
+    """Some text in a node, and the middle of its baseline as seen from the node's centre."""
 
     text: str
     is_name: bool
-    drop: float
+    offset: complex
 
 
 @dataclass(frozen=True)

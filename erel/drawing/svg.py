@@ -57,8 +57,8 @@ def _node(index: int, box: Box, centre: complex) -> str:
     hue = "" if box.hue is None else f' style="--hue:{box.hue}"'
     name = f' class="name" font-size="{NAME_SIZE:g}" font-weight="bold"'
     lines = "".join(
-        f'<text x="{x:.1f}" y="{y + line.drop:.1f}" fill="{box.ink(line)}"{name * line.is_name}>'
-        f"{escape(line.text)}</text>"
+        f'<text x="{x + line.offset.real:.1f}" y="{y + line.offset.imag:.1f}" '
+        f'fill="{box.ink(line)}"{name * line.is_name}>{escape(line.text)}</text>'
         for line in box.lines
     )
     return (

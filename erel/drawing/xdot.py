@@ -68,7 +68,7 @@ def _texts(picture: Picture) -> Iterator[tuple[str, complex, str, bool]]:
         yield text, centre + 0.35j * DETAIL_SIZE, SOFT_INK, False
     for box, centre in zip(picture.boxes, picture.centres, strict=True):
         for line in box.lines:
-            yield line.text, centre + 1j * line.drop, box.ink(line), line.is_name
+            yield line.text, centre + line.offset, box.ink(line), line.is_name
 
 
 def _shapes(picture: Picture) -> Iterator[str]:

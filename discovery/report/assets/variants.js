@@ -1,0 +1,94 @@
+// The list of variants beside the map.
+
+class VariantList {
+  #list = byId("variant-list");
+  #onSelect;
+  #variants;
+
+  constructor(onSelect) {
+    this.#onSelect = onSelect;
+    byId("variants").addEventListener("change", () => {
+      this.clear();
+      this.show(this.#variants);
+    });
+  }
+
+  /** List a model's variants; null if the report was made without the log. */
+  show(variants) {
+    this.#variants = variants;
+    byId("variants").hidden = !variants;
+    if (!variants) return;
+    const kind = byId("variants").querySelector(":checked").value;
+    byId("variants-note").textContent = variantsNote(kind, variants[kind]);
+    this.#list.replaceChildren(...variants[kind].listed.map((variant) => element("li", "", this.#button(variant))));
+  }
+
+  clear() {
+    this.#list.querySelector('[aria-pressed="true"]')?.click();
+  }
+
+  #button(variant) {
+    const tally = element(
+      "span",
+      "tally",
+      element("b", "", `${counted(variant.cases, "case")} (${percent(variant.cases / report.traces)})`),
+      element("span", "", `${variant.bits.toFixed(1)} bits${variant.cases > 1 ? " each" : ""}`),
+    );
+    const button = element("button", "variant", tally, traceOf(variant, false));
+    if (variant.leavesAt !== null) button.append(element("span", "verdict", verdict(variant)));
+    button.setAttribute("aria-pressed", false);
+    const press = (pressed) => {
+      button.setAttribute("aria-pressed", pressed);
+      button.querySelector(".trace").replaceWith(traceOf(variant, pressed));
+      this.#onSelect(pressed ? variant : null);
+    };
+    button.onclick = () => {
+      const pressed = button.getAttribute("aria-pressed") === "true";
+      if (!pressed) this.clear();
+      press(!pressed);
+    };
+    return button;
+  }
+}
+
+function variantsNote(kind, { total, listed }) {
+  if (!total) return "The model explains every case.";
+  const fit = kind === "explained";
+  const some = total > listed.length ? `The ${listed.length} ${fit ? "most frequent" : "costliest"} of ` : "";
+  const verb = total === 1 ? (fit ? "fits" : "does not fit") : fit ? "fit" : "do not fit";
+  const use = fit ? "to light up its path" : "to see where it leaves the model";
+  return `${some}${counted(total, "variant")} that ${verb}. Select one ${use}.`;
+}
+
+/** Where and why a variant leaves the model. */
+function verdict({ events, first, leavesAt, length }) {
+  const [last, next] = [events[leavesAt - first - 1], events[leavesAt - first]];
+  if (length === 0) return "The model has no empty case.";
+  if (leavesAt === length) return `Ends after step ${whole(length)}, where the model cannot end.`;
+  if (leavesAt === 0) return `Leaves at step 1: the model cannot start with ${next}.`;
+  return `Leaves at step ${whole(leavesAt + 1)}: ${next} cannot follow ${last} there.`;
+}
+
+/** A variant's events as chips, repeats folded. Unless `inFull`, only those that matter most. */
+function traceOf({ events, first, leavesAt, length }, inFull) {
+  const runs = [];
+  events.forEach((name, index) => {
+    const at = first + index;
+    const kind = leavesAt === null || at < leavesAt ? "" : at === leavesAt ? "leaves" : "beyond";
+    const last = runs.at(-1);
+    if (last?.name === name && last.kind === kind) last.count++;
+    else runs.push({ name, kind, at, count: 1 });
+  });
+  if (leavesAt === length) runs.push({ name: "End", kind: "leaves", at: length, count: 1 });
+  if (!runs.length) return element("span", "trace", element("span", "gap", "no events"));
+
+  const exit = runs.findIndex((run) => run.kind === "leaves");
+  const short = exit < 0 ? runs.slice(0, 10) : runs.slice(Math.max(exit - 3, 0), exit + 2);
+  const shown = inFull || runs.length <= short.length + 1 ? runs : short;
+  const gap = (count, word) => (count > 0 ? [element("span", "gap", `${whole(count)} ${word}`)] : []);
+  const chips = shown.map(({ name, kind, count }) =>
+    element("span", kind, `${kind === "leaves" ? "✕ " : ""}${name}${count > 1 ? ` ×${count}` : ""}`),
+  );
+  const rest = length - shown.at(-1).at - shown.at(-1).count;
+  return element("span", "trace", ...gap(shown[0].at, "earlier …"), ...chips, ...gap(rest, "more …"));
+}

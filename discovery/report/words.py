@@ -1,0 +1,35 @@
+"""HTML that the report and the notebook view share."""
+
+from collections.abc import Iterable, Sequence
+
+from discovery.frontier import Frontier
+from erel.drawing.text import escape
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    """The number with its noun: "1 case", "2,000 cases"."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def log_line(frontier: Frontier) -> str:
+    """The searched log's facts in one line."""
+    facts = frontier.facts
+    held_out = frontier.points[0].holdout_bits is not None
+    parts = (
+        counted(facts.traces, "searched case" if held_out else "case"),
+        counted(facts.events, "event"),
+        counted(facts.variants, "variant"),
+        counted(facts.activities, "activity", "activities"),
+    )
+    return " · ".join(parts)
+
+
+def elements(tag: str, texts: Iterable[str]) -> str:
+    """One element for each text."""
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table of texts."""
+    body = "".join(f"<tr>{elements('td', row)}</tr>" for row in rows)
+    return f"<table><thead><tr>{elements('th', header)}</tr></thead><tbody>{body}</tbody></table>"
