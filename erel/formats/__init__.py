@@ -9,10 +9,12 @@ from typing import NamedTuple
 from erel.errors import ModelError
 from erel.files import StrPath, write_text
 from erel.formats.opening import decode, refusal
+from erel.log import EventLog
 from erel.model import Model
 
 MAX_BYTES = 256 << 20
 _HEAD_BYTES = 1 << 16
+_COMMENTS = r"(?:\s*+#[^\n]*\n)*+\s*"
 
 
 class Format(NamedTuple):
@@ -31,6 +33,13 @@ class Format(NamedTuple):
 FORMATS = (
     Format(".json", "graph_json", r'\s*\{.*"(nodes|arcs|format)"\s*:'),
     Format(".sdfa", "sdfa_json", r'\s*(\{.*"(initialState|transitions)"\s*:|\[\s*[{\]])'),
+    Format(".sdfm", "sdfm", rf"(?i){_COMMENTS}stochastic\s+directly\s+follows\s+model"),
+    Format(".slpn", "slpn", rf"(?i){_COMMENTS}stochastic\s+labelled\s+Petri\s+net"),
+    Format(".pnml", "pnml", r"\s*(<.*)?<([\w.-]+:)?pnml[\s>]"),
+    Format(".dfg", "dfg", r"\s*[0-9]+[^\S\n]*\n"),
+    Format(".bpmn", "bpmn"),
+    Format(".graphml", "graphml"),
+    Format(".dot", "dot"),
 )
 
 
@@ -54,21 +63,42 @@ def read_model(path: StrPath) -> Model:
     return model
 
 
-def write_model(model: Model, path: StrPath) -> None:
-    """Write the model in the format that the path's extension names, whole or not at all.
+def write_model(model: Model, path: StrPath, *, timing_from: EventLog | None = None) -> list[Path]:
+    """Write the model in the format that the path's extension names, and return the files written.
 
+    Beside `x.bpmn` goes `x.prosimos.json`, with the branch probabilities and with the times of
+    the log `timing_from`. A file appears whole or not at all.
     Raises `ModelError` if there is no such format or it cannot hold the model.
     """
+    found = format_for(path, timed=timing_from is not None)
+    try:
+        if found.extension == ".bpmn":
+            from erel.formats.prosimos import scenario
+
+            diagram, parameters = scenario(model, timing_from)
+            texts = {Path(path): diagram, Path(path).with_suffix(".prosimos.json"): parameters}
+        else:
+            texts = {Path(path): found.module.dumps(model)}
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+    for file, text in texts.items():
+        write_text(file, text)
+    return list(texts)
+
+
+def format_for(path: StrPath, *, timed: bool = False) -> Format:
+    """The format to write under this name. Raises `ModelError` if none is, or it holds no times."""
     extension = Path(path).suffix.lower()
     found = next((known for known in FORMATS if known.extension == extension), None)
     if found is None:
         endings = ", ".join(known.extension for known in FORMATS)
-        raise ModelError(f"{path}: the name gives no model format; end it in one of {endings}")
-    try:
-        text = found.module.dumps(model)
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
-    write_text(path, text)
+        raise ModelError(
+            f"{path}: the name gives no model format; end it in one of {endings}, "
+            "or use `erel draw` for a picture"
+        )
+    if timed and extension != ".bpmn":
+        raise ModelError(f"{path}: only .bpmn keeps times; use it, or leave out --timing-from")
+    return found
 
 
 def _recognise(head: str, extension: str) -> Format:

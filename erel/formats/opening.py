@@ -26,7 +26,7 @@ _NOT_MODELS = (
 
 def decode(data: bytes, *, strict: bool = True) -> str:
     """The text, by its byte-order mark or XML declaration and else as UTF-8, with Unix lines."""
-    encoding = json.detect_encoding(data)
+    encoding: str = json.detect_encoding(data)
     declared = _DECLARATION.match(data)
     # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
     if declared and not declared[1].lower().startswith(b"utf"):

@@ -4,17 +4,15 @@ import json
 from collections import defaultdict
 from fractions import Fraction
 
+import numpy as np
+
 from erel.errors import ModelError
 from erel.formats.json_text import entries, member, parse
-from erel.formats.values import activity, number, whole
+from erel.formats.values import activity, number, simple, whole
 from erel.model import Model
 from erel.sdfa import SDFA, TOLERANCE, Transition
 
 _END_SYMBOL = "#"
-
-# A decimal of up to 15 digits survives a reader that passes it through a float.
-_DIGITS = 15
-_SMALLEST_DECIMAL = Fraction(1, 10**8)
 
 
 def loads(text: str) -> SDFA:
@@ -39,7 +37,25 @@ def _transitions(document: object) -> tuple[Transition, ...]:
         label = activity(member(entry, "label", what), f"the label of {what}")
         probability = number(member(entry, "prob", what), f"the probability of {what}")
         transitions.append(Transition(source, label, target, probability))
-    return tuple(transitions)
+    return _unrounded(transitions)
+
+
+def _unrounded(transitions: list[Transition]) -> tuple[Transition, ...]:
+    """Read 0.3333333333333333 as 1/3, in the states where that works for every probability."""
+    near = [simple(t.probability) for t in transitions]
+    totals: dict[int, Fraction] = defaultdict(Fraction)
+    rounded = set()
+    for transition, fraction in zip(transitions, near, strict=True):
+        totals[transition.source] += fraction or 0
+        if fraction is None:
+            rounded.add(transition.source)
+    rounded |= {state for state, total in totals.items() if 0 < abs(total - 1) <= TOLERANCE}
+    return tuple(
+        t._replace(probability=fraction)
+        if fraction and isinstance(t.probability, float) and t.source not in rounded
+        else t
+        for t, fraction in zip(transitions, near, strict=True)
+    )
 
 
 def _of_bare_list(transitions: tuple[Transition, ...]) -> SDFA:
@@ -91,14 +107,12 @@ def dumps(model: Model) -> str:
 
 
 def _spell(shares: list[Fraction]) -> list[str]:
-    """Decimals that sum to exactly 1.
+    """Decimals where they pin down the exact shares, and fractions otherwise.
 
-    Entropia takes no fractions, and Ebi takes any rounding error for a chance of stopping. Only
-    shares too small for such decimals are written as fractions.
+    Entropia reads only decimals. Ebi turns a decimal into a simple fraction nearby, and takes any
+    error in that for a chance of stopping. The quotes keep its JSON parser from rounding first.
     """
-    if any(0 < share < _SMALLEST_DECIMAL for share in shares):
-        return [f'"{share}"' for share in shares]
-    one = 10**_DIGITS
-    units = [round(share * one) for share in shares]
-    units[units.index(max(units))] += one - sum(units)
-    return [f"{u // one}.{u % one:0{_DIGITS}}".rstrip("0").rstrip(".") for u in units]
+    near = [simple(share) for share in shares]
+    if None not in near and sum(filter(None, near)) == 1:
+        return [f'"{np.format_float_positional(float(share), trim="-")}"' for share in shares]
+    return [f'"{share}"' for share in shares]

@@ -2,19 +2,21 @@
 
 import math
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
+from numbers import Integral, Real
 
 from erel.errors import ModelError
 from erel.graph import Arc
+from erel.readers.labels import clean
 
 Number = int | float | Fraction
 
 # Any ratio of two numbers between 1/_LARGEST and _LARGEST is a float above zero.
 _LARGEST = 10**150
 _LARGEST_EXACT_FLOAT = 2**53
+_SMALL_DENOMINATOR = 10**7
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,1000}")
 _FRACTION = re.compile(r"([+-]?[0-9]{1,1000})\s*/\s*(0{0,9}[1-9][0-9]{0,1000})")
@@ -31,6 +33,8 @@ def shown(value: object) -> str:
 def number(value: object, what: str) -> Number:
     """The number that a JSON value or a text such as `3`, `0.25` or `1/4` stands for."""
     found = value
+    if isinstance(value, Real) and not isinstance(value, Number):
+        found = int(value) if isinstance(value, Integral) else float(value)
     if isinstance(value, str):
         text = value.strip()
         if _WHOLE.fullmatch(text):
@@ -41,7 +45,7 @@ def number(value: object, what: str) -> Number:
             found = float(text)
     if isinstance(found, bool) or not isinstance(found, Number):
         raise ModelError(f"{what} is {shown(value)}; write a number such as 3, 0.25 or 1/4")
-    if found and not 1 / _LARGEST <= abs(found) <= _LARGEST:
+    if found and not 1 / _LARGEST <= max(found, -found) <= _LARGEST:
         raise ModelError(f"{what} is {shown(value)}; write 0 or a number from 1e-150 to 1e150")
     return found
 
@@ -56,7 +60,13 @@ def whole(value: object, what: str) -> int:
 
 def exact(value: Number) -> Fraction:
     """A number as a fraction; a float is the decimal that it prints as."""
-    return Fraction(str(value)) if isinstance(value, float) else Fraction(value)
+    return Fraction(str(value))
+
+
+def simple(value: Number) -> Fraction | None:
+    """The fraction with a small denominator that is the same float, if there is one."""
+    near = Fraction(value).limit_denominator(_SMALL_DENOMINATOR)
+    return near if float(near) == float(value) else None
 
 
 def activity(value: object, what: str) -> str:
@@ -65,7 +75,7 @@ def activity(value: object, what: str) -> str:
         return str(value)
     if not isinstance(value, str) or _SURROGATE.search(value):
         raise ModelError(f"{what} is {shown(value)}; write the activity's name as text")
-    return unicodedata.normalize("NFC", value.strip())
+    return clean(value)
 
 
 def arcs_of(weighted: Iterable[tuple[int, int, Number]]) -> tuple[Arc, ...]:
@@ -78,6 +88,6 @@ def arcs_of(weighted: Iterable[tuple[int, int, Number]]) -> tuple[Arc, ...]:
     arcs = []
     for source, target, weight in given:
         scaled = weight * scales[source] if scales[source] <= _LARGEST_EXACT_FLOAT else weight
-        fits = scaled == int(scaled) and abs(scaled) <= _LARGEST_EXACT_FLOAT
+        fits = scaled == int(scaled) and scaled <= _LARGEST_EXACT_FLOAT
         arcs.append(Arc(source, target, int(scaled) if fits else float(scaled)))
     return tuple(arcs)

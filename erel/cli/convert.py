@@ -1,0 +1,29 @@
+"""`erel convert`."""
+
+import click
+
+from erel.cli.log_options import LogSource, log_options
+from erel.cli.terminal import note, printable
+from erel.formats import FORMATS, format_for, read_model, write_model
+
+_READ = ", ".join(known.extension for known in FORMATS if known.signature)
+_WRITTEN = ", ".join(known.extension for known in FORMATS)
+
+
+@click.command("convert")
+@click.option("--model", "path", metavar="FILE", required=True, help=f"The model: {_READ}.")
+@click.option("--out", metavar="FILE", required=True, help=f"The file to write: {_WRITTEN}.")
+@log_options("--timing-from", required=False, help="For .bpmn: a log to learn times from.")
+def command(path: str, out: str, source: LogSource | None) -> None:
+    """Write a model in another tool's format.
+
+    The extension of --out gives the format. Beside X.bpmn goes X.prosimos.json, which holds the
+    branch probabilities and times for the Prosimos simulator.
+    """
+    extension = format_for(out, timed=source is not None).extension
+    model = read_model(path)
+    log = source.read(timestamps=True) if source else None
+    for file in write_model(model, out, timing_from=log):
+        click.echo(printable(f"Wrote {file}"))
+    if extension == ".bpmn" and log is None:
+        note("note: The times for Prosimos are artificial; --timing-from LOG learns real ones.")

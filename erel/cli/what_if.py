@@ -1,0 +1,93 @@
+"""What `erel simulate` and `erel analyse` share: the model to run and the changes to it."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import click
+
+from erel.errors import ErelError, ModelError
+from erel.formats.values import activity
+from erel.graph import ActionGraph
+from erel.model import Model
+from erel.simulation.branching import with_branch
+from erel.simulation.skipping import without_activity
+
+Branch = tuple[str, str, str]
+
+
+def what_if_options(callback: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the keywords `branches` and `removals` to a command."""
+    branch = click.option(
+        "--branch",
+        "branches",
+        nargs=3,
+        multiple=True,
+        metavar="FROM TO PROBABILITY",
+        help="What if activity TO followed FROM with this probability? The other ways on rescale. "
+        "FROM may be 'start' or 'node:ID', and TO 'end'. May be repeated.",
+    )
+    remove = click.option(
+        "--remove",
+        "removals",
+        multiple=True,
+        metavar="ACTIVITY",
+        help="What if cases skipped this activity? Applied after --branch. May be repeated.",
+    )
+    return branch(remove(callback))
+
+
+def changed(model: Model, branches: Iterable[Branch], removals: Iterable[str]) -> Model:
+    """The model after the changes, in order; the model itself if there are none."""
+    for source, target, probability in branches:
+        graph = model.to_graph()
+        model = with_branch(
+            graph, _source(graph, source), _activity(graph, target, "end"), _share(probability)
+        )
+    for name in dict.fromkeys(removals):
+        model = without_activity(model, activity(name, "--remove"))
+    return model
+
+
+def _activity(graph: ActionGraph, text: str, terminal: str) -> str | None:
+    """An activity called "start" or "end" wins; the empty text always means the terminal node."""
+    name = activity(text, "--branch")
+    return None if name not in graph.labels and name.lower() in (terminal, "") else name
+
+
+def _source(graph: ActionGraph, text: str) -> str | int | None:
+    if text in graph.labels or not text.startswith("node:"):
+        return _activity(graph, text, "start")
+    ids = graph.ids or tuple(map(str, range(graph.end)))
+    if (wanted := text.removeprefix("node:")) not in ids:
+        raise ModelError(f"no node has the id {wanted!r}; the model's .json file lists the ids")
+    return ids.index(wanted)
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise click.BadParameter(
+            f"{text!r} is no probability; write it like 0.25 or 25%.", param_hint="--branch"
+        ) from None
+
+
+@contextmanager
+def naming(path: str) -> Iterator[None]:
+    """Put the model's file before what is wrong with the model."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+
+
+def check_distinct(*paths: str | None) -> None:
+    """Refuse to write one of a command's files over another."""
+    seen = set()
+    for path in filter(None, paths):
+        if (real := Path(os.path.realpath(path))) in seen:
+            raise ErelError(f"{path} is named twice and would be overwritten; choose another name")
+        seen.add(real)

@@ -1,0 +1,17 @@
+"""GraphML, with the attributes of `to_networkx`."""
+
+import io
+
+import networkx as nx
+
+from erel.formats.networkx_graph import to_networkx
+from erel.formats.xml_text import check_labels, keep_returns
+from erel.model import Model
+
+
+def dumps(model: Model) -> str:
+    """The text of a `.graphml` file."""
+    check_labels(model.to_graph().labels)
+    file = io.BytesIO()
+    nx.write_graphml_xml(to_networkx(model), file, infer_numeric_types=True)
+    return keep_returns(file.getvalue().decode())

@@ -1,0 +1,1 @@
+"""Running a model: sampled logs, exact answers, and what-if changes."""

@@ -1,0 +1,166 @@
+"""Streaming simulated cases to a file, a batch at a time."""
+
+import gzip
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, cast
+
+from erel.errors import ErelError
+from erel.files import StrPath, replacing
+from erel.log import EventLog
+from erel.model import Model
+from erel.simulation.chain import STOP
+from erel.simulation.sampling import ACTIVITY, CASE, TIMESTAMP, Batch, left_out, prepare
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.3f+00:00"
+# What a spreadsheet would run. Names that already look protected get one more apostrophe, so that
+# a reader can always take one off.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+_XES_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
+<log xes.version="1849-2016" xmlns="http://www.xes-standard.org/">
+<extension name="Concept" prefix="concept" uri="http://www.xes-standard.org/concept.xesext"/>
+<extension name="Time" prefix="time" uri="http://www.xes-standard.org/time.xesext"/>
+"""
+
+
+@dataclass(frozen=True)
+class SimulatedFile:
+    """What a file of simulated cases holds.
+
+    empty_left_out: cases without events, which a table cannot hold; they are not in `traces`.
+    notes: the model's coverage, where the times come from and what was left out, in sentences.
+    """
+
+    traces: int
+    events: int
+    empty_left_out: int
+    notes: tuple[str, ...]
+
+
+def simulate_to_file(
+    model: Model,
+    path: StrPath,
+    cases: int = 1000,
+    *,
+    seed: int = 0,
+    timing_from: EventLog | None = None,
+) -> SimulatedFile:
+    """Write the cases of `simulate` in constant memory, in the format of the path's extension.
+
+    The file appears whole or not at all. Raises `ErelError` for an unknown extension.
+    """
+    ending = log_ending(path)
+    run = prepare(model, cases, seed, timing_from)
+    events = empty = 0
+
+    def counted() -> Iterable[Batch]:
+        nonlocal events, empty
+        for batch in run:
+            events += int(batch.lengths.sum())
+            empty += int((batch.lengths == 0).sum())
+            yield batch
+
+    write = _WRITERS[ending.removesuffix(".gz")]
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        if ending.endswith(".gz"):
+            # No name and no time in the header, so that a seed gives the same bytes.
+            with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as packed:
+                write(counted(), run.chain.activities, cast("IO[bytes]", packed))
+        else:
+            write(counted(), run.chain.activities, file)
+    if write is _write_xes or not empty:
+        return SimulatedFile(cases, events, 0, run.notes)
+    return SimulatedFile(cases - empty, events, empty, (*run.notes, left_out(empty)))
+
+
+def log_ending(path: StrPath) -> str:
+    """The extension that decides the format. Raises `ErelError` if there is none."""
+    endings = (".xes", ".xes.gz", ".csv", ".csv.gz", ".parquet")
+    for ending in endings:
+        if Path(path).name.lower().endswith(ending):
+            return ending
+    raise ErelError(f"{path}: the name gives no log format; end it in one of {', '.join(endings)}")
+
+
+def _table(batch: Batch, names: Sequence[str]) -> "pl.DataFrame":
+    import polars as pl
+
+    return pl.DataFrame(
+        {
+            CASE: pl.Series(batch.cases).cast(pl.String),
+            ACTIVITY: pl.Series(names, dtype=pl.String).gather(batch.symbols),
+            TIMESTAMP: pl.Series(batch.times).cast(pl.Datetime("ms")),
+        }
+    )
+
+
+def _write_csv(batches: Iterable[Batch], activities: Sequence[str], file: IO[bytes]) -> None:
+    names = [f"'{name}" if _FORMULA.match(name) else name for name in activities]
+    # Where lists are separated by semicolons, a spreadsheet would start a new cell at one.
+    quote_all = any(";" in name or "\t" in name for name in names)
+    for index, batch in enumerate(batches):
+        text = _table(batch.events(), names).write_csv(
+            include_header=index == 0,
+            datetime_format=_TIME_FORMAT,
+            quote_style="always" if quote_all else "necessary",
+        )
+        file.write(text.encode())
+
+
+def _write_parquet(batches: Iterable[Batch], activities: Sequence[str], file: IO[bytes]) -> None:
+    import polars as pl
+
+    # Polars cannot append to a Parquet file, but it can stream many into one.
+    with tempfile.TemporaryDirectory(prefix=".parts", dir=Path(file.name).parent) as folder:
+        parts: list[Path] = []
+        for batch in batches:
+            parts.append(Path(folder, f"{len(parts)}.parquet"))
+            table = _table(batch.events(), activities)
+            table.with_columns(pl.col(TIMESTAMP).dt.replace_time_zone("UTC")).write_parquet(
+                parts[-1]
+            )
+        pl.scan_parquet(parts, glob=False, hive_partitioning=False).sink_parquet(file)
+
+
+def _write_xes(batches: Iterable[Batch], activities: Sequence[str], file: IO[bytes]) -> None:
+    from xml.sax.saxutils import quoteattr
+
+    import polars as pl
+
+    from erel.formats.xml_text import check_labels
+
+    check_labels(activities)
+    # The last name is the one that STOP indexes.
+    names = [*map(quoteattr, activities), ""]
+    opening = pl.format('<trace>\n<string key="concept:name" value="{}"/>\n', CASE)
+    event = pl.format(
+        '<event><string key="concept:name" value={}/>'
+        '<date key="time:timestamp" value="{}"/></event>',
+        ACTIVITY,
+        pl.col(TIMESTAMP).dt.to_string(_TIME_FORMAT),
+    )
+    line = pl.concat_str(
+        pl.when(pl.col(CASE).ne_missing(pl.col(CASE).shift())).then(opening).otherwise(pl.lit("")),
+        pl.when(pl.col(ACTIVITY) == names[STOP]).then(pl.lit("</trace>")).otherwise(event),
+    )
+    file.write(_XES_HEAD.encode())
+    for batch in batches:
+        text = (
+            _table(batch, names).select(line).write_csv(include_header=False, quote_style="never")
+        )
+        file.write(text.encode())
+    file.write(b"</log>\n")
+
+
+_WRITERS: dict[str, Callable[[Iterable[Batch], Sequence[str], IO[bytes]], None]] = {
+    ".xes": _write_xes,
+    ".csv": _write_csv,
+    ".parquet": _write_parquet,
+}
