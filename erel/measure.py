@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,7 +62,11 @@ def relevance(log: EventLog, model: Model, background: Background = "uniform") -
     Raises `ErelError` for an unknown background.
     """
     warn_of_livelock(model)
-    paths = replay(log, model)
+    return relevance_of(log, model, replay(log, model), background)
+
+
+def relevance_of(log: EventLog, model: Model, paths: Replay, background: Background) -> Relevance:
+    """The relevance, given the log's paths through the model."""
     bits, prelude = variant_bits(log, model, paths, background)
     fits, traces, spent = paths.fits, log.traces, bits * log.counts
     coverage = int(log.counts[fits].sum()) / traces
@@ -106,3 +111,12 @@ def warn_of_livelock(model: Model) -> None:
             LivelockWarning,
             stacklevel=3,
         )
+
+
+def non_dominated(points: Sequence[tuple[int, float]]) -> list[int]:
+    """The indices of the (size, bits) points that no other dominates, by rising size."""
+    kept: list[int] = []
+    for index in sorted(range(len(points)), key=points.__getitem__):
+        if not kept or points[index][1] < points[kept[-1]][1] or points[index] == points[kept[-1]]:
+            kept.append(index)
+    return kept

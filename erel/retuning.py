@@ -10,7 +10,7 @@ from erel.errors import ModelError
 from erel.graph import ActionGraph, Arc
 from erel.log import EventLog
 from erel.model import Model, Step
-from erel.replay import replay
+from erel.replay import Replay, replay
 from erel.sdfa import SDFA, Transition
 
 
@@ -26,7 +26,11 @@ def retune(log: EventLog, model: Model) -> Model:
     No other frequencies give those traces fewer bits. What no fitting trace uses is dropped, so
     the result is sound and no larger. Raises `ModelError` if no trace fits.
     """
-    paths = replay(log, model)
+    return retuned(log, model, replay(log, model))
+
+
+def retuned(log: EventLog, model: Model, paths: Replay) -> Model:
+    """The retuned model, given the log's paths through it. Steps that remain keep their order."""
     if not paths.fits.any():
         raise ModelError(
             "no trace of the log fits the model, so there is nothing to tune it to; "

@@ -1,0 +1,46 @@
+"""Setting cases aside, to learn how a model does on cases that the search never saw."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from discovery.settings import Settings
+from erel import ErelError, EventLog
+from erel.log import with_counts
+
+# NumPy draws without replacement from fewer items than this.
+_LARGEST_URN = 10**9
+
+
+def split_log(log: EventLog, settings: Settings) -> tuple[EventLog, EventLog | None]:
+    """The cases to search on, and those held out. Both keep the whole log's alphabet."""
+    if settings.holdout is None:
+        return log, None
+    cases = round(settings.holdout * log.traces)
+    if not 0 < cases < log.traces:
+        raise ErelError(
+            f"--holdout {settings.holdout} of {log.traces} cases leaves one side with none; "
+            "choose another share"
+        )
+    random = np.random.default_rng(settings.seed)
+    if settings.holdout_by == "time":
+        held = _latest(log, cases)
+    elif log.traces < _LARGEST_URN:
+        held = random.multivariate_hypergeometric(log.counts, cases)
+    else:
+        held = random.binomial(log.counts, settings.holdout)
+    return with_counts(log, log.counts - held), with_counts(log, held)
+
+
+def _latest(log: EventLog, cases: int) -> NDArray[np.int64]:
+    """Each variant's count among the cases that start last. Cases with no time count as early."""
+    if log.cases is None or np.isnat(log.cases.times).all():
+        raise ErelError(
+            "--holdout-by time needs timestamps, and the log has none; hold out at random "
+            "(from Python, read a log that has them with timestamps=True)"
+        )
+    variants = log.cases.variants
+    starts = np.full(len(variants), np.datetime64("NaT"), log.cases.times.dtype)
+    np.fmin.at(starts, np.repeat(np.arange(len(variants)), log.lengths[variants]), log.cases.times)
+    # Ties go by variant, so that the order of the file does not matter.
+    order = np.lexsort((variants, starts.view(np.int64)))
+    return np.bincount(variants[order[-cases:]], minlength=log.variants)

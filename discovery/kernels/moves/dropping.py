@@ -1,0 +1,25 @@
+"""Dropping an arc or a node, and with it the traces that use it."""
+
+from discovery.kernels.editing import set_target
+from discovery.kernels.jit import inlined
+from discovery.kernels.moves.choosing import rare_arc
+from discovery.kernels.state import FIRST_NODE, NOWHERE, State
+
+
+@inlined
+def drop_arc(state: State) -> bool:
+    """Drop one arc."""
+    set_target(state, rare_arc(state), NOWHERE)
+    return True
+
+
+@inlined
+def drop_node(state: State) -> bool:
+    """Drop every arc into one node."""
+    node = state.slots[rare_arc(state)].target
+    if node < FIRST_NODE:
+        return False
+    for index in range(state.counters[0].arcs):
+        if state.slots[state.arcs[index]].target == node:
+            set_target(state, state.arcs[index], NOWHERE)
+    return True

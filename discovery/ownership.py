@@ -1,0 +1,105 @@
+"""Replacing the files that an earlier run wrote into a folder, and no others.
+
+`run.json` lists the files that its run wrote.
+"""
+
+import contextlib
+import json
+import re
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from erel import ErelError
+from erel.files import write_text
+
+FORMAT, VERSION = "erel-run", 1
+
+_SUBFOLDERS = ("models", "plain")
+_OUR_NAMES = re.compile(
+    r"(models|plain)/size-\d{4}\.json|frontier(-plain)?\.csv|(frontier|model)\.svg"
+    r"|model\.json|report\.html"
+)
+
+
+def is_ours(name: str) -> bool:
+    """Whether a run could write a file with this path in its folder."""
+    return _OUR_NAMES.fullmatch(name) is not None
+
+
+def read_run(folder: Path) -> dict[str, Any] | None:
+    """The folder's `run.json`; None if it has none of ours. Raises `ErelError` if it is newer."""
+    try:
+        run = json.loads((folder / "run.json").read_bytes())
+    except (OSError, ValueError):
+        return None
+    if not isinstance(run, dict) or run.get("format") != FORMAT:
+        return None
+    if run.get("version") != VERSION:
+        raise ErelError(
+            f"{folder}: written in folder format {run.get('version')}, and this erel knows "
+            f"format {VERSION}; upgrade erel, or use another folder"
+        )
+    return run
+
+
+def claim(folder: Path) -> set[str]:
+    """The files of an earlier run there. Raises `ErelError` if a run may not write the folder."""
+    run = read_run(folder)
+    listed = run.get("files") if run else None
+    earlier = (
+        {n for n in listed if isinstance(n, str) and is_ours(n)}
+        if isinstance(listed, list)
+        else set()
+    )
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+        paths = [*folder.glob("*"), *(p for sub in _SUBFOLDERS for p in (folder / sub).glob("*"))]
+    except OSError as error:
+        raise ErelError(
+            f"{folder}: cannot be written: {error.strerror}; choose another --out"
+        ) from error
+    for path in sorted(paths):
+        name = path.relative_to(folder).as_posix()
+        if (
+            (is_ours(name) and name not in earlier)
+            or (name == "run.json" and run is None)
+            or (name in _SUBFOLDERS and not path.is_dir())
+        ):
+            raise ErelError(
+                f"{path} is in the way, and no earlier run wrote it; "
+                "move it, or choose another --out"
+            )
+    return earlier
+
+
+def replace_files(folder: Path, files: Mapping[str, str], run: Mapping[str, Any]) -> None:
+    """Write the files and `run.json`, and remove what is left of the earlier run.
+
+    Everything is written aside first, so a full disk leaves the earlier run as it was. While the
+    files are being swapped, `run.json` says so and lists those of both runs.
+    """
+    earlier = claim(folder)
+
+    def write_run(**more: object) -> None:
+        write_text(folder / "run.json", json.dumps({**run, **more}, indent=1) + "\n")
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
+            for index, text in enumerate(files.values()):
+                Path(aside, str(index)).write_bytes(text.encode(errors="replace"))
+            write_run(files=sorted(earlier | files.keys()), unfinished=True)
+            for index, name in enumerate(files):
+                (folder / name).parent.mkdir(exist_ok=True)
+                Path(aside, str(index)).replace(folder / name)
+        for name in earlier - files.keys():
+            (folder / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise ErelError(f"{folder}: cannot be written: {error.strerror or error}") from error
+    if any(name.startswith("plain/") for name in earlier):
+        with contextlib.suppress(OSError):
+            (folder / "plain").rmdir()
+    write_run(files=sorted(files))

@@ -1,0 +1,59 @@
+"""What a running search tells its caller, and how it is told to stop."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal
+
+Stage = Literal["compiling", "plain", "split", "scoring"]
+StopReason = Literal["time limit", "interrupt", "lost storage"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`done` of `total` trials have finished; `bits` is the best relevance so far, if any."""
+
+    stage: Stage
+    done: int
+    total: int
+    bits: float | None = None
+
+
+class Stop:
+    """Call it to learn whether the search should end early; `reason` then says why."""
+
+    def __init__(self) -> None:
+        self.reason: StopReason | None = None
+        self._deadline = math.inf
+
+    def after(self, seconds: float | None) -> None:
+        """Stop this long from now."""
+        if seconds is not None:
+            self._deadline = time.monotonic() + seconds
+
+    def __call__(self) -> bool:
+        if self.reason is None and time.monotonic() >= self._deadline:
+            self.reason = "time limit"
+        return self.reason is not None
+
+    @contextmanager
+    def on_interrupt(self) -> Iterator[None]:
+        """Within the block, a first Ctrl-C asks to stop, and a second acts as it always does."""
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(previous):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.reason = "interrupt"
+            signal.signal(signal.SIGINT, previous)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,113 @@
+"""Constructive sweeps: quick ways to a graph at every size, which seed the local search.
+
+A sweep leaves its graphs with the worker. One that is also a baseline returns its (size, bits).
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from discovery.kernels.moves import ADMIT, DROP_ARC, DROP_NODE, MERGE, mix_of
+from discovery.kernels.shelf import Structure
+from discovery.structures import rows_of
+from discovery.sweeps import filters
+from discovery.sweeps.contexts import ContextGraph, context_graph, nested_graphs, paths_through
+from discovery.sweeps.state_merging import alergia_graphs, graphs_merged_by_bits
+from discovery.worker import NO_ARCS, Worker, size_limit
+from erel import ActionGraph, EventLog
+
+Curve = list[tuple[int, float]]
+Filter = Callable[[ContextGraph], NDArray[np.int64]]
+
+_GROW = mix_of({ADMIT: 1}, split=False)
+_PRUNE = mix_of({DROP_ARC: 4, DROP_NODE: 1}, split=False)
+_PRUNE_AND_MERGE = mix_of({DROP_ARC: 2, MERGE: 3}, split=True)
+
+
+class Sweep(NamedTuple):
+    """A sweep, by the name that baselines and the ablation know it by."""
+
+    name: str
+    run: Callable[[Worker], Curve]
+
+
+def plain_sweeps(graph: ContextGraph, smallest: Structure) -> list[Sweep]:
+    """The sweeps for graphs with one node an activity. `smallest` has every kept activity."""
+    return [
+        Sweep("DFM", partial(_peel_and_prune, graph)),
+        Sweep("greedy growing", partial(_grow, smallest)),
+        Sweep("top variants", partial(_filter, graph, filters.top_variants)),
+        Sweep("thresholds", partial(_filter, graph, filters.thresholds)),
+    ]
+
+
+def split_sweeps(log: EventLog) -> list[Sweep]:
+    """The sweeps for graphs with split nodes."""
+    return [
+        Sweep("merging by bits", _merge_by_bits),
+        Sweep("ALERGIA", _alergia),
+        Sweep("k-grams", partial(_k_grams, log, 2)),
+        Sweep("k-grams", partial(_k_grams, log, 3)),
+    ]
+
+
+def warm_sweeps(log: EventLog, models: Sequence[ActionGraph]) -> list[Sweep]:
+    """Sweeps that start from the given graphs."""
+    return [Sweep("warm start", partial(_warm_start, log, model)) for model in models]
+
+
+def _filter(graph: ContextGraph, rank: Filter, worker: Worker) -> Curve:
+    worker.load(NO_ARCS)
+    curve = []
+    for arcs in nested_graphs(graph, rank(graph), size_limit(worker.budget)):
+        worker.extend(arcs)
+        curve.append((worker.size, worker.bits))
+    return curve
+
+
+def _peel_and_prune(graph: ContextGraph, worker: Worker) -> Curve:
+    curve = _filter(graph, filters.dfm_peel, worker)
+    worker.go_greedily(_PRUNE, 2)
+    return curve
+
+
+def _grow(smallest: Structure, worker: Worker) -> Curve:
+    worker.load(smallest)
+    if not len(worker.problem.tree.kept):
+        worker.load(NO_ARCS)
+    worker.go_greedily(_GROW, worker.budget)
+    return []
+
+
+def _warm_start(log: EventLog, model: ActionGraph, worker: Worker) -> Curve:
+    if model.size <= size_limit(worker.budget):
+        worker.load(rows_of(log, model).astype(np.int16))
+    else:
+        _filter(paths_through(log, model), filters.dfm_peel, worker)
+    if worker.size > worker.budget:
+        worker.go_greedily(_PRUNE_AND_MERGE, worker.budget)
+    return []
+
+
+def _k_grams(log: EventLog, k: int, worker: Worker) -> Curve:
+    _filter(context_graph(log, k), filters.dfm_peel, worker)
+    worker.go_greedily(_PRUNE_AND_MERGE, worker.budget // 2)
+    return []
+
+
+def _alergia(worker: Worker) -> Curve:
+    curve = []
+    for graph in alergia_graphs(worker):
+        worker.load(graph)
+        curve.append((worker.size, worker.bits))
+    return curve
+
+
+def _merge_by_bits(worker: Worker) -> Curve:
+    for graph in graphs_merged_by_bits(worker):
+        worker.load(graph)
+    worker.go_greedily(_PRUNE_AND_MERGE, worker.budget // 2)
+    return []
