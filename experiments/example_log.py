@@ -72,7 +72,7 @@ def handle_order(rng: Random) -> Iterator[str]:
 def add_noise(trace: list[str], rng: Random) -> None:
     """Now and then a customer calls, or a step is recorded late, twice or not at all."""
     # What follows a stock check stays clean, to keep one simple choice for examples.
-    places = [i for i in range(1, len(trace)) if "Check stock" not in trace[i - 1 : i + 2]]
+    places = [i for i in range(1, len(trace)) if "Check stock" not in trace[max(i - 2, 0) : i + 2]]
     chance = rng.random()
     if not places:
         return
