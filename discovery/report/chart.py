@@ -21,7 +21,11 @@ def chart_svg(
     """
     plot = _Plot(chart, across - _LEFT - _RIGHT, down)
     legend, height = _legend(chart.curves, across, _TOP + down + 56)
-    window = f"{_LEFT} {_TOP} {plot.across} {down}"
+    # An inner SVG clips the curves without the id that a clip path would need.
+    window = (
+        f'x="{_LEFT}" y="{_TOP}" width="{plot.across}" height="{down}" '
+        f'viewBox="{_LEFT} {_TOP} {plot.across} {down}"'
+    )
     return "\n".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{across}" height="{height}" '
@@ -29,7 +33,7 @@ def chart_svg(
             f'fill="{SOFT_INK}" role="img" aria-label="{escape(chart.title)}">',
             f'<rect class="paper" width="{across}" height="{height}" fill="{PAPER}"/>',
             *plot.axes(),
-            f'<svg x="{_LEFT}" y="{_TOP}" width="{plot.across}" height="{down}" viewBox="{window}">',
+            f"<svg {window}>",
             *map(plot.curve, reversed(chart.curves)),
             "</svg>",
             *(plot.stop(i, *stop) for i, stop in enumerate(stops) if plot.holds(*stop)),

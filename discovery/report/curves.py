@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import cycle
 from typing import NamedTuple
 
-from discovery.frontier import Frontier, Point
+from discovery.frontier import Frontier
+from discovery.points import Point
 
 X_TITLE = "Model size (nodes + arcs)"
 Y_TITLE = "Bits per trace (lower is better)"

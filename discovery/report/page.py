@@ -9,7 +9,8 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from discovery.frontier import Comparison, Frontier
+from discovery.frontier import Frontier
+from discovery.points import Comparison
 from discovery.report import curves
 from discovery.report.chart import chart_svg
 from discovery.report.selection import Drawn

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from discovery.frontier import Frontier, Point
+from discovery.frontier import Frontier
+from discovery.points import Point
 
 SPREAD = 25
 

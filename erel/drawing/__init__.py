@@ -35,5 +35,5 @@ def _image(model: Model, file_format: str) -> bytes:
     from erel.drawing.svg import svg
     from erel.drawing.xdot import paint
 
-    (picture,) = pictures([model.to_graph()])
+    (picture,) = pictures([model])
     return svg(picture).encode() if file_format == "svg" else paint(picture, file_format)

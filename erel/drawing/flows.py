@@ -30,9 +30,9 @@ def are_counts(graph: ActionGraph) -> bool:
     return not any(balance[1:-1])
 
 
-def flows(graph: ActionGraph) -> list[Flow]:
-    """One flow for each of `graph.steps`: its count, or else its expected passes in one case."""
-    if are_counts(graph):
+def flows(graph: ActionGraph, counted: bool) -> list[Flow]:
+    """One flow for each of `graph.steps`: its count if `counted`, else its passes per case."""
+    if counted:
         amounts = [arc.frequency for arc in graph.arcs if arc.frequency > 0]
     else:
         amounts = _expected_passes(graph)

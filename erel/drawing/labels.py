@@ -14,7 +14,7 @@ from erel.drawing.text import width
 _CELL = 64
 _LANE = 12
 _STRIDE = 7
-_MOST_SPOTS = 36
+_MOST_SPOTS = 22
 
 Rectangle = tuple[float, float, float, float]
 
@@ -36,14 +36,15 @@ def place_labels(
         if arrow.routed:
             taken.add(_around((arrow.tip + arrow.curve[-1]) / 2, 5, 5))
     spots = {i: list(islice(_along(arrows[i].curve), _MOST_SPOTS)) for i in texts}
-    traffic = Counter(lane for places in spots.values() for lane in set(map(_lane, places)))
+    lanes = {i: [(p.real // _LANE, p.imag // _LANE) for p in places] for i, places in spots.items()}
+    traffic = Counter(chain.from_iterable(map(set, lanes.values())))
     between = {(arrow.source, arrow.target): arrow for arrow in arrows if arrow.routed}
     labels = []
     for i in sorted(texts, key=lambda i: -arrows[i].weight):
         arrow, size = arrows[i], label_size(texts[i])
         # On a spot that other arcs pass too, a reader cannot tell whose label it is.
         ideal = min(len(spots[i]) // 2, 4)
-        costs = [abs(n - ideal) + 6 * traffic[_lane(spot)] for n, spot in enumerate(spots[i])]
+        costs = [abs(n - ideal) + 6 * traffic[lane] for n, lane in enumerate(lanes[i])]
         on = [spots[i][n] for n in sorted(range(len(costs)), key=costs.__getitem__)]
         aside = _aside(arrow, between.get((arrow.target, arrow.source)), *size)
         if arrow.source == arrow.target:
@@ -88,10 +89,6 @@ def _along(curve: Sequence[complex]) -> Iterator[complex]:
             t = (step + 0.5) / count
             u = 1 - t
             yield u * u * (u * a + 3 * t * b) + t * t * (3 * u * c + t * d)
-
-
-def _lane(place: complex) -> tuple[float, float]:
-    return place.real // _LANE, place.imag // _LANE
 
 
 def _around(centre: complex, width: float, height: float) -> Rectangle:

@@ -12,6 +12,7 @@ from erel.drawing.labels import place_labels
 from erel.drawing.picture import Arrow, Picture
 from erel.drawing.text import percent
 from erel.graph import ActionGraph
+from erel.model import Model
 
 _MARGIN = 32
 _POINTS_PER_INCH = 72
@@ -22,10 +23,15 @@ _PREAMBLE = (
 Route = tuple[tuple[complex, ...], complex]
 
 
-def pictures(graphs: Sequence[ActionGraph], jobs: int = 1) -> list[Picture]:
-    """The graphs laid out top to bottom, with one colour for an activity in all of them."""
+def pictures(models: Sequence[Model], jobs: int = 1) -> list[Picture]:
+    """The models laid out top to bottom, with one colour for an activity in all of them."""
+    graphs = [model.to_graph() for model in models]
     hue = hues(graphs)
-    sketches = [_Sketch(graph, hue) for graph in graphs]
+    # An automaton has no counts, even if its graph's frequencies happen to look like them.
+    sketches = [
+        _Sketch(graph, hue, counted=graph is model and are_counts(graph))
+        for model, graph in zip(models, graphs, strict=True)
+    ]
     layouts = run_dot([sketch.dot() for sketch in sketches], jobs)
     return [sketch.picture(layout) for sketch, layout in zip(sketches, layouts, strict=True)]
 
@@ -33,13 +39,13 @@ def pictures(graphs: Sequence[ActionGraph], jobs: int = 1) -> list[Picture]:
 class _Sketch:
     """All about a picture that is known before its layout."""
 
-    def __init__(self, graph: ActionGraph, hue: dict[str, int]) -> None:
-        self.graph, self.flows, self.counted = graph, flows(graph), are_counts(graph)
+    def __init__(self, graph: ActionGraph, hue: dict[str, int], counted: bool) -> None:
+        self.graph, self.flows, self.counted = graph, flows(graph, counted), counted
         self.boxes = boxes(graph, self.flows, hue, self.counted)
         # Against the cases, not the busiest arc: one busy loop must not make the main path thin.
         cases = sum(flow.amount for flow in self.flows if flow.source == graph.start)
         self.weights = [math.sqrt(flow.amount / cases) for flow in self.flows]
-        self.weights = [w if w < 1 else 1 + math.log2(w) / 5 for w in self.weights]
+        self.weights = [w if w < 1 else min(1 + math.log2(w) / 5, 1.3) for w in self.weights]
 
     def dot(self) -> str:
         """The question to Graphviz."""

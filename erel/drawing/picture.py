@@ -61,7 +61,7 @@ class Arrow:
     """An arc.
 
     curve: the control points of cubic Béziers that run from the source to the base of the head.
-    weight: from 0 for the rarest arcs to 1 for the busiest.
+    weight: from 0 for the rarest arcs to 1 for one pass a case, and a little more for busy loops.
     routed: False for a rare arc of a large map, which passes behind the nodes.
     """
 

@@ -22,10 +22,11 @@ async function choose(index) {
   const detail = await unpack(model);
   if (index !== wanted || model === shown?.model) return;
 
+  const isSplit = new Set(detail.labels).size + 1 < detail.labels.length;
   const change = shown && changes(shown.detail, detail);
   const status = shown
     ? describeChanges(change, shown.detail, detail, shown.model.size)
-    : "Drag to pan, scroll or pinch to zoom. Coloured nodes are copies of one activity.";
+    : "Drag to pan, scroll or pinch to zoom." + (isSplit ? " Copies of an activity share a colour." : "");
   shown = { model, detail, status };
   showFigures(model, detail);
   map.show(detail, change);
@@ -41,8 +42,9 @@ function showFigures(model, { labels, arcs }) {
   const texts = {
     size: whole(model.size),
     "size-words":
-      `${counted(labels.length, "node")} and ${counted(arcs.length, "arc")}, showing ` +
-      `${whole(activities)} of the log's ${counted(report.activities, "activity", "activities")}.`,
+      `${model.plain ? "A plain graph of " : ""}${counted(labels.length, "node")} and ` +
+      `${counted(arcs.length, "arc")}, with ${activities < report.activities ? `${activities} of ` : ""}` +
+      `the log's ${counted(report.activities, "activity", "activities")}.`,
     bits: model.bits.toFixed(2),
     "bits-words":
       `With no model it takes ${report.noModelBits.toFixed(2)}; none can beat ${report.entropy.toFixed(2)}.` +
@@ -129,6 +131,8 @@ byId("frontier").querySelector(".switch").onchange = ({ target }) => {
 };
 byId("download-model").onclick = () => download(shown.detail.file, "application/json", "json");
 byId("download-picture").onclick = () => download(shown.detail.picture, "image/svg+xml", "svg");
+byId("smaller").onclick = () => step(-1);
+byId("larger").onclick = () => step(1);
 byId("copy").onclick = copyCommand;
 byId("theme").onclick = switchTheme;
 choose(report.picked);
