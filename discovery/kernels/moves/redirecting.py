@@ -47,7 +47,7 @@ def _complete(state: State, node: int, twin: int, fold: bool) -> None:
         state.counters[0].work += tree.end >> 2
         for symbol in range(tree.end + 1):
             old, new = slots[old_row | symbol].target, slots[new_row | symbol].target
-            if old in (NOWHERE, new):
+            if not old or old == new:
                 continue
             if new == NOWHERE:
                 set_target(state, new_row | symbol, old)
