@@ -19,7 +19,7 @@ Times = NDArray[np.int64]
 NO_TIME = int(np.iinfo(np.int64).min)
 ORDERS = ("day-first", "month-first", "year-first")
 
-_BATCH = 1 << 17
+_BATCH = 1 << 16
 _LONGEST = 80
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
@@ -88,7 +88,7 @@ class Dates(NamedTuple):
 
 
 def parse_dates(values: pl.Series) -> Dates:
-    """Read trimmed text as dates."""
+    """Read text as dates."""
     fixed = np.full(len(values), NO_TIME)
     ordered: dict[str, Times] = {}
     zoned = set()
@@ -172,7 +172,7 @@ class _Fields:
 def _by_shape(values: pl.Series) -> Iterator[tuple[NDArray[np.int64], _Fields]]:
     """The rows and the fields of each group of values that share a known layout."""
     for offset in range(0, len(values), _BATCH):
-        batch = values.slice(offset, _BATCH).fill_null("")
+        batch = values.slice(offset, _BATCH).fill_null("").str.strip_chars()
         data = batch.str.join("\n").item().encode()
         if data.count(b"\n") >= len(batch):
             batch = batch.str.replace_all("\n", " ", literal=True)

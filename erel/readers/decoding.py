@@ -143,5 +143,5 @@ def _is_western(sample: bytes) -> bool:
     """Whether the bytes make ordinary words in cp1252. Detectors misjudge a few such words."""
     text = sample.decode("cp1252", "replace")
     runs = re.findall(r"[^\x00-\x7f]+", text)
-    odd = re.search(r"\ufffd|[¥¦¨¯¸ÐÝÞðýþ]|[a-z][£³¹¼½¾¿][a-z]", text)
+    odd = re.search(r"\ufffd|[¥¦¨¯¸ÐÝÞðýþ]|ì[a-z]|ø[íá]|õ(?!e)|[a-z][£³¹¼½¾¿][a-z]", text)
     return odd is None and 10 * sum(len(run) > 2 for run in runs) <= len(runs)

@@ -22,10 +22,10 @@ from erel.readers.decoding import lines_of
 from erel.readers.labels import counted, quoted
 from erel.readers.limits import MAX_FIELD, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
-from erel.readers.table import ROW, log_of_table
+from erel.readers.table import ROW, categorised, log_of_table
 
 _SEPARATORS = ",;\t|"
-_BLOCK = 1 << 22
+_BLOCK = 1 << 21
 _WIDEST_REGULAR = 500
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 
@@ -105,19 +105,27 @@ class _Body:
         self.columns, self.short_rows = columns, 0
         self._separator, self._width, self._row = header.separator, len(header.cells), header.row
         self._skip_bad_rows = options.skip_bad_rows
-        self._schema = {str(place): pl.String for place in columns.used}
-        self._frames = [pl.DataFrame(schema={ROW: pl.UInt32, **self._schema})]
+        self._names = [str(place) for place in columns.used]
+        self._categories = {
+            str(place): pl.Categories.random()
+            for place in columns.used
+            if place not in columns.time
+        }
+        self._frames: list[pl.DataFrame] = []
         mark = f"\\x{{{ord(self._separator):x}}}"
         cell = f'(?:[^"\\n{mark}]*|"(?:[^"]|"")*")'
         self._regular = f"^(?:{cell}(?:{mark}{cell}){{{self._width - 1}}}\\n)*$"
 
     def frame(self) -> pl.DataFrame:
-        return pl.concat(self._frames, rechunk=False)
+        return pl.concat(self._frames, rechunk=False) if self._frames else pl.DataFrame()
 
     def add(self, block: str, rest: TextIO) -> None:
         """Add whole lines. If they end inside quotes, take what completes the row from `rest`."""
-        frame = self._regular_rows(block)
-        self._frames.append(self._any_rows(block, rest) if frame is None else frame)
+        frame = None if "\0" in block else self._regular_rows(block)
+        if frame is None:
+            frame = self._any_rows(block, rest)
+        names = (categorised(frame[name], known) for name, known in self._categories.items())
+        self._frames.append(frame.with_columns(names))
 
     def _regular_rows(self, block: str) -> pl.DataFrame | None:
         if self._width > _WIDEST_REGULAR or not self._separator.isascii():
@@ -128,13 +136,13 @@ class _Body:
         frame = pl.read_csv(
             (self._separator.join(map(str, range(self._width))) + "\n" + block).encode(),
             separator=self._separator,
-            columns=list(self._schema),
+            columns=self._names,
             infer_schema=False,
         )
         if (frame[str(self.columns.case)].fill_null("").str.strip_chars() == "").any():
             return None
         self._row += len(frame)
-        return frame.select(*self._schema).with_row_index(ROW, self._row - len(frame) + 1)
+        return frame.select(self._names).with_row_index(ROW, self._row - len(frame) + 1)
 
     def _any_rows(self, block: str, rest: TextIO) -> pl.DataFrame:
         lines = list(io.StringIO(block))
@@ -144,7 +152,7 @@ class _Body:
             skipinitialspace=True,
             strict=True,
         )
-        used, rows = self.columns.used, []
+        used, has_nul, rows = self.columns.used, "\0" in block, []
         while reader.line_num < len(lines):
             self._row += 1
             try:
@@ -153,14 +161,17 @@ class _Body:
                 raise LogError(f"row {self._row}: {_explain(error)}") from error
             if not any(map(str.strip, cells)):
                 continue
-            if len(cells) != self._width:
+            if has_nul and any("\0" in cells[place] for place in used if place < len(cells)):
+                cells = self._bad("a cell holds a NUL character", "remove it")
+            elif len(cells) != self._width:
                 cut_off = reader.line_num == len(lines) and not block.endswith("\n")
                 cells = self._fitted(cells, cut_off)
             rows.append((self._row, *[cells[place] for place in used]))
-        return pl.DataFrame(rows, schema=self._frames[0].schema, orient="row")
+        schema = {ROW: pl.UInt32, **dict.fromkeys(self._names, pl.String)}
+        return pl.DataFrame(rows, schema=schema, orient="row")
 
     def _fitted(self, cells: list[str], is_unfinished: bool) -> list[str]:
-        """The cells of a row of another width than the header's; all empty if it is a bad row."""
+        """The cells of a row of another width than the header's."""
         if any(map(str.strip, cells[self._width :])):
             fix = f"put quotes around a cell that holds {self._separator!r}"
         elif is_unfinished and len(cells) < self._width and not self.short_rows:
@@ -168,12 +179,13 @@ class _Body:
         else:
             self.short_rows += len(cells) < self._width
             return cells + [""] * (self._width - len(cells))
+        return self._bad(f"it has {counted(len(cells), 'cell')} and the header {self._width}", fix)
+
+    def _bad(self, cause: str, fix: str) -> list[str]:
+        """Empty cells, which count as a bad row. Raises `LogError` unless those are skipped."""
         if self._skip_bad_rows:
             return [""] * self._width
-        raise LogError(
-            f"row {self._row}: it has {counted(len(cells), 'cell')} and the header "
-            f"{self._width}; {fix}, or drop such rows with --skip-bad-rows"
-        )
+        raise LogError(f"row {self._row}: {cause}; {fix}, or drop such rows with --skip-bad-rows")
 
 
 def _explain(error: csv.Error) -> str:

@@ -57,7 +57,7 @@ _BY_TEXT: dict[str, _Format | str] = {
     # pm4py's .dfg: the activities after their number, then the start activities as "0x6".
     r"\d+\s*\n(?:[^\n]*\n)+?\d+\s*\n\d+x\d+\s*\n": IS_MODEL,
     r"version https://git-lfs": "this is a Git LFS pointer; fetch the log with `git lfs pull`",
-    r"[^\0]*\0": f"this is a binary file in no known log format; {_SUPPORTED}",
+    r"[^\n]*\0|(?:[^\0]*+\0){10}": f"this is a binary file in no known log format; {_SUPPORTED}",
 }
 _LEADING_COMMENTS = re.compile(r"(?:[\s\ufeff]|#[^\n]*\n)*")
 

@@ -1,5 +1,6 @@
 """Names as every reader cleans them, and as messages show them."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 
@@ -7,11 +8,19 @@ from collections.abc import Iterable
 _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u200e\u200f\u2060\ufeff"
 
 
+# Forms that differ only in how they are set: no-break and other spaces, and full or half width.
+# The rest of Unicode's compatibility forms carry meaning, as in "m²", and stay.
+_TYPOGRAPHY = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\uff01-\uffee]+")
+
+
 def clean(name: str) -> str:
     """The name without surrounding spaces, in composed Unicode, with line feeds as line ends."""
-    name = name.strip(_PADDING)
+    name = name.strip() if name.isascii() else name.strip(_PADDING)
     if "\r" in name:
         name = name.replace("\r\n", "\n").replace("\r", "\n")
+    if name.isascii():
+        return name
+    name = _TYPOGRAPHY.sub(lambda match: unicodedata.normalize("NFKC", match[0]), name)
     return unicodedata.normalize("NFC", name)
 
 

@@ -1,5 +1,6 @@
 """Wide logs: keeping the most frequent activities, and noticing an alphabet that is a mistake."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -57,7 +58,7 @@ def check_activities(log: EventLog) -> EventLog:
             "choose another column or attribute with --activity"
         )
     if count < 30 or 2 * count <= log.events:
-        return log
+        return replace(log, notes=(*log.notes, *_look_alikes(log.activities)))
     finding = (
         f"{log.events:,} events have {count:,} different activities, such as "
         f"{quoted(log.activities[count // 2])}: {_HINT}"
@@ -65,6 +66,18 @@ def check_activities(log: EventLog) -> EventLog:
     if count > MAX_ACTIVITIES // 10:
         raise LogError(finding)
     return replace(log, notes=(*log.notes, f"{finding}."))
+
+
+def _look_alikes(activities: tuple[str, ...]) -> list[str]:
+    """A note if activities differ only in letter case, spacing or a closing full stop."""
+    spellings = defaultdict(list)
+    for name in activities:
+        spellings["".join(name.casefold().split()).rstrip(".")].append(name)
+    alike = [" and ".join(map(quoted, names[:2])) for names in spellings.values() if names[1:]]
+    if not alike:
+        return []
+    more = f", and so do {len(alike) - 1:,} more such pairs" if alike[1:] else ""
+    return [f"{alike[0]} look alike but count as different activities{more}."]
 
 
 def too_many_activities(example: str) -> LogError:

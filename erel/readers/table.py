@@ -88,9 +88,15 @@ class _Rows(NamedTuple):
     def log(self, times: Times | None, keep_times: bool) -> tuple[EventLog, NDArray[np.int32]]:
         """The log with events ordered by these times, and its symbols case after case."""
         rows = np.flatnonzero(self.usable & self.wanted).astype(np.uint32)
-        keys = {"case": self.cases[rows]} | ({} if times is None else {"time": times[rows]})
-        rows = pl.DataFrame({**keys, ROW: rows}).sort([*keys, ROW])[ROW].to_numpy()
-        lengths = np.bincount(keys["case"], minlength=self.cases.max() + 1)
+        if times is not None:
+            rows = rows[np.argsort(times[rows], kind="stable")]
+        # A stable sort by case, several times faster for having the places packed into the keys.
+        keys = self.cases[rows].astype(np.int64) << 32
+        keys |= np.arange(len(rows), dtype=np.uint32)
+        keys.sort()
+        rows = rows[keys.astype(np.uint32)]
+        del keys
+        lengths = np.bincount(self.cases[rows], minlength=self.cases.max() + 1)
         offsets = np.concatenate([[0], lengths[np.bincount(self.cases, self.usable) > 0].cumsum()])
         symbols = self.activities.codes[rows]
         kept = times[rows].view("datetime64[us]") if keep_times and times is not None else None
@@ -134,12 +140,20 @@ def _labels(values: pl.Series, relabel: Relabel = list) -> _Labels:
         distinct = values.unique()
         texts = [text_of(value) for value in distinct]
         values = values.replace_strict(distinct, texts, return_dtype=pl.String)
-    values = values.cast(pl.String).fill_null("")
+    if values.dtype != pl.Categorical or values.has_nulls():
+        values = categorised(values, pl.Categories.random())
     distinct = values.unique(maintain_order=True)
     codes: dict[str, int] = {}
-    recode = [codes.setdefault(clean(text), len(codes)) for text in relabel(distinct.to_list())]
-    places = values.cast(pl.Enum(distinct)).to_physical().to_numpy()
-    return _Labels(list(codes), np.array(recode, np.int32)[places])
+    places = distinct.to_physical().to_numpy()
+    recode = np.zeros(int(places.max()) + 1, np.int32)
+    texts = relabel(distinct.cast(pl.String).to_list())
+    recode[places] = [codes.setdefault(clean(text), len(codes)) for text in texts]
+    return _Labels(list(codes), recode[values.to_physical().to_numpy()])
+
+
+def categorised(values: pl.Series, categories: pl.Categories) -> pl.Series:
+    """A column of names in four bytes a row. A missing name is ""."""
+    return values.cast(pl.String).fill_null("").cast(pl.Categorical(categories))
 
 
 def _joined(parts: Sequence[_Labels]) -> _Labels:

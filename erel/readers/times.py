@@ -38,7 +38,7 @@ def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
         return TimeColumn({None: _filled(values.dt.epoch("us"))}, [])
     if values.dtype == pl.Duration:
         return TimeColumn({None: _filled(values.dt.total_microseconds())}, [])
-    values = values.cast(pl.String).str.strip_chars()
+    values = values.cast(pl.String)
     if time_format in _UNITS:
         return TimeColumn({None: _numbers(values, time_format)}, [])
     if time_format is not None and time_format not in ORDERS:
@@ -98,6 +98,7 @@ def _by_pattern(values: pl.Series, pattern: str) -> Times:
     fix = f"give {', '.join((*ORDERS, *_UNITS))}, or a pattern such as '%d/%m/%Y %H:%M'"
     if "%" not in pattern:
         raise LogError(f"--time-format {quoted(pattern)} is unknown; {fix}")
+    values = values.str.strip_chars()
     # Polars' patterns differ from Python's in the fraction, and in whether "Z" is an offset.
     native = pattern.replace(".%f", "%.f").replace("%z", "%#z")
     if ",%f" in pattern:
@@ -136,17 +137,18 @@ def _numbers(values: pl.Series, unit: str) -> Times:
         times = (floats * _MICROSECONDS.get(unit, 0.001)).round()
     whole = times.cast(pl.Int64, strict=False)
     if unit == "epoch-ns":
-        whole = (values.cast(pl.Int64, strict=False) // 1000).fill_null(whole)
+        whole = (values.str.strip_chars().cast(pl.Int64, strict=False) // 1000).fill_null(whole)
     return _filled(whole)
 
 
 def _floats(values: pl.Series) -> pl.Series:
+    values = values.str.strip_chars()
     numbers = values.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     return numbers.set(~values.str.contains(_NUMBER).fill_null(False), None)
 
 
 def _sample(values: pl.Series) -> pl.Series:
-    sample = values.gather_every(max(len(values) // _SAMPLE, 1))
+    sample = values.gather_every(max(len(values) // _SAMPLE, 1)).str.strip_chars()
     return sample.filter(sample != "")
 
 
