@@ -109,7 +109,7 @@ class _Plot:
         (name,) = wrap(mark.name, _FONT_SIZE, 190, 1)
         half = width(name, _FONT_SIZE) / 2 + 3
         middle = min(max(x, _LEFT + half), _LEFT + self.across + _RIGHT - half)
-        heights = [y + rise for rise in (20, -13, -27, 34, -41, 48, -55, -69)]
+        heights = [y + rise for rise in (20, 34, -13, -27, -41, 48, -55, -69)]
         heights = [h for h in heights if _TOP + 8 < h < _TOP + self.down - 2]
         heights.sort(key=lambda h: not mark.is_pick and h > y)
         free = (

@@ -4,6 +4,7 @@ import base64
 import gzip
 import hashlib
 import json
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from string import Template
@@ -20,6 +21,7 @@ from erel.drawing.text import escape, percent, visible
 from erel.formats import graph_json
 
 _ASSETS = Path(__file__).with_name("assets")
+_OPTION = re.compile(r"--pick [a-z]+|--[a-z][a-z-]*( \d+(\.\d+)?)?")
 _STYLES = ("page.css", "pictures.css")
 # They become one module, so each can use what the earlier ones declare.
 _SCRIPTS = ("common.js", "changes.js", "camera.js", "map.js", "chart.js", "variants.js", "main.js")
@@ -41,7 +43,7 @@ def page(frontier: Frontier, drawn: Sequence[Drawn], maps: Sequence[str], picked
     return Template(_asset("page.html")).substitute(
         name=escape(frontier.facts.name),
         log_line=log_line(frontier),
-        advice=elements("li", frontier.advice),
+        advice=_OPTION.sub(r"<code>\g<0></code>", elements("li", frontier.advice)),
         frontier_chart=chart_svg(curves.frontier_chart(frontier), 400, 200, stops),
         close_up=chart_svg(curves.close_up(frontier), 400, 200, stops),
         cost_chart=chart_svg(curves.cost_chart(frontier), 400, 200, stops[:on_frontier]),

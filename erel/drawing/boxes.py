@@ -6,7 +6,7 @@ from itertools import cycle
 
 from erel.drawing.contexts import contexts
 from erel.drawing.flows import Flow
-from erel.drawing.picture import DETAIL_SIZE, HUES, LINE_HEIGHT, NAME_SIZE, Box, Line
+from erel.drawing.picture import DETAIL_SIZE, LINE_HEIGHT, NAME_SIZE, TINTS, Box, Line, Tint
 from erel.drawing.text import width, wrap
 from erel.graph import ActionGraph
 
@@ -15,14 +15,14 @@ _GAP = 7
 _BOLD = 1.06
 
 
-def hues(graphs: Sequence[ActionGraph]) -> dict[str, int]:
-    """A hue for each split activity, so that it has one colour in all of the graphs."""
+def tints(graphs: Sequence[ActionGraph]) -> dict[str, Tint]:
+    """A tint for each split activity, so that it has one colour in all of the graphs."""
     split = (label for graph in graphs for label, n in Counter(graph.labels).items() if n > 1)
-    return dict(zip(dict.fromkeys(split), cycle(HUES)))
+    return dict(zip(dict.fromkeys(split), cycle(TINTS)))
 
 
 def boxes(
-    graph: ActionGraph, flows: Sequence[Flow], hue: Mapping[str, int], counted: bool
+    graph: ActionGraph, flows: Sequence[Flow], tint: Mapping[str, Tint], counted: bool
 ) -> tuple[Box, ...]:
     """A box for each node. If the flows are `counted`, a box says how often it is visited."""
     visits = [0.0] * (graph.end + 1)
@@ -37,7 +37,8 @@ def boxes(
         facts = activity, count, phrase, f"one of {copies[activity]} copies" * split
         lines, across, down = _lines(activity, count, phrase)
         tooltip = " · ".join(filter(None, facts))
-        result.append(Box(activity, lines, tooltip, hue[activity] if split else None, across, down))
+        colour = tint[activity] if split else None
+        result.append(Box(activity, lines, tooltip, colour, across, down))
     return (*result, _terminal("End"))
 
 

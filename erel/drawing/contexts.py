@@ -8,6 +8,7 @@ from erel.drawing.flows import Flow
 from erel.graph import ActionGraph
 
 _MOST_CLUES = 2
+_RIVAL_SHARE = 0.2
 _LONGEST_LOOK_BACK = 40
 
 
@@ -60,6 +61,9 @@ class _History:
 
     def describe(self, node: int, twins: set[int]) -> str:
         """The fewest certain clues that rule out the twins, or else the usual way to the node."""
+        # Far rarer twins tell themselves apart; ruling them out too would bury the main clue.
+        least = min(_RIVAL_SHARE * self.inflow[node], max(self.inflow[twin] for twin in twins))
+        twins = {twin for twin in twins if self.inflow[twin] >= least}
         clues = dict(self._clues(node, twins))
         chosen: list[str] = []
         left = twins
@@ -73,12 +77,10 @@ class _History:
 
     def _clues(self, node: int, twins: set[int]) -> Iterator[tuple[str, set[int]]]:
         """What is true of the node, the most telling first, and the twins of which it never is."""
-        before = self.before[node]
-        if len(before) <= 2:
-            apart = {twin for twin in twins if set(before).isdisjoint(self.before[twin])}
-            names = " or ".join("the start" if label is None else label for label in before)
-            yield "at the start" if before == [None] else f"after {names}", apart
-        own = self.graph.labels[node - 1]
+        own, before = self.graph.labels[node - 1], self.before[node]
+        others = {twin for twin in twins if set(before).isdisjoint(self.before[twin])}
+        if len(before) == 1:
+            yield self._after(node, before[0]), others
         # Of a run of activities that all tell the same, the first is the choice that mattered.
         way = [label for label, _ in reversed(self.ways[node]) if label is not None]
         for label in dict.fromkeys([own, *way]):
@@ -90,12 +92,20 @@ class _History:
             if not self.may[node] & bit:
                 apart = {twin for twin in twins if self.must[twin] & bit}
                 yield "first time" if label == own else f"not via {label}", apart
+        if len(before) == 2:
+            usual, rarer = (self._after(node, label) for label in before)
+            yield f"{usual} or {rarer.removeprefix('after ')}", others
+
+    def _after(self, node: int, label: str | None) -> str:
+        if label is None:
+            return "at the start"
+        return "after itself" if label == self.graph.label(node) else f"after {label}"
 
     def _way_back(self, node: int) -> Iterator[tuple[str | None, float]]:
         """The activities on the busiest way back, each with the share of entries that came so."""
-        share = 1.0
-        while self.entries[node]:
-            busiest = self.entries[node][0]
+        share, seen = 1.0, {node}
+        while busiest := next((f for f in self.entries[node] if f.source not in seen), None):
+            seen.add(busiest.source)
             label = self.graph.label(busiest.source)
             share *= busiest.amount / self.inflow[node]
             yield label, share
@@ -110,10 +120,12 @@ class _History:
             same = [flow.amount for flow in entries if self.graph.label(flow.source) == label]
             share = sum(same) / self.inflow[node]
         hedge = "" if share == 1 else "mostly " if share > 0.5 else "e.g. "
-        if label is None:
-            return f"{hedge}as step {depth + 1}" if depth else f"{hedge}at the start"
         if depth == 0:
-            return f"{hedge}after {label}"
+            return hedge + self._after(node, label)
+        if label is None:
+            return f"{hedge}as step {depth + 1}"
+        if all(label != other for twin in twins for other, _ in self.ways[twin]):
+            return f"{hedge}via {label}"
         return f"{hedge}{depth + 1} steps after {label}"
 
 

@@ -9,7 +9,9 @@ from erel.drawing.flows import Flow
 
 # `dot` makes a hidden node wherever an arc passes a layer, and its time grows with about the square
 # of their number: the full graph of a large log would take hours.
-_MOST_PASSES = 1300
+_MOST_PASSES = 1000
+# An arc is a main one if it brings this share of what enters its target.
+_MAIN_SHARE = 0.1
 
 
 def backbone(flows: Sequence[Flow], start: int, end: int) -> set[int]:
@@ -36,17 +38,39 @@ def _tree(flows: Sequence[Flow], ends: Sequence[tuple[int, int]], root: int) -> 
 
 
 def downward(flows: Sequence[Flow], start: int, end: int) -> list[tuple[int, int]]:
-    """Each arc as (upper node, lower node). Of the arcs on a cycle, the rare ones run upwards."""
+    """Each arc as (upper node, lower node).
+
+    The main arcs settle the layers. A minor one runs upwards rather than pull its target away from
+    the nodes that mostly lead there.
+    """
     ends = [(flow.source, flow.target) for flow in flows]
-    tree = _tree(flows, ends, start)
     below = [1 << node for node in range(end + 1)]
-    for arc in sorted(range(len(flows)), key=lambda arc: (arc not in tree, -flows[arc].amount)):
-        upper, lower = ends[arc]
+
+    def settle(arc: int, upper: int, lower: int) -> None:
         if below[lower] >> upper & 1:
-            ends[arc] = lower, upper
+            upper, lower = lower, upper
         elif not below[upper] >> lower & 1:
             gained, bit = below[lower], 1 << upper
-            below = [nodes | gained if nodes & bit else nodes for nodes in below]
+            below[:] = [nodes | gained if nodes & bit else nodes for nodes in below]
+        ends[arc] = upper, lower
+
+    inflow = [0.0] * (end + 1)
+    for flow in flows:
+        inflow[flow.target] += flow.amount
+    tree = _tree(flows, ends, start)
+    main, minor = [], []
+    for arc in sorted(range(len(flows)), key=lambda arc: (arc not in tree, -flows[arc].amount)):
+        _, target, _, amount = flows[arc]
+        if arc in tree or target == end or amount >= _MAIN_SHARE * inflow[target]:
+            main.append(arc)
+            settle(arc, *ends[arc])
+        else:
+            minor.append(arc)
+    layer = _layers([ends[arc] for arc in main])
+    for arc in minor:
+        source, target = ends[arc]
+        climbs = layer.get(source, 0) > layer.get(target, 0)
+        settle(arc, *((target, source) if climbs else (source, target)))
     return ends
 
 
@@ -68,7 +92,13 @@ def routed(flows: Sequence[Flow], ends: Sequence[tuple[int, int]], end: int) -> 
 
 
 def _passes(ends: Sequence[tuple[int, int]]) -> int:
-    """The layers that the arcs span in all, if every node lies as high as it can."""
+    """The layers that the arcs span in all."""
+    layer = _layers(ends)
+    return sum(layer[lower] - layer[upper] for upper, lower in ends if upper != lower)
+
+
+def _layers(ends: Sequence[tuple[int, int]]) -> dict[int, int]:
+    """The layer of each node on these arcs, if every node lies as high as it can."""
     above = defaultdict(list)
     for upper, lower in ends:
         if upper != lower:
@@ -76,4 +106,4 @@ def _passes(ends: Sequence[tuple[int, int]]) -> int:
     layer: dict[int, int] = {}
     for node in TopologicalSorter(above).static_order():
         layer[node] = max((layer[upper] + 1 for upper in above.get(node, ())), default=0)
-    return sum(layer[lower] - layer[upper] for lower in above for upper in above[lower])
+    return layer

@@ -5,20 +5,18 @@ import math
 from collections.abc import Sequence
 
 from erel.drawing import layers
-from erel.drawing.boxes import boxes, hues
+from erel.drawing.boxes import boxes, tints
 from erel.drawing.dot import run_dot
 from erel.drawing.flows import Flow, are_counts, flows
 from erel.drawing.labels import place_labels
-from erel.drawing.picture import Arrow, Picture
+from erel.drawing.picture import Arrow, Picture, Tint
 from erel.drawing.text import percent
 from erel.graph import ActionGraph
 from erel.model import Model
 
 _MARGIN = 32
 _POINTS_PER_INCH = 72
-_PREAMBLE = (
-    'digraph { nodesep=0.3; ranksep=0.52; nslimit=4; node [shape=box, fixedsize=true, label=""]; '
-)
+_SETTINGS = 'ranksep=0.52; nslimit=30; node [shape=box, fixedsize=true, label=""];'
 
 Route = tuple[tuple[complex, ...], complex]
 
@@ -26,10 +24,10 @@ Route = tuple[tuple[complex, ...], complex]
 def pictures(models: Sequence[Model], jobs: int = 1) -> list[Picture]:
     """The models laid out top to bottom, with one colour for an activity in all of them."""
     graphs = [model.to_graph() for model in models]
-    hue = hues(graphs)
+    tint = tints(graphs)
     # An automaton has no counts, even if its graph's frequencies happen to look like them.
     sketches = [
-        _Sketch(graph, hue, counted=graph is model and are_counts(graph))
+        _Sketch(graph, tint, counted=graph is model and are_counts(graph))
         for model, graph in zip(models, graphs, strict=True)
     ]
     layouts = run_dot([sketch.dot() for sketch in sketches], jobs)
@@ -39,9 +37,9 @@ def pictures(models: Sequence[Model], jobs: int = 1) -> list[Picture]:
 class _Sketch:
     """All about a picture that is known before its layout."""
 
-    def __init__(self, graph: ActionGraph, hue: dict[str, int], counted: bool) -> None:
+    def __init__(self, graph: ActionGraph, tint: dict[str, Tint], counted: bool) -> None:
         self.graph, self.flows, self.counted = graph, flows(graph, counted), counted
-        self.boxes = boxes(graph, self.flows, hue, self.counted)
+        self.boxes = boxes(graph, self.flows, tint, self.counted)
         # Against the cases, not the busiest arc: one busy loop must not make the main path thin.
         cases = sum(flow.amount for flow in self.flows if flow.source == graph.start)
         self.weights = [math.sqrt(flow.amount / cases) for flow in self.flows]
@@ -60,10 +58,13 @@ class _Sketch:
             (upper, lower), weight = ends[arc], min(self.weights[arc], 1)
             back = ", dir=back" * (upper != self.flows[arc].source)
             lines.append(
-                f"{upper}->{lower} [id={arc}, weight={1 + int(20 * weight**2)}, "
+                f"{upper}->{lower} [id={arc}, weight={1 + int(200 * weight**2)}, "
                 f"arrowsize={0.55 + 0.45 * weight:.2f}{back}];"
             )
-        return f"{_PREAMBLE}{''.join(lines)} {{rank=source; 0}} {{rank=sink; {end}}} }}"
+        # Every passing arc takes this gap too, so a crowded map needs a smaller one.
+        gap = 0.3 if len(self.flows) < 60 else 0.19
+        lines += [f"nodesep={gap};", f"{{rank=source; 0}} {{rank=sink; {end}}}"]
+        return f"digraph {{ {_SETTINGS} {''.join(lines)} }}"
 
     def picture(self, layout: str) -> Picture:
         """The picture for Graphviz's answer."""

@@ -14,8 +14,18 @@ NAME_SIZE = 14.0
 DETAIL_SIZE = 12.0
 LINE_HEIGHT = 1.2
 
+
+class Tint(NamedTuple):
+    """The colour of a split activity: a hue in degrees, and a depth of 0 (pale) or 1."""
+
+    hue: int
+    depth: int
+
+
 # Neighbours in this order differ most. Orange is left out: the report marks changes with it.
-HUES = (212, 150, 280, 52, 340, 182, 95, 245, 5, 310)
+TINTS = tuple(
+    Tint(hue, depth) for depth in (0, 1) for hue in (212, 140, 280, 52, 345, 180, 85, 245)
+)
 
 
 class Line(NamedTuple):
@@ -28,12 +38,12 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Box:
-    """A node. Start and end have no activity; copies of an activity share a hue."""
+    """A node. Start and end have no activity; copies of an activity share a tint."""
 
     activity: str | None
     lines: tuple[Line, ...]
     tooltip: str
-    hue: int | None
+    tint: Tint | None
     width: float
     height: float
 
@@ -42,9 +52,10 @@ class Box:
         """Fill and outline."""
         if self.activity is None:
             return INK, INK
-        if self.hue is None:
+        if self.tint is None:
             return "#f4f6f9", "#8793a3"
-        return _colour(self.hue, 0.92, 0.75), _colour(self.hue, 0.45, 0.5)
+        hue, depth = self.tint
+        return _colour(hue, 0.93 - 0.08 * depth, 0.75 - 0.2 * depth), _colour(hue, 0.45, 0.5)
 
     @property
     def radius(self) -> float:
@@ -76,12 +87,12 @@ class Arrow:
     @property
     def thickness(self) -> float:
         """The width of the line."""
-        return 0.9 + 4.6 * self.weight
+        return 0.9 + 5 * self.weight
 
     @property
     def colour(self) -> str:
         """Darker for busier arcs."""
-        return _colour(215, 0.66 - 0.34 * self.weight, 0.2) if self.routed else "#cdd4de"
+        return _colour(215, 0.72 - 0.4 * self.weight, 0.2) if self.routed else "#d9dee6"
 
     @property
     def head(self) -> tuple[complex, complex, complex]:

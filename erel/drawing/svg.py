@@ -53,8 +53,8 @@ def _label(label: Label) -> str:
 def _node(index: int, box: Box, centre: complex) -> str:
     x, y = centre.real, centre.imag
     fill, outline = box.colours
-    kind = " terminal" if box.activity is None else "" if box.hue is None else " copy"
-    hue = "" if box.hue is None else f' style="--hue:{box.hue}"'
+    kind = " terminal" if box.activity is None else "" if box.tint is None else " copy"
+    tint = f' style="--hue:{box.tint.hue};--depth:{box.tint.depth}"' if box.tint else ""
     name = f' class="name" font-size="{NAME_SIZE:g}" font-weight="bold"'
     lines = "".join(
         f'<text x="{x + line.offset.real:.1f}" y="{y + line.offset.imag:.1f}" '
@@ -62,7 +62,7 @@ def _node(index: int, box: Box, centre: complex) -> str:
         for line in box.lines
     )
     return (
-        f'<g class="node{kind}" data-node="{index}"{hue}><title>{escape(box.tooltip)}</title>'
+        f'<g class="node{kind}" data-node="{index}"{tint}><title>{escape(box.tooltip)}</title>'
         f'<rect x="{x - box.width / 2:.1f}" y="{y - box.height / 2:.1f}" width="{box.width:g}" '
         f'height="{box.height:g}" rx="{box.radius:g}" fill="{fill}" stroke="{outline}"/>{lines}</g>'
     )

@@ -27,7 +27,7 @@ _EMS = {
 }
 # What XML cannot hold, and what would break a line or turn it around.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_WORDS = re.compile(r"[^ _+]*[ _+]|[^ _+]+")
+_CUTS = (re.compile("[^ ]* |[^ ]+"), re.compile("[^_+/-]*[_+/-]|[^_+/-]+"), re.compile("."))
 
 
 def visible(text: str) -> str:
@@ -57,12 +57,17 @@ def _other_ems(character: str) -> float:
 @lru_cache(maxsize=4096)
 def wrap(text: str, size: float, room: float, most_lines: int) -> tuple[str, ...]:
     """The text in lines that fit the room. If they are too many, the middle gives way to "…"."""
-    lines = [""]
-    for word in _WORDS.findall(visible(text)):
-        for piece in [word] if width(word, size) <= room else word:
-            if lines[-1] and width((lines[-1] + piece).rstrip(), size) > room:
-                lines.append("")
-            lines[-1] += piece
+    lines, pieces = [""], [visible(text)]
+    for cut in _CUTS:
+        pieces = [
+            part
+            for piece in pieces
+            for part in ([piece] if width(piece.rstrip(), size) <= room else cut.findall(piece))
+        ]
+    for piece in pieces:
+        if lines[-1] and width((lines[-1] + piece).rstrip(), size) > room:
+            lines.append("")
+        lines[-1] += piece
     lines = [line.strip() for line in lines]
     if len(lines) > most_lines:
         # Long names tend to differ at the end.

@@ -1,7 +1,7 @@
 // Pan and zoom for the map, by pointer, wheel, pinch, keys and the overview.
 
 const READABLE_SCALE = 0.8;
-const LEAST_OPENING_SCALE = 0.52;
+const LEAST_OPENING_SCALE = 0.48;
 const LARGEST_SCALE = 3;
 
 class Camera {
@@ -12,7 +12,7 @@ class Camera {
   #wantsWhole = false;
   #svg;
   #size;
-  #start;
+  #boxes;
   // The point of the picture in the middle of the frame, and screen pixels for one of its own.
   #x = 0;
   #y = 0;
@@ -43,7 +43,7 @@ class Camera {
     const { width, height } = svg.viewBox.baseVal;
     this.#svg = svg;
     this.#size = { width, height };
-    this.#start = boxes[0];
+    this.#boxes = boxes;
     const shrink = Math.min(110 / width, 150 / height);
     setAttributes(this.#overview, {
       viewBox: `0 0 ${width} ${height}`,
@@ -86,9 +86,12 @@ class Camera {
     const widthwise = this.#frame.clientWidth / this.#size.width;
     this.#scale = fits ? this.#wholeScale() : clamp(widthwise, 0.62, READABLE_SCALE);
     const [across, down] = this.#reach();
-    const within = (at, reach, side) => (2 * reach >= side ? side / 2 : clamp(at, reach, side - reach));
-    this.#x = within(this.#start.x + this.#start.width / 2, across, this.#size.width);
-    this.#y = within(0, down, this.#size.height);
+    const [start] = this.#boxes;
+    const first = this.#boxes.filter((box) => box.y <= start.y + 2 * down);
+    const middle = (Math.min(...first.map((box) => box.x)) + Math.max(...first.map((box) => box.x + box.width))) / 2;
+    const keepingStart = clamp(middle, start.x + start.width + 90 - across, start.x - 20 + across);
+    this.#x = fits || 2 * across >= this.#size.width ? this.#size.width / 2 : keepingStart;
+    this.#y = Math.min(down, this.#size.height / 2);
     this.#steered = false;
     this.#apply();
   }

@@ -38,7 +38,7 @@ class Chart {
     for (const stop of this.#stops) stop.classList.toggle("near", stop === near);
     const model = near && report.models[near.dataset.model];
     this.#readout.textContent = model
-      ? `${model.plain ? "plain, " : ""}size ${model.size}: ${model.bits.toFixed(2)} bits`
+      ? `${model.plain ? "plain, " : ""}size ${model.size}: ${inBits(model.bits)} bits`
       : "";
   }
 }

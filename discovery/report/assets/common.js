@@ -23,6 +23,7 @@ function setAttributes(target, attributes) {
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const whole = (number) => number.toLocaleString("en-US");
+const inBits = (number) => number.toFixed(number < 10 ? 3 : 2);
 const counted = (number, one, many = `${one}s`) => `${whole(number)} ${number === 1 ? one : many}`;
 
 /** A share as a percentage that is never rounded to all or nothing. */

@@ -16,7 +16,7 @@ async function choose(index) {
   wanted = index;
   const model = models[index];
   slider.value = ladder.findLastIndex((other) => other.size <= model.size);
-  slider.setAttribute("aria-valuetext", `size ${model.size}, ${model.bits.toFixed(2)} bits`);
+  slider.setAttribute("aria-valuetext", `size ${model.size}, ${inBits(model.bits)} bits`);
   for (const chart of charts) chart.show(index);
   for (const [other, button] of pickButtons) button.setAttribute("aria-pressed", other === index);
   const detail = await unpack(model);
@@ -45,13 +45,13 @@ function showFigures(model, { labels, arcs }) {
       `${model.plain ? "A plain graph of " : ""}${counted(labels.length, "node")} and ` +
       `${counted(arcs.length, "arc")}, with ${activities < report.activities ? `${activities} of ` : ""}` +
       `the log's ${counted(report.activities, "activity", "activities")}.`,
-    bits: model.bits.toFixed(2),
+    bits: inBits(model.bits),
     "bits-words":
-      `With no model it takes ${report.noModelBits.toFixed(2)}; none can beat ${report.entropy.toFixed(2)}.` +
-      (heldOut ? ` Held-out cases take ${model.holdoutBits.toFixed(2)}.` : ""),
+      `With no model it takes ${inBits(report.noModelBits)}; none can beat ${inBits(report.entropy)}.` +
+      (heldOut ? ` Held-out cases take ${inBits(model.holdoutBits)}.` : ""),
     coverage: percent(model.coverage),
     "coverage-words":
-      `The model explains ${whole(fitting)} of ${counted(report.traces, "case")} from start to end` +
+      `It explains ${whole(fitting)} of ${counted(report.traces, "case")} from start to end` +
       (heldOut ? `, and ${percent(model.holdoutCoverage)} of those held out.` : "."),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
@@ -98,6 +98,11 @@ async function copyCommand() {
   setTimeout(() => (byId("copy").textContent = "Copy"), 1500);
 }
 
+function enlarge(on) {
+  byId("stage").classList.toggle("enlarged", on);
+  byId("enlarge").setAttribute("aria-pressed", on);
+}
+
 function switchTheme() {
   const { dataset } = document.documentElement;
   const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
@@ -119,7 +124,10 @@ slider.max = ladder.length - 1;
 slider.disabled = ladder.length === 1;
 slider.oninput = () => choose(slider.valueAsNumber);
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape") variantList.clear();
+  if (event.key === "Escape") {
+    variantList.clear();
+    enlarge(false);
+  }
   const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   const modified = event.shiftKey || event.ctrlKey || event.metaKey || event.altKey;
   if (!way || modified || event.target.matches("[type=range], [type=radio]")) return;
@@ -133,6 +141,7 @@ byId("download-model").onclick = () => download(shown.detail.file, "application/
 byId("download-picture").onclick = () => download(shown.detail.picture, "image/svg+xml", "svg");
 byId("smaller").onclick = () => step(-1);
 byId("larger").onclick = () => step(1);
+byId("enlarge").onclick = () => enlarge(!byId("stage").classList.contains("enlarged"));
 byId("copy").onclick = copyCommand;
 byId("theme").onclick = switchTheme;
 choose(report.picked);

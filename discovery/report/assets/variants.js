@@ -4,10 +4,13 @@ class VariantList {
   #list = byId("variant-list");
   #onSelect;
   #variants;
+  #chosenKind;
 
   constructor(onSelect) {
     this.#onSelect = onSelect;
-    byId("variants").addEventListener("change", () => {
+    byId("variants").addEventListener("click", ({ target }) => {
+      if (target.name !== "variants") return;
+      this.#chosenKind = target.value;
       this.clear();
       this.show(this.#variants);
     });
@@ -18,7 +21,8 @@ class VariantList {
     this.#variants = variants;
     byId("variants").hidden = !variants;
     if (!variants) return;
-    const kind = byId("variants").querySelector(":checked").value;
+    const kind = this.#chosenKind ?? (variants.unexplained.total ? "unexplained" : "explained");
+    byId("variants").querySelector(`[value="${kind}"]`).checked = true;
     byId("variants-note").textContent = variantsNote(kind, variants[kind]);
     this.#list.replaceChildren(...variants[kind].listed.map((variant) => element("li", "", this.#button(variant))));
   }
@@ -57,7 +61,7 @@ function variantsNote(kind, { total, listed }) {
   const some = total > listed.length ? `The ${listed.length} ${fit ? "most frequent" : "costliest"} of ` : "";
   const verb = total === 1 ? (fit ? "fits" : "does not fit") : fit ? "fit" : "do not fit";
   const use = fit ? "to light up its path" : "to see where it leaves the model";
-  return `${some}${counted(total, "variant")} that ${verb}. Select one ${use}.`;
+  return `${some}${counted(total, "variant")} that ${verb}. Select ${total === 1 ? "it" : "one"} ${use}.`;
 }
 
 /** Where and why a variant leaves the model. */
@@ -66,7 +70,7 @@ function verdict({ events, first, leavesAt, length }) {
   if (length === 0) return "The model has no empty case.";
   if (leavesAt === length) return `Ends after step ${whole(length)}, where the model cannot end.`;
   if (leavesAt === 0) return `Leaves at step 1: the model cannot start with ${next}.`;
-  return `Leaves at step ${whole(leavesAt + 1)}: ${next} cannot follow ${last} there.`;
+  return `Leaves at step ${whole(leavesAt + 1)}: ${next} cannot follow ${last} here.`;
 }
 
 /** A variant's events as chips, repeats folded. Unless `inFull`, only those that matter most. */
