@@ -31,8 +31,8 @@ class Format(NamedTuple):
 
 
 FORMATS = (
-    Format(".json", "graph_json", r'\s*\{.*"(nodes|arcs|format)"\s*:'),
-    Format(".sdfa", "sdfa_json", r'\s*(\{.*"(initialState|transitions)"\s*:|\[\s*[{\]])'),
+    Format(".json", "graph_json", r'\s*[{/].*"(nodes|arcs|format)"\s*:'),
+    Format(".sdfa", "sdfa_json", r'\s*([{/].*"(initialState|transitions)"\s*:|\[\s*[{\]])'),
     Format(".sdfm", "sdfm", rf"(?i){_COMMENTS}stochastic\s+directly\s+follows\s+model"),
     Format(".slpn", "slpn", rf"(?i){_COMMENTS}stochastic\s+labelled\s+Petri\s+net"),
     Format(".pnml", "pnml", r"\s*(<.*)?<([\w.-]+:)?pnml[\s>]"),

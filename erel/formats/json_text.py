@@ -8,27 +8,36 @@ from typing import Any
 from erel.errors import ModelError
 from erel.formats.values import shown
 
-# Strings are matched too, so that a comma inside one is left alone.
-_TRAILING_COMMA = re.compile(r'("(?:[^"\\]|\\.)*+"?)|,(?=\s*+[\]}])', re.DOTALL)
+# Strings are matched too, so that what is inside one is left alone.
+_STRING = r'("(?:[^"\\]|\\.)*+"?)'
+_COMMENT = re.compile(rf"{_STRING}|//[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_TRAILING_COMMA = re.compile(rf"{_STRING}|,(?=\s*+[\]}}])", re.DOTALL)
 
 
 def parse(text: str) -> object:
-    """The value of a JSON text, which may have trailing commas."""
+    """The value of a JSON text, which may have comments and trailing commas."""
     try:
         try:
             return json.loads(text, object_pairs_hook=_object)
         except json.JSONDecodeError:
-            tidy = _TRAILING_COMMA.sub(lambda match: match[1] or " ", text)
+            tidy = _TRAILING_COMMA.sub(_blank, _COMMENT.sub(_blank, text))
             return json.loads(tidy, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
+        found = text[error.pos : error.pos + 20].partition("\n")[0]
         raise ModelError(
-            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}); "
+            f"line {error.lineno}, column {error.colno}: not valid JSON at "
+            f"{shown(found) if found else 'the end'} ({error.msg}); "
             "correct it there, or check that the file is complete"
         ) from None
     except ModelError:
         raise
     except (RecursionError, ValueError):
         raise ModelError("the JSON nests too deeply or has too long a number for a model") from None
+
+
+def _blank(match: re.Match[str]) -> str:
+    """Spaces in place of all but a string, so that errors keep their line and column."""
+    return match[1] or re.sub(".", " ", match[0])
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

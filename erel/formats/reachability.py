@@ -32,6 +32,8 @@ def graph_of_net(net: Net) -> ActionGraph:
                 f"transition {transition.name} has weight {transition.weight}; "
                 "it cannot be negative"
             )
+    if net.initial.total() > MAX_MARKINGS:
+        raise ModelError(f"the net starts with over {MAX_MARKINGS:,} tokens; a case needs only one")
     firings = _explore(net)
     outcomes = _visible_outcomes(firings)
     nodes: dict[Outcome, int] = {}
@@ -70,7 +72,8 @@ def _explore(net: Net) -> Firings:
             needing[next(iter(+transition.consumes), None)].append(transition)
     queue = [_marking(net.initial)]
     parents: dict[Marking, Marking | None] = {queue[0]: None}
-    most_tokens = {queue[0]: net.initial.total()}
+    # Looking back only when the tokens have doubled on the way still finds endless growth.
+    last_checked = {queue[0]: net.initial.total()}
     firings: Firings = {}
     for marking in queue:
         tokens = Counter(dict(marking))
@@ -83,8 +86,9 @@ def _explore(net: Net) -> Firings:
             firings[marking].append((transition, after))
             if after not in parents:
                 parents[after] = marking
-                most_tokens[after] = max(most_tokens[marking], left.total())
-                if left.total() > most_tokens[marking]:
+                last_checked[after] = last_checked[marking]
+                if left.total() >= 2 * last_checked[marking]:
+                    last_checked[after] = max(1, left.total())
                     _check_bounded(after, parents)
                 queue.append(after)
         if len(queue) > MAX_MARKINGS:

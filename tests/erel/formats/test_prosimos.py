@@ -1,0 +1,115 @@
+import csv
+import json
+import os
+import subprocess
+from collections import defaultdict
+from datetime import datetime
+from itertools import combinations
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+import erel
+from erel.log import log_of_traces
+from tests.erel.formats.samples import (
+    AWKWARD,
+    context_graph,
+    goodness_of_fit,
+    looping_log,
+    orders,
+)
+
+RUN = """
+import random, sys, numpy
+from prosimos.simulation_engine import run_simulation
+random.seed(1)
+numpy.random.seed(1)
+run_simulation(*sys.argv[1:3], int(sys.argv[3]), None, "log.csv", "2024-01-01T09:00:00+00:00")
+"""
+
+
+@pytest.fixture
+def prosimos(tmp_path):
+    """Have Prosimos simulate a model; gives each case's (activity, seconds) pairs."""
+    python = os.environ.get("PROSIMOS_PYTHON")
+    if not python:
+        pytest.skip("needs PROSIMOS_PYTHON, the Python of an environment with Prosimos")
+
+    def run(model, cases, timing_from=None):
+        files = erel.write_model(model, tmp_path / "m.bpmn", timing_from=timing_from)
+        command = [Path(python).absolute(), "-c", RUN, *files, str(cases)]
+        subprocess.run(command, cwd=tmp_path, check=True)
+        events = defaultdict(list)
+        with (tmp_path / "log.csv").open(encoding="utf-8", newline="") as file:
+            for row in csv.DictReader(file):
+                seconds = datetime.fromisoformat(row["end_time"]).timestamp()
+                events[int(row["case_id"])].append((row["activity"], seconds))
+        return [events[case] for case in range(cases)]
+
+    return run
+
+
+def log_of(cases):
+    return log_of_traces([name for name, _ in case] for case in cases)
+
+
+def assert_branch_shares_match(log, model):
+    seen = erel.retune(log, model)
+    assert seen.labels == model.labels
+    counts = {(s, t): n for s, t, n in seen.arcs}
+    for source, _, target, p in model.steps:
+        visits = sum(n for (s, _), n in counts.items() if s == source)
+        spread = (visits * p * (1 - p)) ** 0.5
+        assert abs(counts.get((source, target), 0) - visits * p) <= 4.5 * spread
+
+
+def test_prosimos_follows_a_split_model_with_awkward_labels(prosimos):
+    names = dict(zip("abc", (AWKWARD[0], AWKWARD[1], AWKWARD[8]), strict=True))
+    log = log_of_traces({tuple(map(names.get, t)): n for t, n in looping_log(empty=2)})
+    model = context_graph(log, 2)
+    simulated = log_of(prosimos(model, 1500))
+    assert goodness_of_fit(simulated, model) > 0.001
+    assert_branch_shares_match(simulated, model)
+
+
+def test_prosimos_keeps_the_logs_pace(prosimos):
+    log = orders()
+    model = context_graph(log)
+    cases = prosimos(model, 500, timing_from=log)
+    assert goodness_of_fit(log_of(cases), model) > 0.001
+    cycle_time = erel.analyse(model, timing_from=log).expected_cycle_time
+    assert np.mean([c[-1][1] - c[0][1] for c in cases]) == pytest.approx(cycle_time, rel=0.15)
+    lengths = log.lengths[log.cases.variants]
+    span = np.ptp(log.cases.times[np.cumsum(lengths) - lengths]) / np.timedelta64(1, "s")
+    gap = (cases[-1][0][1] - cases[0][0][1]) / len(cases)
+    assert gap == pytest.approx(span / log.traces, rel=0.3)
+
+
+def many_variants():
+    return log_of_traces(np.random.default_rng(1).choice(list("abcdefgh"), (150, 9)).tolist())
+
+
+@pytest.mark.parametrize(
+    ("log", "length", "timed"),
+    [(orders(), 1, True), (looping_log(), 2, False), (many_variants(), 3, False)],
+)
+def test_the_diagram_places_every_element_apart(tmp_path, log, length, timed):
+    diagram, parameters = erel.write_model(
+        context_graph(log, length), tmp_path / "m.bpmn", timing_from=log if timed else None
+    )
+    root = ElementTree.parse(diagram).getroot()
+    drawn = {element.get("bpmnElement"): element for element in root.find(".//{*}BPMNPlane")}
+    assert drawn.keys() == {element.get("id") for element in root.find("{*}process")}
+    boxes = [
+        [float(bounds.get(key)) for key in ("x", "y", "width", "height")]
+        for bounds in root.iterfind(".//{*}Bounds")
+    ]
+    assert not any(
+        x < u + width and u < x + w and y < v + height and v < y + h
+        for (x, y, w, h), (u, v, width, height) in combinations(boxes, 2)
+    )
+    assert all(len(edge) >= 2 for edge in root.iterfind(".//{*}BPMNEdge"))
+    for gateway in json.loads(parameters.read_text())["gateway_branching_probabilities"]:
+        assert sum(path["value"] for path in gateway["probabilities"]) == pytest.approx(1)
