@@ -24,15 +24,19 @@ def plot(frontier: Frontier) -> Figure:
             linestyle=(0, curve.dashes) if curve.dashes else "-",
             zorder=3 - rank / 100,
         )
+    low, high = chart.bits
     for rank, mark in enumerate(chart.marks):
         shape, fill = ("o", "white") if mark.is_pick else ("D", TONES["ink"])
         axes.plot(mark.size, mark.bits, shape, color=TONES["ink"], markerfacecolor=fill, zorder=4)
+        room_below = mark.bits - low > 0.2 * (high - low)
+        way = -1 if mark.is_pick and room_below else 1
         axes.annotate(
             visible(mark.name),
             (mark.size, mark.bits),
-            xytext=(0, 12 + 13 * (rank % 3)),
+            xytext=(0, way * (16 + 13 * (rank % 3))),
             textcoords="offset points",
             horizontalalignment="right" if mark.size > 0.85 * chart.sizes[1] else "center",
+            verticalalignment="center",
             arrowprops={"arrowstyle": "-", "linewidth": 0.5},
             fontsize="small",
             parse_math=False,

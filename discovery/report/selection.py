@@ -19,12 +19,12 @@ class Drawn(NamedTuple):
 
 
 def select(frontier: Frontier, draw_all: bool) -> list[Drawn]:
-    """The frontier's models by rising size, and then the plain ones.
+    """The frontier's models by rising size, and then the best plain graph if it is not one of them.
 
-    Unless all are wanted: the picks, the best plain graph, and at least `SPREAD` spread out.
+    Unless all are wanted: the picks, and at least `SPREAD` spread out.
     """
     points = frontier.points
-    plain = frontier.plain if draw_all else frontier.plain[-1:]
+    plain = frontier.plain[-1:]
     scores = {(point.size, point.bits) for point in points}
     if not draw_all:
         sizes = _spread(frontier)

@@ -12,6 +12,9 @@ from erel.drawing.flows import Flow
 _MOST_PASSES = 1000
 # An arc is a main one if it brings this share of what enters its target.
 _MAIN_SHARE = 0.1
+# Among this many arcs, those rarer than this per case get no say in where the nodes go: `dot` minds
+# every crossing alike, and would send busy arcs on long detours around them.
+_CROWDED, _RARE = 90, 0.001
 
 
 def backbone(flows: Sequence[Flow], start: int, end: int) -> set[int]:
@@ -75,13 +78,16 @@ def downward(flows: Sequence[Flow], start: int, end: int) -> list[tuple[int, int
 
 
 def routed(flows: Sequence[Flow], ends: Sequence[tuple[int, int]], end: int) -> list[int]:
-    """The arcs to route around the nodes: all if that is quick, else the backbone and busiest."""
-    if _passes(ends) <= _MOST_PASSES:
-        return list(range(len(flows)))
+    """The arcs to route around the nodes: the backbone, and the busiest that can be afforded."""
+    cases = sum(flow.amount for flow in flows if flow.source == 0)
+    least = _RARE * cases if len(flows) > _CROWDED else 0
     needed = backbone(flows, 0, end)
     needed |= {arc for arc, (upper, lower) in enumerate(ends) if upper == lower}
     order = sorted(range(len(flows)), key=lambda arc: (arc not in needed, -flows[arc].amount))
-    low, high = len(needed), len(order)
+    low = len(needed)
+    high = low + sum(flows[arc].amount >= least for arc in order[low:])
+    if _passes([ends[arc] for arc in order[:high]]) <= _MOST_PASSES:
+        low = high
     while low < high:
         middle = (low + high + 1) // 2
         if _passes([ends[arc] for arc in order[:middle]]) <= _MOST_PASSES:

@@ -16,6 +16,8 @@ from erel.model import Model
 
 _MARGIN = 32
 _POINTS_PER_INCH = 72
+# With more arcs than this, labels on the faint ones would bury the rest.
+_FULLY_LABELLED = 200
 _SETTINGS = 'ranksep=0.52; nslimit=30; node [shape=box, fixedsize=true, label=""];'
 
 Route = tuple[tuple[complex, ...], complex]
@@ -94,9 +96,9 @@ class _Sketch:
             for arc, flow in enumerate(self.flows)
         )
         texts = {
-            arc: percent(self.flows[arc].probability)
-            for arc in sorted(routes)
-            if self.flows[arc].probability < 1
+            arc: percent(flow.probability)
+            for arc, flow in enumerate(self.flows)
+            if flow.probability < 1 and (arc in routes or len(arrows) <= _FULLY_LABELLED)
         }
         labels = place_labels(self.boxes, centres, arrows, texts)
         right = max([width + _MARGIN, *(label.centre.real for label in labels)])

@@ -92,7 +92,7 @@ class Arrow:
     @property
     def colour(self) -> str:
         """Darker for busier arcs."""
-        return _colour(215, 0.72 - 0.4 * self.weight, 0.2) if self.routed else "#d9dee6"
+        return _colour(215, 0.72 - 0.4 * self.weight, 0.2) if self.routed else "#cfd6e0"
 
     @property
     def head(self) -> tuple[complex, complex, complex]:

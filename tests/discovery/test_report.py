@@ -54,7 +54,7 @@ def test_the_picks_the_ends_and_the_best_plain_graph_are_among_those_drawn(front
 
 def test_every_model_is_drawn_on_request(frontier):
     drawn = [(each.point.size, each.point.bits) for each in select(frontier, draw_all=True)]
-    assert sorted(drawn) == sorted({(p.size, p.bits) for p in (*frontier, *frontier.plain)})
+    assert sorted(drawn) == sorted({(p.size, p.bits) for p in (*frontier, frontier.plain[-1])})
 
 
 def test_the_page_opens_on_the_pick_whose_map_is_also_a_file(frontier, files):

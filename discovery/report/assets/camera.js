@@ -89,7 +89,8 @@ class Camera {
     const [start] = this.#boxes;
     const first = this.#boxes.filter((box) => box.y <= start.y + 2 * down);
     const middle = (Math.min(...first.map((box) => box.x)) + Math.max(...first.map((box) => box.x + box.width))) / 2;
-    const keepingStart = clamp(middle, start.x + start.width + 90 - across, start.x - 20 + across);
+    const startX = start.x + start.width / 2;
+    const keepingStart = clamp(middle, startX - 0.4 * across, startX + 0.4 * across);
     this.#x = fits || 2 * across >= this.#size.width ? this.#size.width / 2 : keepingStart;
     this.#y = Math.min(down, this.#size.height / 2);
     this.#steered = false;

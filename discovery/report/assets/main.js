@@ -1,7 +1,7 @@
 // Which model is shown, and the controls that change it or take it away.
 
 const { models } = report;
-// The frontier's models come first, by rising size; the plain ones after them are off the slider.
+// The frontier's models come first, by rising size; a plain one after them is off the slider.
 const ladder = models.filter((model) => !model.plain);
 const slider = byId("slider");
 const map = new ProcessMap();
@@ -51,7 +51,7 @@ function showFigures(model, { labels, arcs }) {
       (heldOut ? ` Held-out cases take ${inBits(model.holdoutBits)}.` : ""),
     coverage: percent(model.coverage),
     "coverage-words":
-      `It explains ${whole(fitting)} of ${counted(report.traces, "case")} from start to end` +
+      `It fully explains ${whole(fitting)} of ${counted(report.traces, "case")}` +
       (heldOut ? `, and ${percent(model.holdoutCoverage)} of those held out.` : "."),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;

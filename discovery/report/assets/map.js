@@ -25,10 +25,11 @@ class ProcessMap {
     const fresh = new Set(change?.nodes);
     const halos = [...fresh].map((node) => shape("rect", { ...this.#box(node), rx: 6, "stroke-width": 11 }));
     const freshArcs = new Set(change?.arcs);
-    for (const arc of svg.querySelectorAll(".arc:not(.faint)")) {
+    for (const arc of svg.querySelectorAll(".arc")) {
       if (!freshArcs.has(Number(arc.dataset.arc))) continue;
+      const glow = arc.classList.contains("faint") ? 1.5 : 5;
       const line = arc.querySelector("path");
-      const thickness = Number(line.getAttribute("stroke-width")) + 5;
+      const thickness = Number(line.getAttribute("stroke-width")) + glow;
       halos.push(shape("path", { d: line.getAttribute("d"), "stroke-width": thickness }));
     }
     for (const halo of halos) halo.classList.add("halo");
