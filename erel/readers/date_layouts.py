@@ -66,7 +66,7 @@ _DATES = (
     rf"(?P<year>0000)[-/ ]{_NAME}[-/ ]{_DAY}",
 )
 _LAYOUTS = [
-    re.compile(layout, re.IGNORECASE)
+    re.compile(rf"\s*{layout}\s*", re.IGNORECASE)
     for layout in (
         *(rf"{_WEEKDAY}{date}(?:(?:[T:_]|,?\s+(?:at |- )?){_CLOCK}{_ZONE})?" for date in _DATES),
         rf"(?P<year>0000)(?P<month>00)(?P<day>00)(?:[T _]?{_CLOCK}{_ZONE})?",
@@ -172,19 +172,30 @@ class _Fields:
 def _by_shape(values: pl.Series) -> Iterator[tuple[NDArray[np.int64], _Fields]]:
     """The rows and the fields of each group of values that share a known layout."""
     for offset in range(0, len(values), _BATCH):
-        batch = values.slice(offset, _BATCH).fill_null("").str.strip_chars()
+        batch = values.slice(offset, _BATCH).fill_null("")
         data = batch.str.join("\n").item().encode()
         if data.count(b"\n") >= len(batch):
             batch = batch.str.replace_all("\n", " ", literal=True)
             data = batch.str.join("\n").item().encode()
         widths = batch.str.len_bytes().to_numpy().astype(np.int64) + 1
         starts = np.cumsum(widths) - widths
-        shapes = pl.Series("shape", [data.translate(_ZEROS).decode()]).str.split("\n")[0]
-        groups = shapes.to_frame("shape").with_row_index("rows").group_by("shape").agg("rows")
-        for index, shape in enumerate(groups["shape"]):
+        for shape, rows in _shapes(data, len(batch)):
             if len(shape) <= _LONGEST and (layout := _layout(shape)):
-                rows = groups["rows"][index].to_numpy().astype(np.int64)
                 yield rows + offset, _Fields(layout, np.frombuffer(data, np.uint8), starts[rows])
+
+
+def _shapes(lines: bytes, count: int) -> Iterator[tuple[str, NDArray[np.int64]]]:
+    """Each shape among the lines, with the numbers of those that have it."""
+    text = (lines + b"\n").translate(_ZEROS)
+    first = text[: text.index(b"\n") + 1]
+    if len(first) * count == len(text) and first * count == text:
+        yield first[:-1].decode(), np.arange(count)
+        return
+    shapes = pl.Series([text[:-1].decode()]).str.split("\n")[0].to_frame("shape")
+    groups = shapes.with_row_index("rows").group_by("shape").agg("rows")
+    rows = groups["rows"].explode().to_numpy().astype(np.int64)
+    ends = groups["rows"].list.len().cum_sum().to_numpy()
+    yield from zip(groups["shape"], np.split(rows, ends[:-1]), strict=True)
 
 
 @lru_cache(maxsize=4096)

@@ -26,7 +26,7 @@ from erel.readers.table import ROW, categorised, log_of_table
 
 _SEPARATORS = ",;\t|"
 _BLOCK = 1 << 21
-_WIDEST_REGULAR = 500
+_WIDEST_QUOTED = 500
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 
 # Spreadsheets run a cell that starts like this as a formula, so exports put "'" before it.
@@ -112,25 +112,33 @@ class _Body:
             if place not in columns.time
         }
         self._frames: list[pl.DataFrame] = []
-        mark = f"\\x{{{ord(self._separator):x}}}"
-        cell = f'(?:[^"\\n{mark}]*|"(?:[^"]|"")*")'
-        self._regular = f"^(?:{cell}(?:{mark}{cell}){{{self._width - 1}}}\\n)*$"
 
     def frame(self) -> pl.DataFrame:
         return pl.concat(self._frames, rechunk=False) if self._frames else pl.DataFrame()
 
     def add(self, block: str, rest: TextIO) -> None:
         """Add whole lines. If they end inside quotes, take what completes the row from `rest`."""
-        frame = None if "\0" in block else self._regular_rows(block)
+        frame = self._regular_rows(block)
         if frame is None:
             frame = self._any_rows(block, rest)
         names = (categorised(frame[name], known) for name, known in self._categories.items())
         self._frames.append(frame.with_columns(names))
 
+    def _is_regular(self, block: str) -> bool:
+        """Whether every row has the header's width, and quotes only around whole cells."""
+        if "\0" in block or not self._separator.isascii():
+            return False
+        if '"' not in block:
+            row = (self._separator * (self._width - 1) + "\n").encode()
+            marks = block.encode().translate(None, bytes(set(range(256)) - set(row)))
+            return block.endswith("\n") and marks == row * (len(marks) // len(row))
+        mark = f"\\x{{{ord(self._separator):x}}}"
+        cell = f'(?:[^"\\n{mark}]*|"(?:[^"]|"")*")'
+        rows = f"^(?:{cell}(?:{mark}{cell}){{{self._width - 1}}}\\n)*$"
+        return self._width <= _WIDEST_QUOTED and pl.Series([block]).str.contains(rows).all()
+
     def _regular_rows(self, block: str) -> pl.DataFrame | None:
-        if self._width > _WIDEST_REGULAR or not self._separator.isascii():
-            return None
-        if not pl.Series([block]).str.contains(self._regular).item():
+        if not self._is_regular(block):
             return None
         # The added header also keeps Polars from taking the first bytes for a compression mark.
         frame = pl.read_csv(

@@ -22,7 +22,7 @@ from erel.readers.limits import MAX_ARCHIVES
 
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d1" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
 _LOG_SUFFIXES = {".xes", ".csv", ".tsv", ".xlsx", ".parquet", ".slang"}

@@ -142,13 +142,16 @@ def _labels(values: pl.Series, relabel: Relabel = list) -> _Labels:
         values = values.replace_strict(distinct, texts, return_dtype=pl.String)
     if values.dtype != pl.Categorical or values.has_nulls():
         values = categorised(values, pl.Categories.random())
-    distinct = values.unique(maintain_order=True)
+    places = values.to_physical().to_numpy()
+    # Names are numbered by their first row, as Polars' own numbers vary from run to run.
+    first = np.full(int(places.max()) + 1, len(places), np.uint32)
+    np.minimum.at(first, places, np.arange(len(places), dtype=np.uint32))
+    first = np.sort(first[first < len(places)])
     codes: dict[str, int] = {}
-    places = distinct.to_physical().to_numpy()
     recode = np.zeros(int(places.max()) + 1, np.int32)
-    texts = relabel(distinct.cast(pl.String).to_list())
-    recode[places] = [codes.setdefault(clean(text), len(codes)) for text in texts]
-    return _Labels(list(codes), recode[values.to_physical().to_numpy()])
+    texts = relabel(values.gather(first).cast(pl.String).to_list())
+    recode[places[first]] = [codes.setdefault(clean(text), len(codes)) for text in texts]
+    return _Labels(list(codes), recode.take(places))
 
 
 def categorised(values: pl.Series, categories: pl.Categories) -> pl.Series:
