@@ -16,7 +16,7 @@ import erel
 from experiments.measuring import measure, write_results
 
 LOGS = ("helpdesk.xes.gz", "sepsis.xes.gz", "bpic2012.xes.gz")
-OUR_CASES, PEER_CASES = 200_000, 1000
+OUR_CASES, PEER_CASES = 200_000, 300
 REPEATS = 3
 FILES = (
     (".csv", 100_000),
