@@ -8,8 +8,9 @@ from typing import Any
 import click
 
 from erel.cli.log_options import LogSource, log_options
+from erel.cli.named_files import check_distinct, naming
 from erel.cli.terminal import console, note, printable
-from erel.cli.what_if import Branch, changed, check_distinct, naming, what_if_options
+from erel.cli.what_if import Branch, changed, what_if_options
 from erel.formats import read_model, write_model
 from erel.model import Model
 from erel.simulation.analysis import Analysis, analyse
@@ -44,10 +45,10 @@ def command(
         raise click.UsageError("--out needs --branch or --remove.")
     check_distinct(path, source.path if source else None, out)
     models = [read_model(path)]
-    with naming(path):
+    log = source.read(timestamps=True) if source else None
+    with naming(model=path, log=source):
         if branches or removals:
             models.append(changed(models[0], branches, removals))
-        log = source.read(timestamps=True) if source else None
         analyses = [analyse(model, top, timing_from=log) for model in models]
     for text in coverage_notes(models[0]):
         note(f"note: {text}")

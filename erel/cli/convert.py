@@ -3,6 +3,7 @@
 import click
 
 from erel.cli.log_options import LogSource, log_options
+from erel.cli.named_files import naming
 from erel.cli.terminal import note, printable
 from erel.formats import FORMATS, format_for, read_model, write_model
 
@@ -23,7 +24,9 @@ def command(path: str, out: str, source: LogSource | None) -> None:
     extension = format_for(out, timed=source is not None).extension
     model = read_model(path)
     log = source.read(timestamps=True) if source else None
-    for file in write_model(model, out, timing_from=log):
+    with naming(log=source):
+        files = write_model(model, out, timing_from=log)
+    for file in files:
         click.echo(printable(f"Wrote {file}"))
     if extension == ".bpmn" and log is None:
         note("note: The times for Prosimos are artificial; --timing-from LOG learns real ones.")

@@ -3,8 +3,9 @@
 import click
 
 from erel.cli.log_options import LogSource, log_options
+from erel.cli.named_files import check_distinct, naming
 from erel.cli.terminal import note, printable
-from erel.cli.what_if import Branch, changed, check_distinct, naming, what_if_options
+from erel.cli.what_if import Branch, changed, what_if_options
 from erel.formats import read_model
 from erel.simulation.sampling import coverage_notes
 from erel.simulation.writing import log_ending, simulate_to_file
@@ -46,11 +47,11 @@ def command(
     for file in filter(None, (out, original_out)):
         log_ending(file)
     original = read_model(path)
-    with naming(path):
+    log = source.read(timestamps=True) if source else None
+    with naming(model=path, log=source):
         models = {out: changed(original, branches, removals)}
         if original_out:
             models[original_out] = original
-        log = source.read(timestamps=True) if source else None
         notes = list(coverage_notes(original))
         for file, model in models.items():
             written = simulate_to_file(model, file, cases, seed=seed, timing_from=log)

@@ -1,14 +1,11 @@
-"""What `erel simulate` and `erel analyse` share: the model to run and the changes to it."""
+"""The options by which `erel simulate` and `erel analyse` change a model."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 
-from erel.errors import ErelError, ModelError
+from erel.errors import ModelError
 from erel.formats.values import activity
 from erel.graph import ActionGraph
 from erel.model import Model
@@ -73,21 +70,3 @@ def _share(text: str) -> float:
         raise click.BadParameter(
             f"{text!r} is no probability; write it like 0.25 or 25%.", param_hint="--branch"
         ) from None
-
-
-@contextmanager
-def naming(path: str) -> Iterator[None]:
-    """Put the model's file before what is wrong with the model."""
-    try:
-        yield
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
-
-
-def check_distinct(*paths: str | None) -> None:
-    """Refuse to write one of a command's files over another."""
-    seen = set()
-    for path in filter(None, paths):
-        if (real := Path(os.path.realpath(path))) in seen:
-            raise ErelError(f"{path} is named twice and would be overwritten; choose another name")
-        seen.add(real)

@@ -35,7 +35,7 @@ class Arrivals:
     busy: NDArray[np.float64]
     unit: int
 
-    def stream(self, random: np.random.Generator) -> Callable[[int], NDArray[np.int64]]:
+    def stream(self, random: "np.random.Generator") -> Callable[[int], NDArray[np.int64]]:
         """A function that gives the times of the next so many cases."""
         now = float(_busy_time(_middles(np.array([self.first]), self.unit), self.busy)[0])
 

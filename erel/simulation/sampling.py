@@ -102,7 +102,7 @@ def coverage_notes(model: Model) -> tuple[str, ...]:
 
 
 def _walk(
-    chain: Chain, cases: int, random: np.random.Generator
+    chain: Chain, cases: int, random: "np.random.Generator"
 ) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
     """The steps of so many cases, one case after another, and how many each case takes."""
     # State s owns the integers from s·width on, and each of its steps a share of them. So one

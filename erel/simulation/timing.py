@@ -36,7 +36,7 @@ class Timing:
         """All the delays that a step draws from."""
         return self.delays[self.firsts[step] : self.firsts[step] + self.counts[step]]
 
-    def draw(self, steps: NDArray[np.intp], random: np.random.Generator) -> Integers:
+    def draw(self, steps: NDArray[np.intp], random: "np.random.Generator") -> Integers:
         """A delay for each of these steps."""
         picks = (random.random(len(steps)) * self.counts.take(steps)).astype(np.int64)
         return self.delays.take(self.firsts.take(steps) + picks)
@@ -113,8 +113,8 @@ def _observe(log: EventLog, chain: Chain) -> tuple[Integers, ...]:
     """The cases' start times; then each known delay, with its step and its two activities."""
     if log.cases is None:
         raise LogError(
-            "the log to learn times from has no timestamps; give one that has, and in Python "
-            "read it with timestamps=True"
+            "the log to learn times from has no timestamps; give one that has them "
+            "(in Python, read it with timestamps=True)"
         )
     variants, known = log.cases.variants, ~np.isnat(log.cases.times)
     times = log.cases.times.astype("datetime64[ms]").astype(np.int64)

@@ -101,3 +101,15 @@ def test_cycle_times_resemble_the_logs_and_match_the_exact_mean():
 def test_a_log_that_cannot_give_times_is_refused(log, message):
     with pytest.raises(erel.ErelError, match=message):
         erel.simulate(context_graph(looping_log()), timing_from=log)
+
+
+@pytest.mark.parametrize(
+    "command", [("analyse",), ("simulate", "--cases=1", "--out=l.csv"), ("convert", "--out=m.bpmn")]
+)
+def test_a_command_names_the_log_that_has_no_times(cli, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    erel.write_model(context_graph(looping_log()), "m.json")
+    (tmp_path / "bare.slang").write_text("finite stochastic language\n1\n1\n1\na\n")
+    code, _, err = cli("erel", *command, "--model=m.json", "--timing-from=bare.slang")
+    assert code == 2
+    assert "bare.slang: the log to learn times from has no timestamps" in err
