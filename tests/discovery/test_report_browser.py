@@ -201,8 +201,9 @@ def test_the_copied_command_simulates_the_shown_model(page, folder, cli, monkeyp
     assert erel.relevance(erel.read_log(command[-1]), model).coverage == 1
 
 
-def test_the_costs_are_a_second_view(page):
+def test_the_costs_are_a_second_view_that_stays_as_the_model_changes(page):
     page.get_by_label("Costs").check()
+    after(page, lambda: page.keyboard.press("ArrowLeft"))
     expect(page.locator(".chart:visible")).to_contain_text("Selector")
 
 

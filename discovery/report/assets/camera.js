@@ -35,7 +35,9 @@ class Camera {
     byId("zoom-in").onclick = () => this.#zoom(1.4);
     byId("zoom-out").onclick = () => this.#zoom(1 / 1.4);
     byId("zoom-fit").onclick = () => this.fit();
-    new ResizeObserver(() => this.#svg && (this.#steered ? this.#apply() : this.#open())).observe(frame);
+    new ResizeObserver(() => this.#svg && (this.#steered ? this.#apply() : this.#open())).observe(
+      frame,
+    );
   }
 
   /** Look at a new picture. `boxes` are its nodes, the start first: {x, y, width, height, isNew}. */
@@ -50,7 +52,9 @@ class Camera {
       width: Math.max(width * shrink, 28),
       height: Math.max(height * shrink, 28),
     });
-    const marks = boxes.map(({ isNew, ...box }) => shape("rect", { ...box, class: `node-mark${isNew ? " new" : ""}` }));
+    const marks = boxes.map(({ isNew, ...box }) =>
+      shape("rect", { ...box, class: `node-mark${isNew ? " new" : ""}` }),
+    );
     this.#overview.replaceChildren(...marks, this.#window);
     this.#open();
   }
@@ -77,7 +81,9 @@ class Camera {
 
   /** Half of the frame's width and height, in the picture's pixels. */
   #reach() {
-    return [this.#frame.clientWidth, this.#frame.clientHeight].map((side) => side / 2 / this.#scale);
+    return [this.#frame.clientWidth, this.#frame.clientHeight].map(
+      (side) => side / 2 / this.#scale,
+    );
   }
 
   /** The whole map if its text can then be read, and else its beginning. */
@@ -88,7 +94,10 @@ class Camera {
     const [across, down] = this.#reach();
     const [start] = this.#boxes;
     const first = this.#boxes.filter((box) => box.y <= start.y + 2 * down);
-    const middle = (Math.min(...first.map((box) => box.x)) + Math.max(...first.map((box) => box.x + box.width))) / 2;
+    const middle =
+      (Math.min(...first.map((box) => box.x)) +
+        Math.max(...first.map((box) => box.x + box.width))) /
+      2;
     const startX = start.x + start.width / 2;
     const keepingStart = clamp(middle, startX - 0.4 * across, startX + 0.4 * across);
     this.#x = fits || 2 * across >= this.#size.width ? this.#size.width / 2 : keepingStart;
@@ -144,19 +153,24 @@ class Camera {
       this.#pan(last.clientX - event.clientX, last.clientY - event.clientY);
       return;
     }
-    const span = (pointer) => Math.hypot(pointer.clientX - other.clientX, pointer.clientY - other.clientY);
+    const span = (pointer) =>
+      Math.hypot(pointer.clientX - other.clientX, pointer.clientY - other.clientY);
     this.#zoom(span(event) / (span(last) || 1), other);
   }
 
   #onOverview(event) {
     if (!event.buttons || this.#pointers.size) return;
-    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.#overview.getScreenCTM().inverse());
+    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
+      this.#overview.getScreenCTM().inverse(),
+    );
     this.#pan((x - this.#x) * this.#scale, (y - this.#y) * this.#scale);
   }
 
   #onKey(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[
+      event.key
+    ];
     if (way && (event.shiftKey || way[1])) this.#pan(80 * way[0], 80 * way[1]);
     else if (event.key === "+" || event.key === "=") this.#zoom(1.4);
     else if (event.key === "-") this.#zoom(1 / 1.4);

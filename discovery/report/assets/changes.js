@@ -68,7 +68,10 @@ function describeChanges(change, before, after, size) {
   const part = (verb, graph, nodes, arcs) => {
     const names = [...new Set(nodes.map((node) => graph.labels[node]))];
     const listed = names.length <= 3 ? ` (${names.join(", ")})` : "";
-    const things = [nodes.length && counted(nodes.length, "node") + listed, arcs && counted(arcs, "arc")];
+    const things = [
+      nodes.length && counted(nodes.length, "node") + listed,
+      arcs && counted(arcs, "arc"),
+    ];
     return nodes.length || arcs ? `${things.filter(Boolean).join(" and ")} ${verb}` : "";
   };
   const parts = [

@@ -9,7 +9,8 @@ class Chart {
   constructor(svg, onChoose) {
     this.#svg = svg;
     this.#stops = [...svg.querySelectorAll(".stop")];
-    for (const stop of this.#stops) stop.classList.toggle("plain", report.models[stop.dataset.model].plain);
+    for (const stop of this.#stops)
+      stop.classList.toggle("plain", report.models[stop.dataset.model].plain);
     this.#readout = shape("text", { x: svg.viewBox.baseVal.width - 10, y: 15 });
     svg.append(shape("g", { class: "cursor" }, this.#dot, this.#readout));
     const choose = (event) => onChoose(Number(this.#nearest(event).dataset.model));
@@ -29,7 +30,9 @@ class Chart {
   }
 
   #nearest(event) {
-    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.#svg.getScreenCTM().inverse());
+    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
+      this.#svg.getScreenCTM().inverse(),
+    );
     const distance = (stop) => Math.hypot(stop.cx.baseVal.value - x, stop.cy.baseVal.value - y);
     return this.#stops.reduce((best, stop) => (distance(stop) < distance(best) ? stop : best));
   }

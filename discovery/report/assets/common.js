@@ -36,5 +36,7 @@ function percent(share) {
 /** A model's picture, file, graph and variants, which the page holds gzipped. */
 function unpack(model) {
   const bytes = Uint8Array.from(atob(model.detail), (character) => character.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).json();
+  return new Response(
+    new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")),
+  ).json();
 }

@@ -26,13 +26,15 @@ async function choose(index) {
   const change = shown && changes(shown.detail, detail);
   const status = shown
     ? describeChanges(change, shown.detail, detail, shown.model.size)
-    : "Drag to pan, scroll or pinch to zoom." + (isSplit ? " Copies of an activity share a colour." : "");
+    : "Drag to pan, scroll or pinch to zoom." +
+      (isSplit ? " Copies of an activity share a colour." : "");
   shown = { model, detail, status };
   showFigures(model, detail);
   map.show(detail, change);
   variantList.show(detail.variants);
   showStatus(status);
-  byId("command").textContent = `erel simulate --model ${model.path} --cases 1000 --out simulated.xes`;
+  byId("command").textContent =
+    `erel simulate --model ${model.path} --cases 1000 --out simulated.xes`;
 }
 
 function showFigures(model, { labels, arcs }) {
@@ -105,7 +107,9 @@ function enlarge(on) {
 
 function switchTheme() {
   const { dataset } = document.documentElement;
-  const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  const dark = dataset.theme
+    ? dataset.theme === "dark"
+    : matchMedia("(prefers-color-scheme: dark)").matches;
   dataset.theme = dark ? "light" : "dark";
 }
 
@@ -134,8 +138,13 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
   step(way);
 });
+for (const radio of document.querySelectorAll("[type=radio]")) {
+  // After a click, the arrow keys should go on changing the model and not this choice.
+  radio.addEventListener("click", (event) => event.detail && radio.blur());
+}
 byId("frontier").querySelector(".switch").onchange = ({ target }) => {
-  for (const chart of document.querySelectorAll(".chart")) chart.hidden = chart.dataset.chart !== target.value;
+  for (const chart of document.querySelectorAll(".chart"))
+    chart.hidden = chart.dataset.chart !== target.value;
 };
 byId("download-model").onclick = () => download(shown.detail.file, "application/json", "json");
 byId("download-picture").onclick = () => download(shown.detail.picture, "image/svg+xml", "svg");

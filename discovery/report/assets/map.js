@@ -8,7 +8,8 @@ class ProcessMap {
 
   constructor() {
     this.#frame.addEventListener("pointerover", (event) => {
-      if (event.pointerType === "touch" || !event.buttons) this.#point(event.target.closest(".node"));
+      if (event.pointerType === "touch" || !event.buttons)
+        this.#point(event.target.closest(".node"));
     });
     this.#frame.addEventListener("pointerleave", (event) => {
       if (event.pointerType !== "touch") this.#point(null);
@@ -23,7 +24,9 @@ class ProcessMap {
     this.#graph = detail;
     this.#nodes = [...svg.querySelectorAll(".node")];
     const fresh = new Set(change?.nodes);
-    const halos = [...fresh].map((node) => shape("rect", { ...this.#box(node), rx: 6, "stroke-width": 11 }));
+    const halos = [...fresh].map((node) =>
+      shape("rect", { ...this.#box(node), rx: 6, "stroke-width": 11 }),
+    );
     const freshArcs = new Set(change?.arcs);
     for (const arc of svg.querySelectorAll(".arc")) {
       if (!freshArcs.has(Number(arc.dataset.arc))) continue;
@@ -34,7 +37,10 @@ class ProcessMap {
     }
     for (const halo of halos) halo.classList.add("halo");
     svg.querySelector(".paper").after(...halos);
-    this.#camera.watch(svg, this.#nodes.map((_, node) => ({ ...this.#box(node), isNew: fresh.has(node) })));
+    this.#camera.watch(
+      svg,
+      this.#nodes.map((_, node) => ({ ...this.#box(node), isNew: fresh.has(node) })),
+    );
   }
 
   /** Light up the path of a variant as far as the model follows it; null for none. */
@@ -51,7 +57,9 @@ class ProcessMap {
 
   #box(node) {
     const rect = this.#nodes[node].querySelector("rect");
-    return Object.fromEntries(["x", "y", "width", "height"].map((name) => [name, rect[name].baseVal.value]));
+    return Object.fromEntries(
+      ["x", "y", "width", "height"].map((name) => [name, rect[name].baseVal.value]),
+    );
   }
 
   /** Give exactly these arcs, with their labels, and these nodes a class. */
@@ -85,7 +93,9 @@ class ProcessMap {
     const { labels, arcs } = this.#graph;
     const node = Number(part.dataset.node);
     const own = [...arcs.keys()].filter((arc) => arcs[arc].slice(0, 2).includes(node));
-    const twins = [...labels.keys()].filter((other) => labels[node] !== null && labels[other] === labels[node]);
+    const twins = [...labels.keys()].filter(
+      (other) => labels[node] !== null && labels[other] === labels[node],
+    );
     this.#mark("near", own, [...twins, ...own.flatMap((arc) => arcs[arc].slice(0, 2))]);
     this.#mark("twin", [], twins);
   }

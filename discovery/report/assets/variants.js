@@ -24,7 +24,9 @@ class VariantList {
     const kind = this.#chosenKind ?? (variants.unexplained.total ? "unexplained" : "explained");
     byId("variants").querySelector(`[value="${kind}"]`).checked = true;
     byId("variants-note").textContent = variantsNote(kind, variants[kind]);
-    this.#list.replaceChildren(...variants[kind].listed.map((variant) => element("li", "", this.#button(variant))));
+    this.#list.replaceChildren(
+      ...variants[kind].listed.map((variant) => element("li", "", this.#button(variant))),
+    );
   }
 
   clear() {
@@ -35,7 +37,11 @@ class VariantList {
     const tally = element(
       "span",
       "tally",
-      element("b", "", `${counted(variant.cases, "case")} (${percent(variant.cases / report.traces)})`),
+      element(
+        "b",
+        "",
+        `${counted(variant.cases, "case")} (${percent(variant.cases / report.traces)})`,
+      ),
       element("span", "", `${variant.bits.toFixed(1)} bits${variant.cases > 1 ? " each" : ""}`),
     );
     const button = element("button", "variant", tally, traceOf(variant, false));
@@ -58,7 +64,8 @@ class VariantList {
 function variantsNote(kind, { total, listed }) {
   if (!total) return "The model explains every case.";
   const fit = kind === "explained";
-  const some = total > listed.length ? `The ${listed.length} ${fit ? "most frequent" : "costliest"} of ` : "";
+  const some =
+    total > listed.length ? `The ${listed.length} ${fit ? "most frequent" : "costliest"} of ` : "";
   const verb = total === 1 ? (fit ? "fits" : "does not fit") : fit ? "fit" : "do not fit";
   const use = fit ? "to light up its path" : "to see where it leaves the model";
   return `${some}${counted(total, "variant")} that ${verb}. Select ${total === 1 ? "it" : "one"} ${use}.`;
@@ -87,12 +94,26 @@ function traceOf({ events, first, leavesAt, length }, inFull) {
   if (!runs.length) return element("span", "trace", element("span", "gap", "no events"));
 
   const exit = runs.findIndex((run) => run.kind === "leaves");
-  const short = exit < 0 ? runs.slice(0, 10) : runs.slice(Math.max(exit - 3, 0), exit + 2);
+  const short =
+    exit < 0
+      ? runs.slice(0, 10)
+      : runs.slice(exit > 4 ? exit - 3 : 0, exit + (runs.length > exit + 3 ? 2 : 3));
   const shown = inFull || runs.length <= short.length + 1 ? runs : short;
-  const gap = (count, word) => (count > 0 ? [element("span", "gap", `${whole(count)} ${word}`)] : []);
+  const gap = (count, word) =>
+    count > 0 ? [element("span", "gap", `${whole(count)} ${word}`)] : [];
   const chips = shown.map(({ name, kind, count }) =>
-    element("span", kind, `${kind === "leaves" ? "✕ " : ""}${name}${count > 1 ? ` ×${count}` : ""}`),
+    element(
+      "span",
+      kind,
+      `${kind === "leaves" ? "✕ " : ""}${name}${count > 1 ? ` ×${count}` : ""}`,
+    ),
   );
   const rest = length - shown.at(-1).at - shown.at(-1).count;
-  return element("span", "trace", ...gap(shown[0].at, "earlier …"), ...chips, ...gap(rest, "more …"));
+  return element(
+    "span",
+    "trace",
+    ...gap(shown[0].at, "earlier …"),
+    ...chips,
+    ...gap(rest, "more …"),
+  );
 }
