@@ -145,8 +145,10 @@ class Collector:
         if not value.strip():
             return None
         try:
+            if "T24:00:00" in value:
+                return self._parse(value.strip().replace("T24", "T00")) + timedelta(days=1)
             return self._parse(value.strip())
-        except (ValueError, re.error) as error:
+        except (ValueError, OverflowError, re.error) as error:
             raise BadEvent(
                 index,
                 f"{quoted(value)} is not a date such as 2024-12-30T11:02:00+01:00; "

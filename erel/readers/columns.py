@@ -26,7 +26,7 @@ _NAMES = {
     "timestamp": (
         "time:timestamp, event time:timestamp, timestamp, event time, event timestamp, "
         "complete timestamp, complete time, completion time, end timestamp, end time, complete, "
-        "start timestamp, start time, date time, end date, start date, event date, date, time, "
+        "start timestamp, start time, date time, event date, date, time, end date, start date, "
         "end, start, dd-MM-yyyy:HH.mm"
     ),
     "lifecycle": (
@@ -64,8 +64,8 @@ class Columns(NamedTuple):
         """What was chosen, for the user."""
         chosen = f"Columns: case {self.named(self.case)}, activity {self.named(*self.activity)}"
         if self.time:
-            starts = {_key("start timestamp"), _key("start time"), _key("start")}
-            other = [n for i, n in enumerate(self.names) if _key(n) in starts and i != self.time[0]]
+            usual = {_key(name) for name in _NAMES["timestamp"].split(", ")}
+            other = [n for i, n in enumerate(self.names) if _key(n) in usual and i not in self.time]
             hint = f" To order by {quoted(other[0])}, give it as --timestamp." if other else ""
             return [f"{chosen}, timestamp {self.named(*self.time)}.{hint}"]
         if options.keeps_file_order:

@@ -20,7 +20,7 @@ from erel.log import EventLog
 from erel.readers.columns import Columns, choose_columns, is_header, likeliest_header
 from erel.readers.decoding import lines_of
 from erel.readers.labels import counted, quoted
-from erel.readers.limits import MAX_FIELD, MAX_TITLE_ROWS
+from erel.readers.limits import MAX_COLUMNS, MAX_FIELD, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, categorised, log_of_table
 
@@ -88,6 +88,11 @@ def _find_header(head: list[str], options: ReadOptions) -> _Header:
                 found.append(_Header(next(reader), separator, line + 1, line + reader.line_num))
             except csv.Error:
                 continue
+            if len(found[-1].cells) > MAX_COLUMNS:
+                raise LogError(
+                    f"row {line + 1}: it is over the limit of {MAX_COLUMNS:,} columns; "
+                    "give each event a row of its own"
+                )
             if is_header(found[-1].cells, options):
                 return found[-1]
     guesses = [likeliest_header([h.cells for h in found]) for found in candidates.values()]

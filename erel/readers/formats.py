@@ -55,7 +55,7 @@ _BY_TEXT: dict[str, _Format | str] = {
     r'\{\s*["}]|\[\s*[\[\]{"]': f"this is JSON, which is not a log format; {_SUPPORTED}",
     r"[\w -]*(?:petri net|follows model|process tree)\s*\n|(?:strict )?digraph\b": IS_MODEL,
     # pm4py's .dfg: the activities after their number, then the start activities as "0x6".
-    r"\d+\s*\n(?:[^\n]*\n)+?\d+\s*\n\d+x\d+\s*\n": IS_MODEL,
+    r"\d+ *\n(?:[^\n]*\n)+?\d+ *\n\d+x\d+\s": IS_MODEL,
     r"version https://git-lfs": "this is a Git LFS pointer; fetch the log with `git lfs pull`",
     r"[^\n]*\0|(?:[^\0]*+\0){10}": f"this is a binary file in no known log format; {_SUPPORTED}",
 }

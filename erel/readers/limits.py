@@ -18,5 +18,11 @@ MAX_ENTITY = 1_000
 # Archives within each other.
 MAX_ARCHIVES = 3
 
+# Cells in a row of delimited text.
+MAX_COLUMNS = 20_000
+
+# Cells from a sheet's first to its last filled row and column, all of which take memory.
+MAX_SHEET_CELLS = 200_000_000
+
 # Rows that are searched for a table's header.
 MAX_TITLE_ROWS = 100

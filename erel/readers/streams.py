@@ -97,9 +97,11 @@ def _unpacked(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
                 if _WORKBOOK_PARTS.intersection(archive.namelist()):
                     return stream
                 stream = stack.enter_context(archive.open(_only_log(archive)))
-            except (RuntimeError, UnicodeError) as error:
+            except LogError:
+                raise
+            except (RuntimeError, ValueError) as error:
                 raise LogError(
-                    "the zip archive is encrypted or packed in an unusual way; unpack it first"
+                    "the zip archive is encrypted, damaged or packed unusually; unpack it first"
                 ) from error
         else:
             return stream

@@ -18,7 +18,7 @@ from erel.readers.labels import clean, counted, quoted
 from erel.readers.lifecycle import lifecycle_notes, transition
 from erel.readers.objects import text_of
 from erel.readers.options import ReadOptions
-from erel.readers.times import TimeColumn, read_times, with_clock
+from erel.readers.times import TimeColumn, holds_clocks, holds_dates, read_times, with_clock
 
 Mask = NDArray[np.bool_]
 Relabel = Callable[[list[str]], list[str]]
@@ -49,7 +49,7 @@ def log_of_table(
         raise LogError("the table has a header but no rows; export the log again with its events")
     cases = _labels(frame[str(columns.case)], relabel)
     parts = [_labels(frame[str(place)], relabel) for place in columns.activity]
-    columns, stamps = _time_column(frame, columns)
+    columns, stamps = _time_column(frame, columns, options)
     notes = columns.notes(options)
 
     headers = cases.rows_with(columns.names[columns.case])
@@ -167,15 +167,20 @@ def _joined(parts: Sequence[_Labels]) -> _Labels:
     return _labels(pl.select(pl.concat_str(texts, separator="+")).to_series())
 
 
-def _time_column(frame: pl.DataFrame, columns: Columns) -> tuple[Columns, pl.Series | None]:
+def _time_column(
+    frame: pl.DataFrame, columns: Columns, options: ReadOptions
+) -> tuple[Columns, pl.Series | None]:
     """The timestamps, and the columns that they turn out to come from."""
     if not columns.time:
         return columns, None
-    stamps = frame[str(columns.time[-1])]
+    stamps = frame[str(columns.time[0])]
     if len(columns.time) == 2:
-        if (joined := with_clock(frame[str(columns.time[0])], stamps)) is not None:
-            return columns, joined
-        columns = columns._replace(time=columns.time[1:])
+        second = frame[str(columns.time[1])]
+        if options.timestamp is not None or holds_clocks(second):
+            return columns, with_clock(stamps, second)
+        # Beside "Date", a column "Time" may also hold whole timestamps, or durations.
+        place = columns.time[1] if holds_dates(second) else columns.time[0]
+        columns, stamps = columns._replace(time=(place,)), frame[str(place)]
     if stamps.null_count() == len(stamps) or (stamps.dtype == pl.String and (stamps == "").all()):
         return columns._replace(time=()), None
     return columns, stamps

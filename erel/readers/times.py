@@ -12,6 +12,7 @@ from erel.readers.labels import quoted
 # Excel shortens long numbers to "1.29E+09". That has lost the order, so it is no number here.
 # A decimal comma needs four digits before it, so that it cannot be a thousands separator.
 _NUMBER = r"^-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+|E[0-9]+)?$|^[0-9]{4,},[0-9]+$"
+_CLOCK = r"^[0-9]{1,2}(?::[0-9]{2}|(?:\.[0-9]{2}){1,2}$)|^[0-9]{6}$"
 _MICROSECONDS = {"epoch-s": 10**6, "epoch-ms": 10**3, "epoch-us": 1}
 _UNITS = {
     "excel": "Excel's days since 1900",
@@ -56,16 +57,28 @@ def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
     return TimeColumn(readings, notes + rest.notes)
 
 
-def with_clock(dates: pl.Series, clocks: pl.Series) -> pl.Series | None:
-    """A column of dates joined with one of times of day; None if the second holds no such times."""
-    # A workbook gives a time of day the date 1899-12-31, and a date the time 00:00:00.
-    clocks = clocks.cast(pl.String).str.strip_chars().str.replace(r"^1899-12-3[01] ", "")
-    is_clock = _sample(clocks).str.contains(r"^[0-9]{1,2}(?::[0-9]{2}|\.[0-9]{2}(?:$|\.[0-9]{2}$))")
-    if 2 * is_clock.sum() <= len(is_clock):
-        return None
-    return dates.cast(pl.String).str.strip_chars().str.replace(r"[ T]00:00:00[.0]*$", "") + (
-        " " + clocks
-    )
+def with_clock(dates: pl.Series, clocks: pl.Series) -> pl.Series:
+    """A column of dates joined with one of times of day."""
+    # A workbook gives a date the time 00:00:00.
+    dates = dates.cast(pl.String).str.strip_chars().str.replace(r"[ T]00:00:00[.0]*$", "")
+    return dates + " " + _clocks(clocks)
+
+
+def holds_clocks(values: pl.Series) -> bool:
+    """Whether most of a column's values are times of day."""
+    sample = _clocks(_sample(values))
+    return 2 * sample.str.contains(_CLOCK).sum() > len(sample)
+
+
+def holds_dates(values: pl.Series) -> bool:
+    """Whether most of a column's values are dates."""
+    readings = parse_dates(_sample(values)).readings.values()
+    return any(2 * (times != NO_TIME).sum() > len(times) for times in readings)
+
+
+def _clocks(values: pl.Series) -> pl.Series:
+    # A workbook gives a time of day the date 1899-12-31.
+    return values.cast(pl.String).str.strip_chars().str.replace(r"^1899-12-3[01] ", "")
 
 
 def _dates(values: pl.Series, order: str | None) -> TimeColumn:
@@ -148,7 +161,7 @@ def _floats(values: pl.Series) -> pl.Series:
 
 
 def _sample(values: pl.Series) -> pl.Series:
-    sample = values.gather_every(max(len(values) // _SAMPLE, 1)).str.strip_chars()
+    sample = values.gather_every(max(len(values) // _SAMPLE, 1)).cast(pl.String).str.strip_chars()
     return sample.filter(sample != "")
 
 

@@ -1,5 +1,8 @@
 """Excel and OpenDocument workbooks."""
 
+import io
+import re
+import zipfile
 from dataclasses import replace
 from typing import IO
 
@@ -10,20 +13,27 @@ from erel.errors import LogError
 from erel.log import EventLog
 from erel.readers.columns import choose_columns, is_header, likeliest_header
 from erel.readers.labels import listed, quoted
-from erel.readers.limits import MAX_TITLE_ROWS
+from erel.readers.limits import MAX_SHEET_CELLS, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, log_of_table
 
 _EXCEL_ROWS = 1_048_576
+_DIMENSION = re.compile(rb'<dimension ref="[A-Z0-9]+:([A-Z]{1,3})([0-9]{1,9})"')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*><[vif]')
 
 
 def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
     """The log on the chosen sheet, or on the only one that has a log's columns."""
+    data = stream.read()
     try:
-        book = fastexcel.read_excel(stream.read())
+        if data.startswith(b"PK"):
+            _check_extent(data)
+        book = fastexcel.read_excel(data)
         name = _choose_sheet(book, options)
         cells = _cells(book, name)
-    except (fastexcel.FastExcelError, pl.exceptions.PolarsError) as error:
+    except LogError:
+        raise
+    except (fastexcel.FastExcelError, pl.exceptions.PolarsError, RuntimeError, ValueError) as error:
         raise LogError(
             "the workbook is damaged or has a password; save it again as xlsx or CSV"
         ) from error
@@ -35,6 +45,31 @@ def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
     if len(cells) == _EXCEL_ROWS:
         notes.append("The sheet is full, so Excel may have cut the log short. Export it as CSV.")
     return replace(log, notes=(*notes, *log.notes))
+
+
+def _check_extent(data: bytes) -> None:
+    """Refuse a sheet with a stray cell so far out that loading it would abort the process."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for part in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
+                continue
+            with archive.open(part) as sheet:
+                corner = _DIMENSION.findall(sheet.read(4096))
+            # The stated dimension also counts cells that have only a format, which cost nothing.
+            if _area(corner) > MAX_SHEET_CELLS and (
+                _area(_FILLED_CELL.findall(archive.read(part))) > MAX_SHEET_CELLS
+            ):
+                raise LogError(
+                    f"a sheet reaches to cell {b''.join(corner[0]).decode()}, which is over the "
+                    f"limit of {MAX_SHEET_CELLS:,} cells; delete stray cells, or save it as CSV"
+                )
+
+
+def _area(cells: list[tuple[bytes, bytes]]) -> int:
+    """The cells from A1 to the last of these, given by their letters and digits."""
+    letters = max({column for column, _ in cells}, key=lambda c: (len(c), c), default=b"")
+    width: int = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+    return width * max((int(row) for _, row in cells), default=0)
 
 
 def _choose_sheet(book: fastexcel.ExcelReader, options: ReadOptions) -> str:

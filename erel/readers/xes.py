@@ -81,6 +81,7 @@ class _Document:
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.StartDoctypeDeclHandler, parser.EntityDeclHandler = self._doctype, self._entity
         self._bytes_parsed = self._lines_bypassed = self._loose_events = 0
+        self._held, self._unfinished = bytearray(), 0
         self._trace_closed_at: int | None = None
         self._has_doctype = False
 
@@ -99,10 +100,16 @@ class _Document:
             content = piece.lstrip(" \t\n\ufeff")
             self._lines_bypassed += piece.count("\n", 0, len(piece) - len(content))
             piece = content
-        if self._add_flat_trace(piece):
+        if not self._held and self._add_flat_trace(piece):
             self._lines_bypassed += piece.count("\n")
             return
-        data = piece.encode()
+        self._held += piece.encode()
+        # The parser scans an unfinished tag or comment again with each piece, so pieces must grow.
+        if len(self._held) >= self._unfinished:
+            self._parse_held()
+
+    def _parse_held(self) -> None:
+        data, self._held = self._held, bytearray()
         self._bytes_parsed += len(data)
         try:
             self._parser.Parse(data)
@@ -111,11 +118,16 @@ class _Document:
                 f"the XML is broken ({expat.ErrorString(error.code)}); "
                 "repair it there, or export the log again"
             ) from error
-        if self._bytes_parsed - self._position > MAX_FIELD + 4 * _CHUNK:
+        if self._parser.CurrentByteIndex == -1:
+            self._unfinished += len(data)
+        else:
+            self._unfinished = self._bytes_parsed - self._position
+        if self._unfinished > MAX_FIELD:
             raise self._oversized()
 
     def close(self) -> EventLog:
         """The log, once all the text is fed."""
+        self._parse_held()
         try:
             self._parser.Parse(b"", True)
         except expat.ExpatError as error:
@@ -146,7 +158,9 @@ class _Document:
         return LogError(f"line {self._line}: {cause}")
 
     def _oversized(self) -> LogError:
-        return self._error(f"a tag is over the limit of {MAX_FIELD:,} characters; shorten it")
+        return self._error(
+            f"a tag or comment is over the limit of {MAX_FIELD:,} characters; shorten it"
+        )
 
     def _add_flat_trace(self, piece: str) -> bool:
         between_traces = self._trace_closed_at == self._bytes_parsed - len(_TRACE_END)

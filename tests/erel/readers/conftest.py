@@ -66,6 +66,7 @@ def read(tmp_path):
 
     def save_and_read(content, name="export.dat", **options):
         path = tmp_path / name
+        path.unlink(missing_ok=True)
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return erel.read_log(path, **options)
 

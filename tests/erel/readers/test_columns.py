@@ -88,3 +88,10 @@ def test_event_ids_taken_for_cases_get_a_hint(read):
 
 def test_case_ids_that_a_spreadsheet_rounded_get_a_warning(read):
     assert "merged cases" in read("case,activity\n1.23E+11,a\n1.23E+11,a\n").notes[-1]
+
+
+@pytest.mark.parametrize(
+    "times", [("2024-01-02,5", "2024-01-01,9"), ("x,2024-01-01 10:00", "y,2024-01-01 09:00")]
+)
+def test_of_date_and_time_the_one_with_dates_is_used_if_there_is_no_time_of_day(read, times):
+    assert read("case,activity,date,time\n1,b,{}\n1,a,{}\n".format(*times)).trace(0) == ("a", "b")

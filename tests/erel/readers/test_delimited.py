@@ -118,6 +118,7 @@ def test_a_bad_row_is_named_or_skipped_and_counted(read, sample, row):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        pytest.param("x," * 20_000, "limit of 20,000 columns", id="wide"),
         ("case,activity\n", "header but no rows"),
         ('case,activity\n1,a\n1,"b\n2,c\n', "row 3: a quote is never closed"),
         ('case,activity\n1,"b\n2,"c\n', "row 2: .*after its closing quote"),

@@ -1,6 +1,8 @@
+import io
 from datetime import date, datetime, time
 
 import pytest
+import xlsxwriter
 
 from erel import LogError
 
@@ -47,3 +49,18 @@ def test_several_sheets_with_logs_need_the_option(read, sample):
 def test_a_bad_row_has_the_number_that_excel_shows(read, sample):
     with pytest.raises(LogError, match="sheet 'Log': row 5: no activity"):
         read(sample.xlsx(Log=[(), (), sample.header, (), ("7", None, 1)]))
+
+
+@pytest.mark.parametrize("stray", ["x", None])
+def test_a_far_cell_is_refused_only_if_it_holds_something(read, stray):
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["case", "activity"])
+        sheet.write_row(1, 0, [1, "a"])
+        sheet.write("XFD20000", stray, book.add_format({"bold": True}))
+    if stray is None:
+        assert read(data.getvalue()).trace(0) == ("a",)
+    else:
+        with pytest.raises(LogError, match="XFD20000, which is over the limit"):
+            read(data.getvalue())

@@ -64,6 +64,11 @@ def test_every_form_of_xml_gives_the_same_log(read, sample, form):
     assert "Sorted the events of 3 traces by time." in log.notes
 
 
+def test_midnight_may_be_written_as_the_end_of_the_day(read):
+    log = read(document(event("a", "2024-01-01T24:00:00Z")), timestamps=True)
+    assert log.cases.times.tolist() == [datetime(2024, 1, 2)]
+
+
 def test_empty_traces_are_kept(read):
     assert dict(read("<log><trace/><trace></trace><trace>\n</trace></log>")) == {(): 3}
 
