@@ -1,5 +1,7 @@
 """A two-objective Optuna study whose finished trials carry the graphs that they found."""
 
+import os
+import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -89,6 +91,7 @@ class Study:
         if self._stored:
             graphs = [{"bits": f.bits, "arcs": canonical(f.structure).tolist()} for f in kept]
             trial.set_user_attr("graphs", graphs)
+            trial.set_user_attr("worker", f"{socket.gethostname()}:{os.getpid()}")
         self._study.tell(trial, [outcome.size, outcome.bits])
         self._finished.add(trial.number)
         self.catch_up()
