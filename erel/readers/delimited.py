@@ -25,7 +25,7 @@ from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, categorised, log_of_table
 
 _SEPARATORS = ",;\t|"
-_BLOCK = 1 << 21
+_BLOCK = 1 << 22
 _WIDEST_QUOTED = 500
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 
@@ -129,13 +129,13 @@ class _Body:
         names = (categorised(frame[name], known) for name, known in self._categories.items())
         self._frames.append(frame.with_columns(names))
 
-    def _is_regular(self, block: str) -> bool:
+    def _is_regular(self, block: str, data: bytes) -> bool:
         """Whether every row has the header's width, and quotes only around whole cells."""
         if "\0" in block or not self._separator.isascii():
             return False
         if '"' not in block:
             row = (self._separator * (self._width - 1) + "\n").encode()
-            marks = block.encode().translate(None, bytes(set(range(256)) - set(row)))
+            marks = data.translate(None, bytes(set(range(256)) - set(row)))
             return block.endswith("\n") and marks == row * (len(marks) // len(row))
         mark = f"\\x{{{ord(self._separator):x}}}"
         cell = f'(?:[^"\\n{mark}]*|"(?:[^"]|"")*")'
@@ -143,11 +143,12 @@ class _Body:
         return self._width <= _WIDEST_QUOTED and pl.Series([block]).str.contains(rows).all()
 
     def _regular_rows(self, block: str) -> pl.DataFrame | None:
-        if not self._is_regular(block):
-            return None
         # The added header also keeps Polars from taking the first bytes for a compression mark.
+        data = f"{self._separator.join(map(str, range(self._width)))}\n{block}".encode()
+        if not self._is_regular(block, data):
+            return None
         frame = pl.read_csv(
-            (self._separator.join(map(str, range(self._width))) + "\n" + block).encode(),
+            data,
             separator=self._separator,
             columns=self._names,
             infer_schema=False,
