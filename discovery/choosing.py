@@ -1,12 +1,13 @@
 """Rules that choose one model from a frontier, and warnings about the one chosen."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from discovery.points import LogFacts, Point
 from discovery.settings import Pick
 
-# A pick is called overfitted when a smaller model beats it by this share on a fair test.
-_OVERFIT_MARGIN = 0.01
+# A pick is called overfitted when a clearly smaller model beats it by this share on a fair test.
+# Neighbouring models differ by as much from the luck of a few held-out cases.
+_OVERFIT_MARGIN, _CLEARLY_SMALLER = 0.01, 0.9
 # Below this coverage a model describes a minority of the cases.
 _POOR_COVERAGE = 0.5
 
@@ -19,7 +20,7 @@ def picks(points: Sequence[Point]) -> dict[Pick, Point]:
         "mdl": min(points, key=lambda point: point.mdl_bits),
     }
     if points[0].holdout_bits is not None:
-        chosen["holdout"] = min(points, key=lambda point: point.holdout_bits or 0.0)
+        chosen["holdout"] = min(points, key=_fair_bits)
     return chosen
 
 
@@ -35,33 +36,36 @@ def _knee(points: Sequence[Point]) -> Point:
     return knee if depth(knee) > 0 else last
 
 
-def advice(facts: LogFacts, chosen: Mapping[Pick, Point], picked: Point) -> Iterator[str]:
+def advice(facts: LogFacts, points: Sequence[Point], picked: Point) -> Iterator[str]:
     """Sentences on a frontier that explains little, and on a pick that is probably overfitted."""
-    best = chosen["best"]
+    best = points[-1]
     if best.coverage < _POOR_COVERAGE:
         yield (
             f"No model within the budget explains much of this log: the best fits "
             f"{best.coverage:.0%} of the cases, and needs {best.bits:.1f} bits against "
             f"{facts.no_model_bits:.1f} with no model. Try {_remedies(facts, best)}."
         )
-    fair = chosen.get("holdout")
-    if fair is not None and picked.holdout_bits is not None and fair.holdout_bits is not None:
-        if fair.size < picked.size and picked.holdout_bits > fair.holdout_bits * (
-            1 + _OVERFIT_MARGIN
-        ):
-            yield (
-                f"The picked model is probably overfitted: on the held-out cases it needs "
-                f"{picked.holdout_bits:.2f} bits, and the model of size {fair.size} only "
-                f"{fair.holdout_bits:.2f}. --pick holdout takes that one."
-            )
+    smaller = [point for point in points if point.size <= _CLEARLY_SMALLER * picked.size]
+    if not any(_fair_bits(p) * (1 + _OVERFIT_MARGIN) < _fair_bits(picked) for p in smaller):
         return
-    fair = chosen["mdl"]
-    if fair.size < picked.size and picked.mdl_bits > fair.mdl_bits * (1 + _OVERFIT_MARGIN):
+    fair = min(points, key=_fair_bits)
+    if picked.holdout_bits is None:
         yield (
             f"The picked model is probably overfitted: beyond size {fair.size}, describing a model "
             f"costs more bits than it saves. --pick mdl takes that size; --holdout 0.2 tests "
             "every model on unseen cases."
         )
+    else:
+        yield (
+            f"The picked model is probably overfitted: on the held-out cases it needs "
+            f"{picked.holdout_bits:.2f} bits, and the model of size {fair.size} only "
+            f"{fair.holdout_bits:.2f}. --pick holdout takes that one."
+        )
+
+
+def _fair_bits(point: Point) -> float:
+    """The best measure at hand that does not reward memorising the searched cases."""
+    return point.mdl_bits if point.holdout_bits is None else point.holdout_bits
 
 
 def _remedies(facts: LogFacts, best: Point) -> str:

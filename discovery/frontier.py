@@ -79,7 +79,7 @@ class Frontier:
         early = (
             [f"{_STOPPED[self.stopped]}; these are the best models so far."] if self.stopped else []
         )
-        return (*early, *choosing.advice(self.facts, self.picks, self.picked))
+        return (*early, *choosing.advice(self.facts, self.points, self.picked))
 
     def to_frame(self) -> "pd.DataFrame":
         """A pandas frame with a row for each point: the figures of `frontier.csv`, and `model`."""

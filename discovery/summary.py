@@ -28,6 +28,8 @@ def summary(frontier: "Frontier") -> str:
         "",
         f"Size is nodes + arcs. Bits are per trace, with the {settings['background']} background; "
         "lower is better.",
+        "Unsplit is the best with one node an activity. " * settings["split"]
+        + "+ model adds the model's description.",
         f"With no model a trace costs {facts.no_model_bits:.3f} bits. The floor, the log's "
         f"entropy, is {facts.entropy:.3f}.",
     ]

@@ -127,7 +127,7 @@ def _exact_probabilities(state: int, leaving: list[Transition]) -> dict[str, Fra
                 f"state {state} gives {label!r} probability {p}; it must lie between 0 and 1"
             )
         exact[label] = Fraction(p) if isinstance(p, Rational) else Fraction(str(p))
-    total = sum(exact.values())
+    total = sum(exact.values(), Fraction())
     rounded = not all(isinstance(t.probability, Rational) for t in leaving)
     if rounded and abs(total - 1) <= TOLERANCE:
         return {label: p / total for label, p in exact.items()}

@@ -9,10 +9,10 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from itertools import pairwise
 from pathlib import Path
 
 import erel
+from experiments.graphs import full_graph
 from experiments.measuring import measure, write_results
 
 LOGS = ("helpdesk.xes.gz", "sepsis.xes.gz", "bpic2012.xes.gz")
@@ -26,19 +26,6 @@ FILES = (
     (".xes.gz", 50_000),
     (".xes.gz", 200_000),
 )
-
-
-def full_graph(log: erel.EventLog) -> erel.ActionGraph:
-    """The log's whole directly-follows graph."""
-    node = {name: index for index, name in enumerate(log.activities, 1)}
-    arcs = {
-        (source, target, 1)
-        for trace, _ in log
-        for source, target in pairwise([0, *(node[name] for name in trace), len(node) + 1])
-    }
-    return erel.retune(
-        log, erel.ActionGraph(log.activities, tuple(map(erel.Arc._make, sorted(arcs))))
-    )
 
 
 def events_per_second(draw: Callable[[], int]) -> float:

@@ -1,0 +1,82 @@
+"""Other tools, run over their settings. Each yields a graph for each setting that gives one."""
+
+import contextlib
+import io
+import json
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+import ebi
+import numpy as np
+from aalpy.learning_algs import run_Alergia
+
+import erel
+from experiments.curves import BUDGET
+
+with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+    from pm4py.algo.filtering.dfg import dfg_filtering
+
+_START, _END = "\0start", "\0end"
+
+
+def _coarse_first(count: int) -> list[int]:
+    """1 ... count in an order that spreads out early, for a run that its time limit cuts short."""
+    return sorted(range(1, count + 1), key=lambda number: (-(number & -number), number))
+
+
+def ebi_dfm(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
+    """Ebi's directly-follows miner at thresholds 0.01 ... 1.
+
+    It gives no start and end frequencies, so its graphs are retuned, which can only help them.
+    """
+    lines: list[object] = ["finite stochastic language", log.variants]
+    for trace, count in log:
+        lines += [f"{count}/{log.traces}", len(trace), *trace]
+    language = "".join(f"{line}\n" for line in lines)
+    for percent in _coarse_first(100):
+        found = json.loads(ebi.discover_directly_follows_graph(language, percent / 100))
+        with contextlib.suppress(erel.ModelError):
+            graph = erel.from_dfg(
+                {(a, b): 1 for (a, b), _ in found["directly_follows_relations"]},
+                dict.fromkeys(found["start_activities"], 1),
+                dict.fromkeys(found["end_activities"], 1),
+            )
+            yield erel.retune(log, graph)
+
+
+def pm4py_sliders(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
+    """pm4py's activity and path filters on a 10 × 21 grid, with the frequencies that they keep."""
+    traces = [trace for trace, count in log for _ in range(count)]
+    whole = (
+        Counter(arc for trace in traces for arc in pairwise(trace)),
+        Counter(trace[0] for trace in traces if trace),
+        Counter(trace[-1] for trace in traces if trace),
+        Counter(activity for trace in traces for activity in trace),
+    )
+    for tenths in _coarse_first(10):
+        fewer = dfg_filtering.filter_dfg_on_activities_percentage(*whole, tenths / 10)
+        for twentieths in range(21):
+            filtered = dfg_filtering.filter_dfg_on_paths_percentage(*fewer, twentieths / 20)
+            with contextlib.suppress(erel.ModelError):
+                yield erel.from_dfg(*filtered[:3])
+
+
+def aalpy_alergia(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
+    """AALpy's ALERGIA on 10 variant filters × 6 thresholds, each until far over budget."""
+    variants, thresholds = list(log), [1e-12, 1e-6, 1e-3, 0.05, 0.5, 1.5]
+    for top in np.unique(np.geomspace(1, log.variants, 10).round().astype(int)).tolist():
+        for threshold in list(thresholds):
+            data = [[_START, *t, _END] for t, count in variants[:top] for _ in range(count)]
+            chain = run_Alergia(data, "mc", eps=threshold)
+            inner = [state for state in chain.states if state.output not in (_START, _END)]
+            node = {state: index for index, state in enumerate([chain.initial_state, *inner])}
+            arcs = (
+                erel.Arc(node[state], node.get(target, len(node)), probability)
+                for state in node
+                for target, probability in state.transitions
+            )
+            graph = erel.ActionGraph(tuple(state.output for state in inner), tuple(arcs))
+            if graph.size > 2 * BUDGET:
+                thresholds.remove(threshold)
+            yield graph
