@@ -125,6 +125,7 @@ def _choose_reading(
                 f"dates such as {quoted(example)} can be read {best} or {other}, which gives "
                 f"different traces; give --time-format {best} or --time-format {other}"
             )
+    notes += _tie_notes(rows.cases, times.readings[best], events)
     if others:
         notes.append(
             f"Dates were read {best}; {others[0]} is possible too, and gives the same traces. "
@@ -133,6 +134,21 @@ def _choose_reading(
     elif best is not None and options.time_format is None:
         notes.append(f"Dates were read {best}.")
     return log
+
+
+def _tie_notes(cases: NDArray[np.int32], times: Times, events: Mask) -> list[str]:
+    """Ties keep file order, which is backwards in an export that lists the newest row first."""
+    pairs = (cases[1:] == cases[:-1]) & events[1:] & events[:-1]
+    earlier, later, tied = (
+        int(np.count_nonzero(pairs & compare(times[1:], times[:-1])))
+        for compare in (np.less, np.greater, np.equal)
+    )
+    if not tied or earlier <= 9 * later:
+        return []
+    return [
+        f"The rows run from newest to oldest, and the timestamp of {counted(tied, 'event')} equals "
+        "its neighbour's. Ties keep file order, so they may be reversed; export oldest first."
+    ]
 
 
 def _labels(values: pl.Series, relabel: Relabel = list) -> _Labels:

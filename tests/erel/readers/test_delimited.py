@@ -93,6 +93,12 @@ def test_ties_keep_file_order(read):
     assert log.trace(0) == ("y", "z", "a")
 
 
+def test_ties_in_an_export_with_the_newest_row_first_get_a_note(read):
+    log = read("case,activity,time\n1,c,2024-01-02\n1,b,2024-01-01\n1,a,2024-01-01\n")
+    assert log.trace(0) == ("b", "a", "c")
+    assert "may be reversed" in log.notes[-1]
+
+
 BAD_ROWS = {
     ",Pay,2024-01-01": "no case in column 'Case ID'",
     "7, ,2024-01-01": "no activity in column 'Activity'",
