@@ -1,7 +1,9 @@
 """Walking all variants of a log through a model at once."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,9 +35,25 @@ class Replay(NamedTuple):
         return fits
 
 
+class _Columns(NamedTuple):
+    """A log's variants side by side, longest first, each closed by the end symbol.
+
+    symbols: column after column; those at position i are `symbols[bounds[i]:bounds[i + 1]]`.
+    places, offsets: where in `symbols` each event and stop is, variant after variant.
+    """
+
+    symbols: NDArray[np.intp]
+    bounds: list[int]
+    places: NDArray[np.intp]
+    offsets: NDArray[np.int64]
+
+
+# A log is usually replayed on many models.
+_columns: WeakKeyDictionary[EventLog, _Columns] = WeakKeyDictionary()
+
+
 def replay(log: EventLog, model: Model) -> Replay:
     """Walk the variants side by side, one position at a time, in time linear in the log."""
-    symbols, offsets = closed_symbols(log)
     width = len(log.activities) + 1
     codes: dict[str | None, int] = {name: i for i, name in enumerate((*log.activities, None))}
     # Row 0 is for variants that have left the model.
@@ -50,15 +68,25 @@ def replay(log: EventLog, model: Model) -> Replay:
     look_up = _finder(step_at, (len(rows) + 1) * width)
     row_after = np.array([rows.get(step.target, 0) for step in model.steps] + [0])
 
-    longest_first = np.argsort(-log.lengths, kind="stable")
-    still_walking = np.cumsum(np.bincount(log.lengths)[::-1])[::-1]
-    first, row = offsets[longest_first], np.full(log.variants, width)
-    steps = np.full(len(symbols), OFF_MODEL, np.intp)
-    for position, walking in enumerate(still_walking.tolist()):
-        at = first[:walking] + position
-        steps[at] = taken = look_up(row[:walking] + symbols.take(at))
-        row = row_after.take(taken)
-    return Replay(steps, offsets)
+    columns = _columns.get(log) or _columns.setdefault(log, _lay_out(log))
+    row, taken = np.full(log.variants, width), []
+    for first, after in pairwise(columns.bounds):
+        taken.append(look_up(row[: after - first] + columns.symbols[first:after]))
+        row = row_after.take(taken[-1])
+    return Replay(np.concatenate(taken).take(columns.places), columns.offsets)
+
+
+def _lay_out(log: EventLog) -> _Columns:
+    symbols, offsets = closed_symbols(log)
+    lengths = np.diff(offsets)
+    heights = np.cumsum(np.bincount(log.lengths)[::-1])[::-1]
+    bounds = np.concatenate([[0], np.cumsum(heights)])
+    rank = np.argsort(np.argsort(-lengths, kind="stable"))
+    position = np.arange(len(symbols)) - np.repeat(offsets[:-1], lengths)
+    places = bounds[position] + np.repeat(rank, lengths)
+    by_column = np.empty(len(symbols), np.intp)
+    by_column[places] = symbols
+    return _Columns(by_column, bounds.tolist(), places, offsets)
 
 
 def _finder(step_at: dict[int, int], keys: int) -> Callable[[NDArray[np.intp]], NDArray[np.intp]]:
