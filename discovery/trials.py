@@ -15,7 +15,7 @@ from discovery.kernels.shelf import Structure
 from discovery.kernels.tree import Problem
 from discovery.worker import Worker
 
-_FINAL_HEAT = 0.1
+_FINAL_HEAT = 0.04
 
 
 class Outcome(NamedTuple):
@@ -58,8 +58,8 @@ def suggest(
 ) -> LocalSearch:
     """Let the trial choose a target among the sizes, a starting graph, the heat and the moves."""
     target = sizes[min(int(trial.suggest_float("target", 0, 1.04) * len(sizes)), len(sizes) - 1)]
-    start = archive.best_within(target * trial.suggest_float("start", 0.85, 1.15))
-    heat = trial.suggest_float("heat", 0.3, 2.0, log=True)
+    start = archive.best_within(target * trial.suggest_float("start", 0.8, 1.25))
+    heat = trial.suggest_float("heat", 0.08, 0.8, log=True)
     weights = {
         moves.ADMIT: trial.suggest_float("admit", 0.5, 2.0, log=True),
         moves.DROP_ARC: 1.0,
@@ -74,5 +74,5 @@ def suggest(
         start.structure,
         archive.bits.copy(),
         moves.mix_of(weights, split=split),
-        Schedule(float(target), archive.price(target), 3 + 0.08 * target, heat, _FINAL_HEAT, work),
+        Schedule(float(target), archive.price(target), 3 + 0.05 * target, heat, _FINAL_HEAT, work),
     )

@@ -9,7 +9,7 @@ from discovery.kernels.merging import merge_states, new_merger
 from discovery.kernels.shelf import Structure
 from discovery.worker import Worker, size_limit
 
-_SIGNIFICANCES = (0.5, 0.05, 1e-4, 1e-12)
+_SIGNIFICANCES = (1e-128, 1e-64, 1e-32, 1e-16, 1e-8, 1e-4, 0.05, 0.5)
 _VARIANT_FILTERS = 12
 
 
@@ -22,8 +22,10 @@ def alergia_graphs(worker: Worker) -> Iterator[Structure]:
         for significance in _SIGNIFICANCES:
             if worker.stopped():
                 return
-            if arcs := merge_states(merger, prefixes, counts, True, significance):
-                yield merger.graph[:arcs]
+            arcs = merge_states(merger, prefixes, counts, True, significance)
+            if not arcs:
+                break
+            yield merger.graph[:arcs]
 
 
 def graphs_merged_by_bits(worker: Worker) -> Iterator[Structure]:
