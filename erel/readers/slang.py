@@ -26,7 +26,8 @@ class _Lines:
     """The lines that are neither blank nor comments."""
 
     def __init__(self, text: TextIO) -> None:
-        cleaned = enumerate(map(clean, lines_of(text)), 1)
+        self._all_lines = enumerate(lines_of(text), 1)
+        cleaned = ((number, clean(line)) for number, line in self._all_lines)
         self._lines = ((number, line) for number, line in cleaned if line and line[0] != "#")
         self._number = 0
 
@@ -37,6 +38,23 @@ class _Lines:
         if pattern is not None and not pattern.fullmatch(line):
             raise self._error(f"expected {what}, found {quoted(line)}")
         return line
+
+    def activity(self) -> str:
+        """The next activity. Ebi escapes with a leading `$`, which is no part of the name."""
+        line = self.take("an activity")
+        if line.startswith("$"):
+            line = clean(self._multiline() if line == "$multiline" else line[1:])
+        if not line:
+            raise self._error("the activity has no name")
+        return line
+
+    def _multiline(self) -> str:
+        parts: list[str] = []
+        for _, line in self._all_lines:
+            if line.strip() == "multiline$":
+                return "\n".join(parts)
+            parts.append(line.removesuffix("\n").removesuffix("$"))
+        raise self._error("this activity never ends with a line 'multiline$'")
 
     def finish(self) -> None:
         self._number, line = next(self._lines, (self._number, ""))
@@ -55,7 +73,7 @@ def read(text: TextIO, _options: ReadOptions) -> EventLog:
     for _ in range(int(lines.take("the number of traces", _COUNT))):
         share = Fraction(lines.take("a probability such as 1/5 or 0.2", _SHARE))
         length = int(lines.take("a number of events", _COUNT))
-        trace = tuple(lines.take("an activity") for _ in range(length))
+        trace = tuple(lines.activity() for _ in range(length))
         shares[trace] = shares.get(trace, 0) + share
     lines.finish()
 

@@ -1,3 +1,4 @@
+import ebi
 import pytest
 
 from erel import LogError
@@ -44,8 +45,16 @@ def test_a_partial_language_is_scaled_with_a_note(read):
         (language("0"), "no trace"),
         (language("1/2", "1/2")[:-2], "truncated"),
         (language("1") + "a\n", "line 6: 'a' follows"),
+        (language("0", "1").replace("\na\n", "\n$\n"), "line 9: the activity has no name"),
+        (language("0", "1").replace("\na\n", "\n$multiline\na\n"), "line 9: .* never ends"),
     ],
 )
 def test_a_broken_language_is_refused(read, text, message):
     with pytest.raises(LogError, match=message):
         read(text)
+
+
+def test_activities_that_ebi_escapes_keep_their_names(read, sample):
+    names = ("$5 fee", "$multiline", "two\nlines", "a$\n\n#b\nmultiline$", "ends in $")
+    xes = sample.xes([("1", name, sample.rows[0][-1]) for name in names])
+    assert dict(read(ebi.convert_finite_stochastic_language(xes))) == {names: 1}
