@@ -63,7 +63,8 @@ def read_log(
         skip_bad_rows=skip_bad_rows,
     )
     if isinstance(source, EventLog):
-        return source if top_activities is None else project(source, top_activities)
+        log = options.noting_unused(source, "a log that is already read", set())
+        return log if top_activities is None else project(log, top_activities)
     try:
         if isinstance(source, str | os.PathLike) or callable(getattr(type(source), "read", None)):
             with opened(cast(IO[Any], source)) as stream:

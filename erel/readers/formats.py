@@ -1,7 +1,6 @@
 """Telling a file's format by its content, and handing it to that format's reader."""
 
 import re
-from dataclasses import replace
 from importlib import import_module
 from typing import IO, NamedTuple
 
@@ -72,7 +71,7 @@ def read_stream(stream: IO[bytes], options: ReadOptions) -> EventLog:
         log = read_text(stream, options.encoding, lambda text: read(text, options))
     else:
         log = read(stream, options)
-    return replace(log, notes=(*options.unused(kind.name, kind.options), *log.notes))
+    return options.noting_unused(log, kind.name, kind.options)
 
 
 def _identify(head: bytes, chosen_encoding: str | None) -> _Format | str:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sized
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -25,22 +24,22 @@ def read_object(source: Any, options: ReadOptions) -> EventLog:
     if classes & {("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame")}:
         from erel.readers.frames import read_frame
 
-        return _noting_unused(read_frame(source, options), options, "a table", TABLE_OPTIONS)
+        return options.noting_unused(read_frame(source, options), "a table", TABLE_OPTIONS)
     if not isinstance(source, Iterable) or isinstance(source, bytes):
         raise LogError("give a path, an open file, a data frame, a pm4py log or a list of traces")
     if isinstance(source, Mapping):
-        return _noting_unused(_of_counts(source.items()), options, "traces", set())
+        return options.noting_unused(_of_counts(source.items()), "traces", set())
 
     items = list(source)
     if items and all(isinstance(item, Mapping) for item in items):
         from erel.readers.frames import read_records
 
-        return _noting_unused(read_records(items, options), options, "a table", TABLE_OPTIONS)
+        return options.noting_unused(read_records(items, options), "a table", TABLE_OPTIONS)
     traces = [_events(trace) for trace in items]
     if any(trace and isinstance(trace[0], Mapping) for trace in traces):
         log = _of_events(traces, source, options)
-        return _noting_unused(log, options, "a pm4py log", EVENT_OPTIONS)
-    return _noting_unused(_of_counts((trace, 1) for trace in traces), options, "traces", set())
+        return options.noting_unused(log, "a pm4py log", EVENT_OPTIONS)
+    return options.noting_unused(_of_counts((trace, 1) for trace in traces), "traces", set())
 
 
 def text_of(value: object) -> str:
@@ -50,10 +49,6 @@ def text_of(value: object) -> str:
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     return str(value)
-
-
-def _noting_unused(log: EventLog, options: ReadOptions, kind: str, used: set[str]) -> EventLog:
-    return replace(log, notes=(*options.unused(kind, used), *log.notes))
 
 
 def _events(trace: object) -> tuple[Any, ...]:

@@ -1,9 +1,10 @@
 """What a user can say about how to read a log."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Integral
 
 from erel.errors import LogError
+from erel.log import EventLog
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,12 @@ class ReadOptions:
         """Whether the user asked to ignore the timestamps."""
         return self.timestamp is not None and self.timestamp.casefold() == "none"
 
-    def unused(self, kind: str, used: set[str]) -> list[str]:
-        """A note for each option that was given but is not among those used for this source."""
-        return [
+    def noting_unused(self, log: EventLog, kind: str, used: set[str]) -> EventLog:
+        """The log, with a note for each option that was given but is not used for its source."""
+        notes = [
             f"--{option.name.replace('_', '-')} has no effect on {kind}."
             for option in fields(self)
             if getattr(self, option.name) != option.default
             and option.name not in {*used, "timestamps", "top_activities"}
         ]
+        return replace(log, notes=(*notes, *log.notes)) if notes else log

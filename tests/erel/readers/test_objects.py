@@ -100,3 +100,9 @@ def test_other_objects_are_refused(source, message):
 
 def test_a_log_comes_back_as_it_is(sample):
     assert erel.read_log(sample.log) is sample.log
+
+
+def test_an_option_that_comes_too_late_for_a_read_log_gets_a_note(sample):
+    log = erel.read_log(sample.log, lifecycle="complete")
+    assert log == sample.log
+    assert log.notes == ("--lifecycle has no effect on a log that is already read.",)
