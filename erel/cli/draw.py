@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import erel
-from erel.cli.terminal import note
+from erel.cli.terminal import printable
 
 
 @click.command("draw")
@@ -19,4 +19,4 @@ def command(model: Path, out: Path) -> None:
     Wider arcs are taken more often, and copies of one activity share a colour.
     """
     erel.draw(erel.read_model(model), out)
-    note(f"wrote {out}")
+    click.echo(printable(f"Wrote {out}"))

@@ -4,6 +4,7 @@ import click
 
 from erel import read_model, relevance, retune, write_model
 from erel.cli.log_options import LogSource, log_options
+from erel.cli.named_files import naming
 from erel.cli.terminal import printable
 
 
@@ -19,7 +20,8 @@ def command(source: LogSource, path: str, out: str) -> None:
     Frequencies are counted over the traces that fit; what none of them uses is dropped.
     """
     model, log = read_model(path), source.read()
-    tuned = retune(log, model)
+    with naming(model=path):
+        tuned = retune(log, model)
     write_model(tuned, out)
     before, after = relevance(log, model), relevance(log, tuned)
     click.echo(

@@ -212,7 +212,7 @@ def test_draw_writes_each_format_quietly_without_a_system_graphviz(tmp_path, mon
 def test_the_command_draws_a_model_file(cli, tmp_path):
     erel.write_model(ORDERS, tmp_path / "model.json")
     result = cli("erel", "draw", "--model", tmp_path / "model.json", "--out", tmp_path / "map.svg")
-    assert result.code == 0
+    assert result == (0, f"Wrote {tmp_path / 'map.svg'}\n", "")
     assert (tmp_path / "map.svg").read_text(encoding="utf-8") == to_svg(ORDERS)
 
 

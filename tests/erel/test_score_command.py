@@ -70,3 +70,10 @@ def test_retune_writes_the_counted_frequencies(cli):
     result = cli("erel", "retune", "--log", "log.csv", "--model", "even.json", "--out", "new.json")
     assert "1.000 → 0.811" in result.out
     assert erel.read_model("new.json").probability("a") == pytest.approx(0.75)
+
+
+def test_retune_names_the_model_that_no_trace_fits(cli):
+    erel.write_model(erel.ActionGraph(["z"], [(0, 1, 1), (1, 2, 1)]), "z.json")
+    result = cli("erel", "retune", "--log", "log.csv", "--model", "z.json", "--out", "new.json")
+    assert result.code == 2
+    assert "error: z.json: no trace of the log fits" in result.err
