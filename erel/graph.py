@@ -12,6 +12,9 @@ from erel.model import Model, Step, reachable
 if TYPE_CHECKING:
     from erel.sdfa import SDFA
 
+# Whole frequencies up to this survive a JSON reader that has only floats.
+LARGEST_EXACT_FLOAT = 2**53
+
 
 class Arc(NamedTuple):
     """An arc between two nodes. Its probability is its share of its source's outgoing frequency."""

@@ -9,14 +9,12 @@ from numbers import Rational
 from typing import NamedTuple
 
 from erel.errors import ModelError
-from erel.graph import ActionGraph, Arc
+from erel.graph import LARGEST_EXACT_FLOAT, ActionGraph, Arc
 from erel.model import Model, Step
 
 # Floats that leave a state and sum to within this of 1 were meant to sum to 1: the difference is
 # rounding, not a stopping probability. Fractions are taken exactly.
 TOLERANCE = Fraction(1, 10**9)
-
-_LARGEST_EXACT_FLOAT = 2**53
 
 
 class Transition(NamedTuple):
@@ -101,7 +99,7 @@ class SDFA(Model):
                 shares[-1] = self.stopping[state]
             scale = math.lcm(*(share.denominator for share in shares.values()))
             arcs += [
-                (node, target, int(p * scale) if scale <= _LARGEST_EXACT_FLOAT else float(p))
+                (node, target, int(p * scale) if scale <= LARGEST_EXACT_FLOAT else float(p))
                 for target, p in shares.items()
             ]
         return ActionGraph(

@@ -3,8 +3,9 @@
 from discovery.frontier import Frontier
 from discovery.report.chart import chart_svg
 from discovery.report.curves import frontier_chart, pick_names
-from discovery.report.words import counted, elements, log_line, table
+from discovery.report.words import elements, log_line, table
 from erel.drawing.text import escape, percent
+from erel.wording import counted
 
 _ROWS = 8
 

@@ -16,9 +16,10 @@ from discovery.report import curves
 from discovery.report.chart import chart_svg
 from discovery.report.selection import Drawn
 from discovery.report.variants import variant_lists
-from discovery.report.words import counted, elements, log_line, table
+from discovery.report.words import elements, log_line, table
 from erel.drawing.text import escape, percent, visible
 from erel.formats import graph_json
+from erel.wording import counted
 
 _ASSETS = Path(__file__).with_name("assets")
 _OPTION = re.compile(r"--pick [a-z]+|--[a-z][a-z-]*( \d+(\.\d+)?)?")

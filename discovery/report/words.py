@@ -4,11 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from discovery.frontier import Frontier
 from erel.drawing.text import escape
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    """The number with its noun: "1 case", "2,000 cases"."""
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+from erel.wording import counted
 
 
 def log_line(frontier: Frontier) -> str:

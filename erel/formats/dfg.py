@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from erel.errors import ModelError
 from erel.formats.lines import Lines
-from erel.formats.values import activity, arcs_of, number, shown, simple
+from erel.formats.values import activity, arcs_of, number, simple
 from erel.graph import ActionGraph
 from erel.model import Model
+from erel.wording import quoted
 
 _LARGEST_SCALE = 10**15
 _OTHER_FORMATS = "use .pnml, .sdfm or .json"
@@ -106,7 +107,7 @@ def dumps(model: Model) -> str:
     for label in index:
         if not label.strip() or "\n" in label or "\r" in label:
             raise ModelError(
-                f"a .dfg file gives each activity one line, so it cannot hold {shown(label)}; "
+                f"a .dfg file gives each activity one line, so it cannot hold {quoted(label)}; "
                 "use .pnml or .json"
             )
     lines: list[object] = [len(index), *index]

@@ -7,9 +7,10 @@ from typing import Any
 from erel.errors import ModelError
 from erel.formats import node_link
 from erel.formats.json_text import entries, member, parse
-from erel.formats.values import activity, number, shown, whole
+from erel.formats.values import activity, number, whole
 from erel.graph import ActionGraph
 from erel.model import Model
+from erel.wording import quoted
 
 FORMAT = "erel-graph"
 VERSION = 1
@@ -31,7 +32,9 @@ def to_document(graph: ActionGraph) -> dict[str, Any]:
 def from_document(document: object) -> ActionGraph:
     """The graph of a JSON object, ours or the authors'. Raises `ModelError` if it is invalid."""
     if not isinstance(document, Mapping):
-        raise ModelError(f'the model is {shown(document)}; write an object with "nodes" and "arcs"')
+        raise ModelError(
+            f'the model is {quoted(document)}; write an object with "nodes" and "arcs"'
+        )
     _check_version(document)
     labels: dict[Hashable, str] = {}
     for where, entry in entries(document, "nodes"):
@@ -60,7 +63,7 @@ def loads(text: str) -> ActionGraph:
 
 def _check_version(document: Mapping[str, object]) -> None:
     if document.get("format", FORMAT) != FORMAT:
-        raise ModelError(f'"format" is {shown(document["format"])}; a model has "{FORMAT}"')
+        raise ModelError(f'"format" is {quoted(document["format"])}; a model has "{FORMAT}"')
     version = whole(document.get("version", VERSION), '"version"')
     if version > VERSION:
         raise ModelError(

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from erel.errors import ModelError
-from erel.formats.values import shown
+from erel.wording import quoted
 
 # Strings are matched too, so that what is inside one is left alone.
 _STRING = r'("(?:[^"\\]|\\.)*+"?)'
@@ -26,7 +26,7 @@ def parse(text: str) -> object:
         found = text[error.pos : error.pos + 20].partition("\n")[0]
         raise ModelError(
             f"line {error.lineno}, column {error.colno}: not valid JSON at "
-            f"{shown(found) if found else 'the end'} ({error.msg}); "
+            f"{quoted(found) if found else 'the end'} ({error.msg}); "
             "correct it there, or check that the file is complete"
         ) from None
     except ModelError:
@@ -45,8 +45,8 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for key, value in pairs:
         if found.setdefault(key, value) is not value and found[key] != value:
             raise ModelError(
-                f"one object gives {shown(key)} both as {shown(found[key])} and as "
-                f"{shown(value)}; keep one"
+                f"one object gives {quoted(key)} both as {quoted(found[key])} and as "
+                f"{quoted(value)}; keep one"
             )
     return found
 
@@ -54,7 +54,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def member(record: object, key: str, where: str) -> object:
     """The value under a key that a JSON object must have."""
     if not isinstance(record, Mapping):
-        raise ModelError(f'{where} is {shown(record)}; write an object with a "{key}"')
+        raise ModelError(f'{where} is {quoted(record)}; write an object with a "{key}"')
     if key not in record:
         raise ModelError(f'{where} has no "{key}"; add one')
     return record[key]
@@ -64,5 +64,5 @@ def entries(document: object, key: str) -> list[tuple[str, object]]:
     """The items of a list that the document must have, each with its place for messages."""
     items = member(document, key, "the model")
     if not isinstance(items, list):
-        raise ModelError(f'"{key}" is {shown(items)}; write a list')
+        raise ModelError(f'"{key}" is {quoted(items)}; write a list')
     return [(f'entry {place} of "{key}"', item) for place, item in enumerate(items, 1)]

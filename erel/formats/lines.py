@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from erel.errors import ModelError
-from erel.formats.values import Number, activity, number, shown, whole
+from erel.formats.values import Number, activity, number, whole
+from erel.wording import quoted
 
 _MULTILINE_END = "multiline$"
 
@@ -41,20 +42,20 @@ class Lines:
         """Pass the line that names the format."""
         line = self.text("its first line")
         if line.lower().split() != header.lower().split():
-            raise self.error(f"the file begins with {shown(line)}; it must begin with {header!r}")
+            raise self.error(f"the file begins with {quoted(line)}; it must begin with {header!r}")
 
     def finish(self) -> None:
         """Check that nothing is left, since it would be lost in silence."""
         if self.has_more():
             line = self.text("its end")
-            raise self.error(f"{shown(line)} follows the model's end; correct the counts above it")
+            raise self.error(f"{quoted(line)} follows the model's end; correct the counts above it")
 
     def fields(self, pattern: str, what: str, example: str) -> tuple[str, ...]:
         """The groups of a pattern that the next line must match."""
         line = self.text(what)
         if match := re.fullmatch(pattern, line):
             return match.groups()
-        raise self.error(f"{what} is {shown(line)}; write it like {example}")
+        raise self.error(f"{what} is {quoted(line)}; write it like {example}")
 
     def count(self, what: str) -> int:
         """The whole number on the next line."""

@@ -3,8 +3,9 @@
 from collections.abc import Hashable, Mapping, Sequence
 
 from erel.errors import ModelError
-from erel.formats.values import Number, arcs_of, number, shown
+from erel.formats.values import Number, arcs_of, number
 from erel.graph import ActionGraph
+from erel.wording import quoted
 
 _USUAL_LABELS = {
     "start": {"start", "process start", "__initial__", "▶"},
@@ -22,8 +23,8 @@ def graph_of(
         for node in (source, target):
             if node not in labels:
                 raise ModelError(
-                    f"the arc from node {shown(source)} to node {shown(target)} names node "
-                    f"{shown(node)}, which is not among the nodes; add it or remove the arc"
+                    f"the arc from node {quoted(source)} to node {quoted(target)} names node "
+                    f"{quoted(node)}, which is not among the nodes; add it or remove the arc"
                 )
     if not arcs:
         raise ModelError("the graph has no arcs; add a way from its start to its end")
@@ -46,7 +47,7 @@ def _terminal(role: str, labels: Mapping[Hashable, str], candidates: list[Hashab
     way = "incoming" if role == "start" else "outgoing"
 
     def named(nodes: list[Hashable]) -> str:
-        return ", ".join(f"node {node} ({shown(labels[node])})" for node in nodes[:10])
+        return ", ".join(f"node {node} ({quoted(labels[node])})" for node in nodes[:10])
 
     usual = [node for node in labels if labels[node].casefold() in _USUAL_LABELS[role]]
     if not candidates:
@@ -87,5 +88,7 @@ def coverage_of(value: object) -> float | None:
         return None
     share = number(value, "the coverage")
     if not 0 <= share <= 1:
-        raise ModelError(f"the coverage is {shown(value)}; write a share from 0 to 1, or remove it")
+        raise ModelError(
+            f"the coverage is {quoted(value)}; write a share from 0 to 1, or remove it"
+        )
     return float(share)

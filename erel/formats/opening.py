@@ -4,8 +4,7 @@ import json
 import re
 
 from erel.errors import ModelError
-
-_DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
+from erel.readers.decoding import declared_encoding
 
 _GIVE_A_MODEL = "give a model file, such as the model.json that `discover` writes"
 _NOT_MODELS = (
@@ -26,11 +25,7 @@ _NOT_MODELS = (
 
 def decode(data: bytes, *, strict: bool = True) -> str:
     """The text, by its byte-order mark or XML declaration and else as UTF-8, with Unix lines."""
-    encoding: str = json.detect_encoding(data)
-    declared = _DECLARATION.match(data)
-    # A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-    if declared and not declared[1].lower().startswith(b"utf"):
-        encoding = declared[1].decode()
+    encoding = declared_encoding(data) or json.detect_encoding(data)
     try:
         text = data.decode(encoding, "strict" if strict else "replace")
     except UnicodeDecodeError as error:

@@ -7,10 +7,11 @@ from xml.etree.ElementTree import Element
 from erel.errors import ModelError
 from erel.formats.petri_net import Net, NetTransition, net_of
 from erel.formats.reachability import graph_of_net
-from erel.formats.values import activity, number, shown, whole
+from erel.formats.values import activity, number, whole
 from erel.formats.xml_text import add, check_labels, parse, serialise
 from erel.graph import ActionGraph
 from erel.model import Model
+from erel.wording import quoted
 
 _TOOL = "StochasticPetriNet"
 _INVISIBLE = "$invisible$"
@@ -82,11 +83,11 @@ def _transition(element: Element) -> NetTransition:
 
 def _connect(arc: Element, places: Counter[str], transitions: dict[str, NetTransition]) -> None:
     source, target = arc.get("source", ""), arc.get("target", "")
-    what = f"the arc from {shown(source)} to {shown(target)}"
+    what = f"the arc from {quoted(source)} to {quoted(target)}"
     kinds = [arc.findtext("arctype/text"), *(kind.get("value") for kind in arc.iterfind("type"))]
     for kind in filter(None, kinds):
         if kind.strip().lower() != "normal":
-            raise ModelError(f"{what} is of type {shown(kind)}; only normal arcs can be read")
+            raise ModelError(f"{what} is of type {quoted(kind)}; only normal arcs can be read")
     tokens = _tokens(arc, "inscription/text", 1)
     if source in places and target in transitions:
         transitions[target].consumes[source] += tokens

@@ -5,9 +5,10 @@ from collections import Counter
 from erel.formats.lines import Lines, spell_activity
 from erel.formats.petri_net import Net, NetTransition, net_of
 from erel.formats.reachability import graph_of_net
-from erel.formats.values import activity, exact, shown
+from erel.formats.values import activity, exact
 from erel.graph import ActionGraph
 from erel.model import Model
+from erel.wording import quoted
 
 _HEADER = "stochastic labelled Petri net"
 _MULTILINE = "multiline label"
@@ -47,7 +48,7 @@ def _label(lines: Lines, transition: str) -> str | None:
     if keyword.lower() == "label":
         return activity(line[len(keyword) :], "a label")
     if line.lower() != "silent":
-        raise lines.error(f"{transition} is {shown(line)}; write 'label' and a name, or 'silent'")
+        raise lines.error(f"{transition} is {quoted(line)}; write 'label' and a name, or 'silent'")
     return None
 
 

@@ -8,26 +8,20 @@ from fractions import Fraction
 from numbers import Integral, Real
 
 from erel.errors import ModelError
-from erel.graph import Arc
+from erel.graph import LARGEST_EXACT_FLOAT, Arc
 from erel.readers.labels import clean
+from erel.wording import quoted
 
 Number = int | float | Fraction
 
 # Any ratio of two numbers between 1/_LARGEST and _LARGEST is a float above zero.
 _LARGEST = 10**150
-_LARGEST_EXACT_FLOAT = 2**53
 _SMALL_DENOMINATOR = 10**7
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,1000}")
 _FRACTION = re.compile(r"([+-]?[0-9]{1,1000})\s*/\s*(0{0,9}[1-9][0-9]{0,1000})")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _SURROGATE = re.compile("[\ud800-\udfff]")
-
-
-def shown(value: object) -> str:
-    """A value from a file, short enough for a message."""
-    text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def number(value: object, what: str) -> Number:
@@ -44,9 +38,9 @@ def number(value: object, what: str) -> Number:
         elif _DECIMAL.fullmatch(text):
             found = float(text)
     if isinstance(found, bool) or not isinstance(found, Number):
-        raise ModelError(f"{what} is {shown(value)}; write a number such as 3, 0.25 or 1/4")
+        raise ModelError(f"{what} is {quoted(value)}; write a number such as 3, 0.25 or 1/4")
     if found and not 1 / _LARGEST <= max(found, -found) <= _LARGEST:
-        raise ModelError(f"{what} is {shown(value)}; write 0 or a number from 1e-150 to 1e150")
+        raise ModelError(f"{what} is {quoted(value)}; write 0 or a number from 1e-150 to 1e150")
     return found
 
 
@@ -54,7 +48,7 @@ def whole(value: object, what: str) -> int:
     """The whole number that a JSON value or a text stands for."""
     found = number(value, what)
     if found != int(found):
-        raise ModelError(f"{what} is {shown(value)}; write a whole number")
+        raise ModelError(f"{what} is {quoted(value)}; write a whole number")
     return int(found)
 
 
@@ -74,7 +68,7 @@ def activity(value: object, what: str) -> str:
     if isinstance(value, int) and not isinstance(value, bool):
         return str(value)
     if not isinstance(value, str) or _SURROGATE.search(value):
-        raise ModelError(f"{what} is {shown(value)}; write the activity's name as text")
+        raise ModelError(f"{what} is {quoted(value)}; write the activity's name as text")
     return clean(value)
 
 
@@ -83,11 +77,11 @@ def arcs_of(weighted: Iterable[tuple[int, int, Number]]) -> tuple[Arc, ...]:
     given = list(weighted)
     scales: dict[int, int] = defaultdict(lambda: 1)
     for source, _, weight in given:
-        if isinstance(weight, Fraction) and scales[source] <= _LARGEST_EXACT_FLOAT:
+        if isinstance(weight, Fraction) and scales[source] <= LARGEST_EXACT_FLOAT:
             scales[source] = math.lcm(scales[source], weight.denominator)
     arcs = []
     for source, target, weight in given:
-        scaled = weight * scales[source] if scales[source] <= _LARGEST_EXACT_FLOAT else weight
-        fits = scaled == int(scaled) and scaled <= _LARGEST_EXACT_FLOAT
+        scaled = weight * scales[source] if scales[source] <= LARGEST_EXACT_FLOAT else weight
+        fits = scaled == int(scaled) and scaled <= LARGEST_EXACT_FLOAT
         arcs.append(Arc(source, target, int(scaled) if fits else float(scaled)))
     return tuple(arcs)

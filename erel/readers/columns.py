@@ -9,8 +9,9 @@ from typing import NamedTuple
 from erel.errors import LogError
 from erel.readers.collector import split_keys
 from erel.readers.formats import IS_OCEL
-from erel.readers.labels import clean, listed, quoted
+from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
+from erel.wording import listed, quoted
 
 # Each role's usual names, best first. Letter case, spaces and punctuation play no part, so
 # "case:concept:name" is also bupaR's "CASE_concept_name", and "case key" Celonis' "_CASE_KEY".

@@ -11,9 +11,9 @@ from typing import IO, TextIO
 
 from erel.errors import LogError
 from erel.log import EventLog
-from erel.readers.labels import quoted
 from erel.readers.limits import MAX_FIELD
 from erel.readers.streams import peek
+from erel.wording import quoted
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -39,11 +39,15 @@ def stated_encoding(head: bytes, chosen: str | None) -> str | None:
     even, odd = head[0:200:2].count(0), head[1:200:2].count(0)
     if max(even, odd) > len(head[:200]) // 8 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
+    declared = declared_encoding(head)
+    return None if declared is None else _check_known(declared)
+
+
+def declared_encoding(head: bytes) -> str | None:
+    """The encoding that an XML declaration names, unless that is one of Unicode's."""
     declared = _DECLARATION.match(head)
     # A declaration of UTF-16 that can be read byte by byte is wrong; .NET often writes one.
-    if declared and not declared[1].lower().startswith(b"utf"):
-        return _check_known(declared[1].decode())
-    return None
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
 def read_text(

@@ -19,10 +19,10 @@ from erel.errors import LogError
 from erel.log import EventLog
 from erel.readers.columns import Columns, choose_columns, is_header, likeliest_header
 from erel.readers.decoding import lines_of
-from erel.readers.labels import counted, quoted
 from erel.readers.limits import MAX_COLUMNS, MAX_FIELD, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, categorised, log_of_table
+from erel.wording import counted, quoted
 
 _SEPARATORS = ",;\t|"
 _BLOCK = 1 << 22

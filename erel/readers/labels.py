@@ -1,8 +1,7 @@
-"""Names as every reader cleans them, and as messages show them."""
+"""Names as every reader cleans them."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 # White space, and the invisible marks that copying from web pages and joining files leave behind.
 _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u200e\u200f\u2060\ufeff"
@@ -22,21 +21,3 @@ def clean(name: str) -> str:
         return name
     name = _TYPOGRAPHY.sub(lambda match: unicodedata.normalize("NFKC", match[0]), name)
     return unicodedata.normalize("NFC", name)
-
-
-def quoted(text: object) -> str:
-    """A value in quotes, cut to a length that suits a message."""
-    text = str(text)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listed(names: Iterable[object], most: int = 40) -> str:
-    """Some values in quotes, separated by commas."""
-    names = list(names)
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quoted, names[:most])) + more
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun: '1 row', '1,200 rows'."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

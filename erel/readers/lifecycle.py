@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 
 from erel.errors import LogError
-from erel.readers.labels import clean, counted, listed
+from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
+from erel.wording import counted, listed
 
 
 def transition(value: str) -> str:

@@ -10,8 +10,9 @@ from erel.log import EventLog, Trace, log_of_traces
 from erel.model import Model
 from erel.readers.collector import BadEvent, Collector
 from erel.readers.formats import EVENT_OPTIONS, IS_OCEL, TABLE_OPTIONS
-from erel.readers.labels import clean, quoted
+from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
+from erel.wording import quoted
 
 
 def read_object(source: Any, options: ReadOptions) -> EventLog:

@@ -8,8 +8,8 @@ import numpy as np
 from erel.backgrounds import symbol_counts
 from erel.errors import LogError
 from erel.log import EventLog, log_of_arrays
-from erel.readers.labels import quoted
 from erel.readers.limits import MAX_ACTIVITIES, MAX_LABEL
+from erel.wording import quoted
 
 _HINT = (
     "the activity may be an id, a time or free text; choose another column or attribute with "

@@ -10,8 +10,9 @@ from typing import TextIO
 from erel.errors import LogError
 from erel.log import MAX_TRACES, EventLog, Trace, log_of_traces
 from erel.readers.decoding import lines_of
-from erel.readers.labels import clean, quoted
+from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
+from erel.wording import quoted
 
 _COUNT = re.compile(r"[0-9]{1,12}")
 _SHARE = re.compile(

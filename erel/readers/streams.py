@@ -17,8 +17,8 @@ from typing import IO, Any, cast
 
 from erel.errors import LogError
 from erel.files import StrPath
-from erel.readers.labels import listed
 from erel.readers.limits import MAX_ARCHIVES
+from erel.wording import listed
 
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,

@@ -14,11 +14,12 @@ from erel.errors import LogError
 from erel.log import EventLog, log_of_arrays
 from erel.readers.columns import Columns
 from erel.readers.date_layouts import NO_TIME, Times
-from erel.readers.labels import clean, counted, quoted
+from erel.readers.labels import clean
 from erel.readers.lifecycle import lifecycle_notes, transition
 from erel.readers.objects import text_of
 from erel.readers.options import ReadOptions
 from erel.readers.times import TimeColumn, holds_clocks, holds_dates, read_times, with_clock
+from erel.wording import counted, quoted
 
 Mask = NDArray[np.bool_]
 Relabel = Callable[[list[str]], list[str]]

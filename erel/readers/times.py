@@ -7,7 +7,7 @@ import polars as pl
 
 from erel.errors import LogError
 from erel.readers.date_layouts import NO_TIME, ORDERS, Times, parse_dates
-from erel.readers.labels import quoted
+from erel.wording import quoted
 
 # Excel shortens long numbers to "1.29E+09". That has lost the order, so it is no number here.
 # A decimal comma needs four digits before it, so that it cannot be a thousands separator.

@@ -12,10 +12,10 @@ import polars as pl
 from erel.errors import LogError
 from erel.log import EventLog
 from erel.readers.columns import choose_columns, is_header, likeliest_header
-from erel.readers.labels import listed, quoted
 from erel.readers.limits import MAX_SHEET_CELLS, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, log_of_table
+from erel.wording import listed, quoted
 
 _EXCEL_ROWS = 1_048_576
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z0-9]+:([A-Z]{1,3})([0-9]{1,9})"')

@@ -14,9 +14,9 @@ from erel.errors import LogError
 from erel.log import EventLog
 from erel.readers.collector import BadEvent, Collector
 from erel.readers.formats import IS_MODEL, IS_OCEL, IS_WEB_PAGE
-from erel.readers.labels import counted, quoted
 from erel.readers.limits import MAX_DEPTH, MAX_ENTITY, MAX_FIELD
 from erel.readers.options import ReadOptions
+from erel.wording import counted, quoted
 
 _CHUNK = 1 << 20
 _TRACE_END = "</trace>"

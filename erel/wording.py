@@ -1,0 +1,26 @@
+"""Values, lists and counts as messages show them."""
+
+from collections.abc import Iterable
+
+_LONGEST = 60
+
+
+def quoted(value: object) -> str:
+    """A value as Python spells it, so a text in quotes, cut to a length that suits a message."""
+    return repr(_cut(str(value))) if isinstance(value, str) else _cut(repr(value))
+
+
+def _cut(text: str) -> str:
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 3]}..."
+
+
+def listed(names: Iterable[object], most: int = 40) -> str:
+    """Some values in quotes, separated by commas."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    """The number with its noun: "1 case", "2,000 cases"."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
