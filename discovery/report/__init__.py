@@ -12,13 +12,13 @@ from erel.drawing.svg import svg
 __all__ = ["notebook_html", "report_files"]
 
 
-def report_files(frontier: Frontier, *, draw_all: bool = False, jobs: int = 1) -> dict[str, str]:
-    """The texts of "report.html", "frontier.svg" and "model.svg", the same for any `jobs`.
+def report_files(frontier: Frontier, *, draw_all: bool = False) -> dict[str, str]:
+    """The texts of "report.html", "frontier.svg" and "model.svg".
 
     The page draws the picks and a spread of the other models, or every model if `draw_all`.
     """
     drawn = select(frontier, draw_all)
-    maps = [svg(picture) for picture in pictures([each.point.model for each in drawn], jobs)]
+    maps = [svg(picture) for picture in pictures([each.point.model for each in drawn])]
     picked = [each.point.size for each in drawn].index(frontier.picked.size)
     return {
         "report.html": page(frontier, drawn, maps, picked),

@@ -4,9 +4,10 @@ import json
 import math
 from collections.abc import Sequence
 
+from pygraphviz import AGraph
+
 from erel.drawing import layers
 from erel.drawing.boxes import boxes, tints
-from erel.drawing.dot import run_dot
 from erel.drawing.flows import Flow, are_counts, flows
 from erel.drawing.labels import place_labels
 from erel.drawing.picture import Arrow, Picture, Tint
@@ -23,7 +24,7 @@ _SETTINGS = 'ranksep=0.52; nslimit=30; node [shape=box, fixedsize=true, label=""
 Route = tuple[tuple[complex, ...], complex]
 
 
-def pictures(models: Sequence[Model], jobs: int = 1) -> list[Picture]:
+def pictures(models: Sequence[Model]) -> list[Picture]:
     """The models laid out top to bottom, with one colour for an activity in all of them."""
     graphs = [model.to_graph() for model in models]
     tint = tints(graphs)
@@ -32,8 +33,12 @@ def pictures(models: Sequence[Model], jobs: int = 1) -> list[Picture]:
         _Sketch(graph, tint, counted=graph is model and are_counts(graph))
         for model, graph in zip(models, graphs, strict=True)
     ]
-    layouts = run_dot([sketch.dot() for sketch in sketches], jobs)
-    return [sketch.picture(layout) for sketch, layout in zip(sketches, layouts, strict=True)]
+    return [sketch.picture(_laid_out(sketch.dot())) for sketch in sketches]
+
+
+def _laid_out(dot: str) -> str:
+    """Graphviz's layout of a DOT text, in its `json0` format."""
+    return str(AGraph(string=dot).draw(format="json0", prog="dot").decode())
 
 
 class _Sketch:

@@ -7,7 +7,6 @@ import sys
 import xml.etree.ElementTree as ET
 from dataclasses import replace
 from io import BytesIO
-from pathlib import Path
 
 import pytest
 
@@ -19,14 +18,14 @@ from discovery.report import notebook_html, report_files
 from discovery.report.curves import close_up, cost_chart
 from discovery.report.selection import SPREAD, select
 from discovery.report.variants import variant_lists
+from tests.reference import EXAMPLE
 
-ORDERS = Path(__file__).resolve().parents[2] / "docs" / "orders.xes.gz"
 MARKUP = "<b>$\\x$ & co</b>"
 
 
 @pytest.fixture(scope="module")
 def frontier():
-    return discovery.discover(erel.read_log(ORDERS), budget=130, trials=8, holdout=0.2)
+    return discovery.discover(erel.read_log(EXAMPLE), budget=130, trials=8, holdout=0.2)
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +63,8 @@ def test_the_page_opens_on_the_pick_whose_map_is_also_a_file(frontier, files):
     assert opening["detail"]["picture"] == files["model.svg"]
 
 
-def test_the_files_are_the_same_for_any_number_of_jobs(frontier, files):
-    assert report_files(frontier, jobs=2) == files
+def test_the_files_are_the_same_every_time(frontier, files):
+    assert report_files(frontier) == files
 
 
 def test_the_chart_names_every_curve(frontier, files):

@@ -8,7 +8,6 @@ from PIL import Image
 import erel
 from erel.drawing import to_svg
 from erel.drawing.contexts import contexts
-from erel.drawing.dot import _elsewhere, run_dot
 from erel.drawing.flows import flows
 from erel.drawing.labels import label_size
 from erel.drawing.layout import pictures
@@ -188,11 +187,9 @@ def test_a_notebook_shows_a_model_as_its_map():
     assert ORDERS._repr_svg_() == to_svg(ORDERS)
 
 
-def test_layouts_are_the_same_in_other_processes():
+def test_a_layout_does_not_depend_on_those_made_before_it():
     graphs = [tangle(12, 40, seed) for seed in range(24)]
-    assert pictures(graphs, jobs=2) == pictures(graphs, jobs=1)
-    sources = ['digraph { node [label=""]; a -> b }']
-    assert _elsewhere(sources) == run_dot(sources)
+    assert pictures(graphs) == pictures(graphs[::-1])[::-1]
 
 
 def test_draw_writes_each_format_quietly_without_a_system_graphviz(tmp_path, monkeypatch, capfd):
