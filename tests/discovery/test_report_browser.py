@@ -6,18 +6,17 @@ import subprocess
 import sys
 import xml.etree.ElementTree as ET
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
 import discovery
 import erel
 from discovery.report import report_files
+from tests.reference import EXAMPLE
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
 expect = playwright.expect
 
-ORDERS = Path(__file__).resolve().parents[2] / "docs" / "orders.xes.gz"
 MARKUP = "</script><img src=x onerror=alert(1)>"
 QUIET_BROWSER = [
     "--disable-gpu",
@@ -44,7 +43,7 @@ def browser():
 @pytest.fixture(scope="module")
 def log_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("log") / "orders.csv"
-    traces = [trace for trace, count in erel.read_log(ORDERS) for _ in range(count)]
+    traces = [trace for trace, count in erel.read_log(EXAMPLE) for _ in range(count)]
     with path.open("w", newline="") as file:
         rows = csv.writer(file)
         rows.writerow(["case", "activity"])

@@ -9,7 +9,7 @@ import erel
 import erel.replay
 from erel.backgrounds import BACKGROUNDS
 from erel.measure import non_dominated
-from tests.erel.formats.samples import context_graph
+from tests.erel.formats.samples import context_graph, slang
 from tests.reference import plain_bits, random_graph, random_log, words
 
 E1 = words(_=32, a=16, ab=8, abc=4, abcd=2, abcdd=1, abcde=1)
@@ -42,14 +42,6 @@ def automaton_of(language):
     return erel.SDFA(
         0, [(state(p[:-1]), p[-1], state(p), mass(p) / mass(p[:-1])) for p in prefixes[1:]]
     )
-
-
-def slang(counts):
-    total = sum(counts.values())
-    lines = ["finite stochastic language", len(counts)]
-    for trace, count in counts.items():
-        lines += [f"{count}/{total}", len(trace), *trace]
-    return "".join(f"{line}\n" for line in lines)
 
 
 @pytest.mark.parametrize(

@@ -2,13 +2,13 @@
 
 from functools import cache
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 from scipy import stats
 
 import erel
 from erel.log import log_of_traces
+from tests.reference import EXAMPLE
 
 AWKWARD = (
     'say "hi"',
@@ -43,9 +43,18 @@ def context_graph(log, length=1):
     return erel.retune(log, graph)
 
 
+def slang(counts):
+    """Traces with counts as the text of Ebi's stochastic language."""
+    total = sum(counts.values())
+    lines = ["finite stochastic language", len(counts)]
+    for trace, count in counts.items():
+        lines += [f"{count}/{total}", len(trace), *trace]
+    return "".join(f"{line}\n" for line in lines)
+
+
 @cache
 def orders():
-    return erel.read_log(Path(__file__).parents[3] / "docs" / "orders.xes.gz", timestamps=True)
+    return erel.read_log(EXAMPLE, timestamps=True)
 
 
 def awkward_log(*more):

@@ -16,6 +16,7 @@ import pytest
 
 import erel
 from erel import LogError
+from tests.erel.formats.samples import slang
 
 
 def zipped(**files):
@@ -30,13 +31,6 @@ def parquet(header, rows):
     data = io.BytesIO()
     pl.DataFrame(list(rows), schema=list(header), orient="row").write_parquet(data)
     return data.getvalue()
-
-
-def slang(counts):
-    lines = ["finite stochastic language", len(counts)]
-    for trace, count in counts.items():
-        lines += [f"{count}/{sum(counts.values())}", len(trace), *trace]
-    return "".join(f"{line}\n" for line in lines)
 
 
 def saved(sample):

@@ -1,9 +1,9 @@
 import json
-from itertools import pairwise
 
 import pytest
 
 import erel
+from tests.erel.formats.samples import context_graph
 
 FACTS = {
     "road_fines.slang": (150370, 561470, 231, 11, 2.4752, 91, 2.9377),
@@ -17,20 +17,10 @@ FACTS = {
 }
 
 
-def full_graph(log):
-    node = {name: number for number, name in enumerate(log.activities, 1)}
-    arcs = {}
-    for trace, count in log:
-        path = [0, *map(node.get, trace), len(node) + 1]
-        for arc in pairwise(path):
-            arcs[arc] = arcs.get(arc, 0) + count
-    return erel.ActionGraph(log.activities, [(*arc, count) for arc, count in arcs.items()])
-
-
 @pytest.mark.parametrize("name", FACTS)
 def test_a_public_log_has_its_known_facts(shared, name):
     log = erel.read_log(shared / "logs" / name)
-    graph = full_graph(log)
+    graph = context_graph(log)
     bits = erel.relevance(log, graph).bits
     found = (log.traces, log.events, log.variants, len(log.activities), log.entropy)
     assert (*found, graph.size, bits) == pytest.approx(FACTS[name], abs=5e-5)
