@@ -61,7 +61,7 @@ def discover(
     from discovery.search import Search
     from discovery.storage import close_storage, open_storage
 
-    kept = (keep,) if isinstance(keep, str) else tuple(keep)
+    kept = (keep,) if isinstance(keep, str) else tuple(map(str, keep))
     settings = Settings(budget, split, trials, seed, background, kept, holdout, holdout_by, pick)
     jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
     if time_limit is not None and not time_limit >= 0:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from discovery.points import LogFacts, Point
 from discovery.settings import Pick
+from erel.wording import share
 
 # A pick is called overfitted when a clearly smaller model beats it by this share on a fair test.
 # Neighbouring models differ by as much from the luck of a few held-out cases.
@@ -42,7 +43,7 @@ def advice(facts: LogFacts, points: Sequence[Point], picked: Point) -> Iterator[
     if best.coverage < _POOR_COVERAGE:
         yield (
             f"No model within the budget explains much of this log: the best fits "
-            f"{best.coverage:.0%} of the cases, and needs {best.bits:.1f} bits against "
+            f"{share(best.coverage)} of the cases, and needs {best.bits:.1f} bits against "
             f"{facts.no_model_bits:.1f} with no model. Try {_remedies(facts, best)}."
         )
     smaller = [point for point in points if point.size <= _CLEARLY_SMALLER * picked.size]

@@ -32,8 +32,11 @@ def save(frontier: Frontier, folder: Path, *, draw_all: bool) -> None:
     if frontier.settings["split"]:
         files |= _table_and_models(frontier.plain, "frontier-plain.csv", "plain")
     files["model.json"] = dumps(frontier.picked.model)
-    files |= report_files(frontier, draw_all=draw_all)
-    replace_files(folder, files, describe_run(frontier))
+    try:
+        files |= report_files(frontier, draw_all=draw_all)
+    finally:
+        # Neither a failure nor a Ctrl-C while drawing may cost the user the models.
+        replace_files(folder, files, describe_run(frontier))
 
 
 def describe_run(frontier: Frontier) -> dict[str, Any]:

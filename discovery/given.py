@@ -12,7 +12,7 @@ from erel.retuning import retuned
 
 Start = Frontier | Model | StrPath
 Starts = Start | Iterable[Start]
-Others = Model | StrPath | Iterable[Model | StrPath] | Mapping[str, Model]
+Others = Model | StrPath | Iterable[Model | StrPath] | Mapping[str, Model | StrPath]
 
 
 def starting_graphs(log: EventLog, starts: Starts, *, split: bool) -> list[ActionGraph]:
@@ -39,13 +39,10 @@ def starting_graphs(log: EventLog, starts: Starts, *, split: bool) -> list[Actio
 
 def named_models(others: Others) -> dict[str, Model]:
     """The models by name: a file's is its path, and a bare model's is its number."""
-    if isinstance(others, Mapping):
-        return dict(others)
-    named = {}
-    listed = [others] if isinstance(others, Model | str | os.PathLike) else others
-    for number, other in enumerate(listed, 1):
-        if isinstance(other, Model):
-            named[f"model {number}"] = other
-        else:
-            named[str(other)] = read_model(other)
-    return named
+    if not isinstance(others, Mapping):
+        listed = [others] if isinstance(others, Model | str | os.PathLike) else others
+        others = {
+            f"model {number}" if isinstance(other, Model) else str(other): other
+            for number, other in enumerate(listed, 1)
+        }
+    return {str(name): o if isinstance(o, Model) else read_model(o) for name, o in others.items()}

@@ -35,6 +35,7 @@ class Recipe:
 
     sampler: SamplerFactory = default_sampler
     without_sweeps: tuple[str, ...] = ()
+    more_split_sweeps: tuple[Sweep, ...] = ()
 
 
 class Search:
@@ -85,7 +86,8 @@ class Search:
         self.overall.add(self.plain.finds())
         if split:
             split_starts = warm_sweeps(log, [graph for graph in warm_start if graph.is_split])
-            self._sweep("split", self.overall, split_sweeps(log) + split_starts)
+            sweeps = [*split_sweeps(), *self._recipe.more_split_sweeps, *split_starts]
+            self._sweep("split", self.overall, sweeps)
             self._try("split", self.overall, trials - plain_trials, storage)
 
     def _sweep(self, stage: Stage, archive: Archive, sweeps: list[Sweep]) -> None:

@@ -31,6 +31,7 @@ class Settings:
     def __post_init__(self) -> None:
         for name, least in (("budget", 1), ("trials", 0), ("seed", 0)):
             object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
+        object.__setattr__(self, "split", bool(self.split))
         if self.budget > MAX_BUDGET:
             raise ErelError(f"the budget is a model's size, and may be at most {MAX_BUDGET}")
         choices = {
@@ -44,7 +45,9 @@ class Settings:
         if self.holdout is None:
             if self.pick == "holdout" or self.holdout_by == "time":
                 raise ErelError("no cases are held out; add a share such as --holdout 0.2")
-        elif not (isinstance(self.holdout, Real) and 0 < float(self.holdout) < 1):
+        elif isinstance(self.holdout, Real) and 0 < float(self.holdout) < 1:
+            object.__setattr__(self, "holdout", float(self.holdout))
+        else:
             raise ErelError(
                 f"holdout is {self.holdout!r}; give a share between 0 and 1, such as 0.2"
             )

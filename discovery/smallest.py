@@ -1,7 +1,6 @@
 """The smallest graph that fits some trace and has the activities that the user wants kept."""
 
 import difflib
-import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,6 +10,7 @@ from discovery.kernels.shelf import Structure
 from discovery.kernels.state import END
 from discovery.sweeps.contexts import ContextGraph, nested_graphs
 from erel import ErelError, EventLog
+from erel.readers.labels import clean
 
 # With several kept activities this is set cover. Branch and bound stops after this many branches.
 _MAX_BRANCHES = 500
@@ -21,7 +21,7 @@ def kept_symbols(log: EventLog, keep: Iterable[str]) -> tuple[int, ...]:
     symbols = {log.activities[symbol]: symbol for symbol in np.unique(log.symbols).tolist()}
     kept = set()
     for given in keep:
-        name = given if given in log.activities else unicodedata.normalize("NFC", given.strip())
+        name = given if given in log.activities else clean(given)
         if name in symbols:
             kept.add(symbols[name])
         elif name in log.activities:

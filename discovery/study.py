@@ -21,7 +21,7 @@ SamplerFactory = Callable[[int], optuna.samplers.BaseSampler]
 
 
 def default_sampler(seed: int) -> optuna.samplers.BaseSampler:
-    """NSGA-II: it spreads its trials along the frontier, and takes far less time than a trial."""
+    """NSGA-II: it breeds from non-dominated trials, and takes far less time than a trial."""
     return optuna.samplers.NSGAIISampler(population_size=32, seed=seed)
 
 
@@ -51,6 +51,8 @@ class Study:
         self._archive, self._end, self._stored = archive, end_symbol, storage is not None
         self._sampler, self._seed, self._seeded = sampler, seed, False
         self._finished: set[int] = set()
+        # What sweeps and warm starts found goes with the first trial: other runs may lack it.
+        self._unstored = archive.frontier()
         self._study = optuna.create_study(
             study_name=name,
             storage=storage,
@@ -89,6 +91,7 @@ class Study:
             return
         kept = self._archive.add(outcome.finds)
         if self._stored:
+            kept, self._unstored = self._unstored + kept, []
             graphs = [{"bits": f.bits, "arcs": canonical(f.structure).tolist()} for f in kept]
             trial.set_user_attr("graphs", graphs)
             trial.set_user_attr("worker", f"{socket.gethostname()}:{os.getpid()}")

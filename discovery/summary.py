@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from discovery.points import Comparison, Point
+from erel.wording import share
 
 if TYPE_CHECKING:
     from discovery.frontier import Frontier
@@ -55,7 +56,7 @@ def _table(frontier: "Frontier") -> Iterator[str]:
             rules = ", ".join(rule for rule, chosen in picks.items() if chosen is point)
             yield (
                 f"{'→' if point is picked else ' '} {point.size:5} {point.bits:9.3f} "
-                f"{point.coverage:9.1%}"
+                f"{share(point.coverage):>9}"
                 + f" {_bits_within(frontier.plain, point.size):>9}" * split
                 + f" {point.mdl_bits:9.3f}"
                 + (f" {point.holdout_bits:9.3f}" if held else "")
@@ -85,7 +86,9 @@ def _bits_within(points: Sequence[Point], size: int) -> str:
 
 
 def _compared(frontier: "Frontier", other: Comparison) -> str:
-    text = f"{other.name}: size {other.size}, {other.bits:.3f} bits, coverage {other.coverage:.1%}."
+    text = (
+        f"{other.name}: size {other.size}, {other.bits:.3f} bits, coverage {share(other.coverage)}."
+    )
     match = next((point for point in frontier if point.bits <= other.bits + 1e-9), None)
     if match is None or match.size > other.size:
         return f"{text} Nothing on the frontier is as small and as good."

@@ -16,6 +16,7 @@ from discovery.kernels.tree import Problem
 from discovery.worker import Worker
 
 _FINAL_HEAT = 0.04
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 class Outcome(NamedTuple):
@@ -57,7 +58,11 @@ def suggest(
     trial: optuna.Trial, archive: Archive, sizes: range, *, split: bool, work: int, seed: int
 ) -> LocalSearch:
     """Let the trial choose a target among the sizes, a starting graph, the heat and the moves."""
-    target = sizes[min(int(trial.suggest_float("target", 0, 1.04) * len(sizes)), len(sizes) - 1)]
+    # Left to itself a sampler crowds some sizes and starves others, so the trial's number gives a
+    # place among the sizes, by the golden ratio's evenly spread multiples, to choose near.
+    # Places run a little past the end, for the largest size is the one that most users take.
+    place = 1.04 * (trial.number * _GOLDEN_RATIO % 1) + trial.suggest_float("shift", -0.02, 0.02)
+    target = sizes[max(0, min(int(place * len(sizes)), len(sizes) - 1))]
     start = archive.best_within(target * trial.suggest_float("start", 0.8, 1.25))
     heat = trial.suggest_float("heat", 0.08, 0.8, log=True)
     weights = {

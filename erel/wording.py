@@ -24,3 +24,10 @@ def listed(names: Iterable[object], most: int = 40) -> str:
 def counted(number: int, one: str, many: str = "") -> str:
     """The number with its noun: "1 case", "2,000 cases"."""
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def share(part: float) -> str:
+    """A share as a percentage with one decimal, which is 0% or 100% only if it is exactly that."""
+    if 0 < part < 0.0005:
+        return "<0.1%"
+    return f"{min(part, 0.999) if part < 1 else part:.1%}"

@@ -4,7 +4,9 @@ A figure is the mean, over sizes 3 to 200 and three seeds, of the percentage by 
 bits exceed those of the default search. Every variant with trials has the default 200.
 """
 
+from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import optuna
@@ -14,22 +16,37 @@ import erel
 from discovery.progress import Stop
 from discovery.search import Recipe, Search
 from discovery.settings import Settings
-from experiments.curves import SMALLEST, bits_within
+from discovery.sweeps import Sweep, shrink
+from discovery.sweeps.contexts import context_graph
+from experiments.curves import BUDGET, SMALLEST, bits_within
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
 SEEDS = (0, 1, 2)
-VARIANTS = {
-    "plain sweeps alone": (Settings(split=False, trials=0), Recipe()),
-    "plain sweeps + local search": (Settings(split=False), Recipe()),
-    "all sweeps alone": (Settings(trials=0), Recipe()),
-    "default": (Settings(), Recipe()),
-    "random sampling": (Settings(), Recipe(sampler=optuna.samplers.RandomSampler)),
-    **{
-        f"without {sweep}": (Settings(), Recipe(without_sweeps=(sweep,)))
-        for sweep in ("greedy growing", "k-grams", "merging by bits")
-    },
-}
+
+
+def variants(log: erel.EventLog) -> dict[str, tuple[Settings, Recipe]]:
+    """The searches to compare."""
+    k_grams = (
+        Sweep("k-grams", partial(shrink, context_graph(log, k), BUDGET // 2)) for k in (2, 3)
+    )
+    return {
+        "plain sweeps alone": (Settings(split=False, trials=0), Recipe()),
+        "plain sweeps + local search": (Settings(split=False), Recipe()),
+        "all sweeps alone": (Settings(trials=0), Recipe()),
+        "default": (Settings(), Recipe()),
+        "random sampling": (Settings(), Recipe(sampler=random_sampler)),
+        "with k-gram starts": (Settings(), Recipe(more_split_sweeps=tuple(k_grams))),
+        **{
+            f"without {sweep}": (Settings(), Recipe(without_sweeps=(sweep,)))
+            for sweep in ("greedy growing", "greedy pruning", "merging by bits")
+        },
+    }
+
+
+def random_sampler(seed: int) -> optuna.samplers.BaseSampler:
+    """Every parameter drawn uniformly."""
+    return optuna.samplers.RandomSampler(seed)
 
 
 def search_bits(log: erel.EventLog, settings: Settings, recipe: Recipe) -> NDArray[np.float64]:
@@ -42,12 +59,12 @@ def search_bits(log: erel.EventLog, settings: Settings, recipe: Recipe) -> NDArr
 
 def main() -> None:
     """Run every variant on every log."""
-    excess: dict[str, dict[str, NDArray[np.float64]]] = {variant: {} for variant in VARIANTS}
+    excess: dict[str, dict[str, NDArray[np.float64]]] = defaultdict(dict)
     for name, path in log_files(__doc__).items():
         log = erel.read_log(path)
         bits = {
             variant: np.array([search_bits(log, replace(settings, seed=s), recipe) for s in SEEDS])
-            for variant, (settings, recipe) in VARIANTS.items()
+            for variant, (settings, recipe) in variants(log).items()
         }
         for variant, found in bits.items():
             excess[variant][name] = 100 * (found / bits["default"].mean(axis=0) - 1).mean(axis=1)

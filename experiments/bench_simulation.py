@@ -4,7 +4,6 @@ Run as `python -m experiments.bench_simulation --logs FOLDER`; writes results/si
 and results/simulation_memory.csv.
 """
 
-import argparse
 import sys
 import tempfile
 import time
@@ -14,8 +13,9 @@ from pathlib import Path
 import erel
 from experiments.graphs import full_graph
 from experiments.measuring import measure, write_results
+from experiments.public_logs import log_files
 
-LOGS = ("helpdesk.xes.gz", "sepsis.xes.gz", "bpic2012.xes.gz")
+LOGS = ("helpdesk", "sepsis", "bpic2012")
 OUR_CASES, PEER_CASES = 200_000, 300
 REPEATS = 3
 FILES = (
@@ -75,10 +75,8 @@ def memory(name: str, model: erel.ActionGraph, ending: str, cases: int) -> dict[
 
 def main() -> None:
     """Run both benchmarks."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--logs", type=Path, required=True, help="the folder of public logs")
-    folder = parser.parse_args().logs
-    models = {name: full_graph(erel.read_log(folder / name)) for name in LOGS}
+    logs = log_files(__doc__)
+    models = {name: full_graph(erel.read_log(logs[name])) for name in LOGS}
     # Memory comes first, while this process is small: a child's peak is never below its parent's.
     longest = LOGS[-1]
     files = [memory(longest, models[longest], ending, cases) for ending, cases in FILES]

@@ -7,7 +7,6 @@ Run as `python -m experiments.simulation_realism --logs FOLDER`; writes
 results/simulation_realism.csv.
 """
 
-import argparse
 from collections import Counter
 from pathlib import Path
 
@@ -19,8 +18,9 @@ import discovery
 import erel
 from erel.log import Trace, log_of_arrays
 from experiments.measuring import write_results
+from experiments.public_logs import log_files
 
-LOGS = ("helpdesk.xes.gz", "bpic2012.xes.gz", "bpic2020_permit.xes.gz")
+LOGS = ("helpdesk", "bpic2012", "bpic2020_permit")
 BUDGET = 200
 SEED = 0
 
@@ -107,10 +107,8 @@ def rows_for(path: Path) -> list[dict[str, object]]:
 
 def main() -> None:
     """Compare on every log."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--logs", type=Path, required=True, help="the folder of public logs")
-    folder = parser.parse_args().logs
-    rows = [row for name in LOGS for row in rows_for(folder / name)]
+    logs = log_files(__doc__)
+    rows = [row for name in LOGS for row in rows_for(logs[name])]
     print(write_results("simulation_realism", rows).read_text())
 
 

@@ -105,8 +105,11 @@ def command(
     folder = out or _default_folder(source)
     claim(folder)
     log = source.read(timestamps=options["holdout_by"] == "time", quiet=quiet)
+    name = source.name
+    if "top_activities" in source.options:
+        name += f" projected onto its top {len(log.activities)} activities"
     with progress_bar(quiet=quiet) as progress:
-        frontier = discover(log, split=not no_split, name=source.name, progress=progress, **options)
+        frontier = discover(log, split=not no_split, name=name, progress=progress, **options)
     frontier.save(folder, draw_all=draw_all)
     click.echo(_as_json(frontier, folder) if as_json else printable(_as_text(frontier, folder)))
     if open_report:
@@ -117,7 +120,7 @@ def command(
 
 
 def _default_folder(source: LogSource) -> Path:
-    stem = re.sub(r"(\.[A-Za-z]+)?(\.gz|\.zip)?$", "", source.name, count=1)
+    stem = re.sub(r"(?i)(\.[a-z]+)?(\.(gz|zip|bz2|xz))?$", "", source.name, count=1)
     return Path(f"{'log' if source.path == '-' else stem}-frontier")
 
 

@@ -8,7 +8,7 @@ from discovery.progress import Progress, Stage
 from erel.cli.terminal import console, note
 
 _STAGES: dict[Stage, str] = {
-    "compiling": "Compiling the search for this machine. This happens once, and takes about 20 s",
+    "compiling": "Compiling the search, which takes about 20 s and is kept for later runs",
     "plain": "Searching plain graphs",
     "split": "Searching split graphs",
     "scoring": "Scoring the frontier",

@@ -127,7 +127,8 @@ def new_state(problem: Problem, max_nodes: int) -> State:
         slots=np.zeros(slot_count, SLOT),
         nodes=nodes,
         symbols=symbols,
-        arcs=np.zeros(len(prefixes), np.int32),
+        # A graph has at most an arc a prefix, but a move lists its new arcs before the old ones go.
+        arcs=np.zeros(2 * len(prefixes), np.int32),
         visitors=visitors,
         pending=np.zeros(words, np.uint64),
         moved=np.zeros(len(prefixes), MOVED),

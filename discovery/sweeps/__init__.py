@@ -14,7 +14,7 @@ from discovery.kernels.moves import ADMIT, DROP_ARC, DROP_NODE, MERGE, mix_of
 from discovery.kernels.shelf import Structure
 from discovery.structures import rows_of
 from discovery.sweeps import filters
-from discovery.sweeps.contexts import ContextGraph, context_graph, nested_graphs, paths_through
+from discovery.sweeps.contexts import ContextGraph, nested_graphs, paths_through
 from discovery.sweeps.state_merging import alergia_graphs, graphs_merged_by_bits
 from discovery.worker import NO_ARCS, Worker, size_limit
 from erel import ActionGraph, EventLog
@@ -37,21 +37,17 @@ class Sweep(NamedTuple):
 def plain_sweeps(graph: ContextGraph, smallest: Structure) -> list[Sweep]:
     """The sweeps for graphs with one node an activity. `smallest` has every kept activity."""
     return [
-        Sweep("DFM", partial(_peel_and_prune, graph)),
         Sweep("greedy growing", partial(_grow, smallest)),
+        Sweep("greedy pruning", partial(_prune, graph)),
+        Sweep("DFM", partial(_filter, graph, filters.dfm_peel)),
         Sweep("top variants", partial(_filter, graph, filters.top_variants)),
         Sweep("thresholds", partial(_filter, graph, filters.thresholds)),
     ]
 
 
-def split_sweeps(log: EventLog) -> list[Sweep]:
+def split_sweeps() -> list[Sweep]:
     """The sweeps for graphs with split nodes."""
-    return [
-        Sweep("merging by bits", _merge_by_bits),
-        Sweep("ALERGIA", _alergia),
-        Sweep("k-grams", partial(_k_grams, log, 2)),
-        Sweep("k-grams", partial(_k_grams, log, 3)),
-    ]
+    return [Sweep("merging by bits", _merge_by_bits), Sweep("ALERGIA", _alergia)]
 
 
 def warm_sweeps(log: EventLog, models: Sequence[ActionGraph]) -> list[Sweep]:
@@ -68,10 +64,18 @@ def _filter(graph: ContextGraph, rank: Filter, worker: Worker) -> Curve:
     return curve
 
 
-def _peel_and_prune(graph: ContextGraph, worker: Worker) -> Curve:
-    curve = _filter(graph, filters.dfm_peel, worker)
+def shrink(graph: ContextGraph, target: int, worker: Worker) -> Curve:
+    """Peel a split graph of any size until a worker can hold it, then prune and merge it."""
+    _filter(graph, filters.dfm_peel, worker)
+    worker.go_greedily(_PRUNE_AND_MERGE, min(target, worker.size))
+    return []
+
+
+def _prune(graph: ContextGraph, worker: Worker) -> Curve:
+    peeled = nested_graphs(graph, filters.dfm_peel(graph), size_limit(worker.budget))
+    worker.load(np.concatenate([NO_ARCS, *peeled]))
     worker.go_greedily(_PRUNE, 2)
-    return curve
+    return []
 
 
 def _grow(smallest: Structure, worker: Worker) -> Curve:
@@ -83,18 +87,9 @@ def _grow(smallest: Structure, worker: Worker) -> Curve:
 
 
 def _warm_start(log: EventLog, model: ActionGraph, worker: Worker) -> Curve:
-    if model.size <= size_limit(worker.budget):
-        worker.load(rows_of(log, model).astype(np.int16))
-    else:
-        _filter(paths_through(log, model), filters.dfm_peel, worker)
-    if worker.size > worker.budget:
-        worker.go_greedily(_PRUNE_AND_MERGE, worker.budget)
-    return []
-
-
-def _k_grams(log: EventLog, k: int, worker: Worker) -> Curve:
-    _filter(context_graph(log, k), filters.dfm_peel, worker)
-    worker.go_greedily(_PRUNE_AND_MERGE, worker.budget // 2)
+    if model.size > worker.budget:
+        return shrink(paths_through(log, model), worker.budget, worker)
+    worker.load(rows_of(log, model).astype(np.int16))
     return []
 
 
@@ -107,7 +102,8 @@ def _alergia(worker: Worker) -> Curve:
 
 
 def _merge_by_bits(worker: Worker) -> Curve:
+    worker.load(NO_ARCS)
     for graph in graphs_merged_by_bits(worker):
         worker.load(graph)
-    worker.go_greedily(_PRUNE_AND_MERGE, worker.budget // 2)
+    worker.go_greedily(_PRUNE_AND_MERGE, min(worker.budget // 2, worker.size))
     return []

@@ -6,6 +6,7 @@ from erel import read_model, relevance, retune, write_model
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.terminal import printable
+from erel.wording import share
 
 
 @click.command("retune")
@@ -27,6 +28,6 @@ def command(source: LogSource, path: str, out: str) -> None:
     click.echo(
         printable(
             f"{out}: {before.bits:.3f} → {after.bits:.3f} bits per trace, "
-            f"size {model.size} → {tuned.size}, coverage {after.coverage:.1%}"
+            f"size {model.size} → {tuned.size}, coverage {share(after.coverage)}"
         )
     )

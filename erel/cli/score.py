@@ -12,6 +12,7 @@ from erel.cli.log_options import LogSource, log_options
 from erel.cli.options import ManyValuesCommand, background_option
 from erel.cli.terminal import console, printable
 from erel.measure import non_dominated
+from erel.wording import share
 
 
 @click.command("score", cls=ManyValuesCommand)
@@ -64,7 +65,7 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
             printable(row["model"]),
             str(row["size"]),
             f"{row['bits']:.3f}",
-            f"{row['coverage']:.1%}",
+            share(row["coverage"]),
             *(f"{row[part]:.3f}" for part in ("selector", "background", "model_cost")),
             "*" if row["non_dominated"] and len(rows) > 1 else "",
         )

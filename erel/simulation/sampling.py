@@ -14,6 +14,7 @@ from erel.log import EventLog, log_of_arrays
 from erel.model import Model
 from erel.simulation.chain import STOP, Chain, chain_of
 from erel.simulation.timing import Timing, even_timing, learn_timing
+from erel.wording import share
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +97,7 @@ def coverage_notes(model: Model) -> tuple[str, ...]:
     if coverage == 1:
         return ("The model fits all cases of the log that it was tuned to.",)
     return (
-        f"The model fits {min(coverage, 0.999):.1%} of the cases of the log that it was tuned to, "
+        f"The model fits {share(coverage)} of the cases of the log that it was tuned to, "
         "and shows only their behaviour.",
     )
 

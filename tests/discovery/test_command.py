@@ -60,6 +60,13 @@ def test_json_and_quiet_print_one_object_and_nothing_else(cli):
     assert result.err == ""
 
 
+def test_a_projected_log_is_called_that_even_when_quiet(cli, tmp_path):
+    (tmp_path / "My.Log.XES.GZ").write_bytes(EXAMPLE.read_bytes())
+    result = cli(*QUICK, "--log", "My.Log.XES.GZ", "--top-activities", 5, "--quiet")
+    assert result.out.startswith("My.Log.XES.GZ projected onto its top 5 activities: 2,000 traces")
+    assert (tmp_path / "My.Log-frontier").is_dir()
+
+
 def test_own_models_are_placed_against_the_frontier(cli):
     cli(*QUICK, "--out", "first")
     best = erel.read_model("first/model.json")

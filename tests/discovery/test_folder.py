@@ -2,6 +2,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import discovery
@@ -90,6 +91,24 @@ def test_a_failure_while_saving_leaves_the_old_run_or_a_folder_that_the_next_run
     small.save(tmp_path / "out")
     small.save(tmp_path / "fresh")
     assert contents(tmp_path / "out") == contents(tmp_path / "fresh")
+
+
+def test_a_ctrl_c_while_drawing_still_leaves_the_models(tmp_path, small, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("discovery.report.report_files", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        small.save(tmp_path)
+    assert discovery.Frontier.load(tmp_path) == small
+
+
+def test_numpy_settings_and_named_model_files_can_be_saved(tmp_path, small):
+    small.save(tmp_path)
+    keywords = {"holdout": np.float32(0.25), "split": np.False_, "seed": np.int8(1), "trials": 0}
+    frontier = discovery.discover(LOG, compare={"old": tmp_path / "model.json"}, **keywords)
+    frontier.save(tmp_path)
+    assert discovery.Frontier.load(tmp_path).comparisons[0].size == small.picked.size
 
 
 def test_a_newer_folder_is_neither_read_nor_overwritten(tmp_path, small):

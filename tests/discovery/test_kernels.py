@@ -72,6 +72,17 @@ def test_shelved_graphs_score_what_they_say_after_long_runs(background):
             assert_scores(log, background, structure, size, bits)
 
 
+@pytest.mark.parametrize("word", ["aa", "abcdefghijka"])
+def test_replacing_a_graph_that_has_an_arc_for_every_prefix_stays_within_the_arc_list(word):
+    worker = new_worker(words(**{word: 5}))
+    room = len(worker.state.arcs)
+    guarded = np.full(4 * room, -1, np.int32)
+    worker.state = worker.state._replace(arcs=guarded[:room])
+    worker.anneal(EVERY_MOVE, hot(work=300_000))
+    assert (guarded[:room] >= 0).sum() > len(word)
+    assert (guarded[room:] == -1).all()
+
+
 def test_a_task_does_not_depend_on_the_workers_earlier_tasks():
     log = random_log(Random(7), variants=30)
     fresh, used = new_worker(log), new_worker(log)

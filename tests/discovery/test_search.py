@@ -113,6 +113,11 @@ def test_kept_activities_are_in_every_model_and_the_best_such_models_are_found(s
         discovery.discover(log, min(expected) - 1, keep=keep)
 
 
+def test_a_kept_name_is_cleaned_as_the_logs_names_are():
+    log = [["a\u00a0b", "c"], ["d"], ["d"]]
+    assert discovery.discover(log, keep=" a\u00a0b", trials=0)[0].model.labels == ("a b", "c")
+
+
 def test_keeping_an_unknown_activity_suggests_a_known_one():
     with pytest.raises(erel.ErelError, match="did you mean 'Backorder'"):
         discovery.discover(orders(), keep="Back order")

@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 from contextlib import closing
 from pathlib import Path
+from random import Random
 
 import optuna
 import pytest
@@ -14,7 +15,7 @@ import erel
 from discovery.storage import open_storage
 from tests.discovery.stored import finished_trials, wait_for_trials
 from tests.erel.formats.samples import orders
-from tests.reference import EXAMPLE, is_sound, words
+from tests.reference import EXAMPLE, is_sound, random_log, words
 
 PASSWORD = "open-sesame"
 
@@ -85,6 +86,14 @@ def test_the_same_search_resumes_and_more_trials_extend_it(sqlite):
     longer = discovery.discover(orders(), 90, trials=25, storage=sqlite)
     assert len(finished_trials(sqlite)) == 25
     assert all(longer.best(point.size).bits <= point.bits + 1e-9 for point in first)
+
+
+def test_a_warm_start_is_stored_for_the_runs_that_lack_it(sqlite):
+    log = random_log(Random(12), variants=60, longest=8)
+    start = discovery.discover(log, 60, trials=40)
+    assert discovery.discover(log, 60, trials=2).best().bits > start.best().bits
+    discovery.discover(log, 60, trials=2, warm_start=start, storage=sqlite)
+    assert discovery.discover(log, 60, trials=2, storage=sqlite).best().bits <= start.best().bits
 
 
 def test_other_logs_and_settings_get_studies_of_their_own(sqlite):
