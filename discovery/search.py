@@ -25,8 +25,9 @@ from discovery.trials import LocalSearch, effort, suggest
 from discovery.worker import Worker
 from erel import ActionGraph, EventLog
 
-# Plain graphs are few and quickly searched; this share of the trials suffices for them.
-_PLAIN_SHARE = 0.2
+# Plain graphs are few and quickly searched; this share of the trials suffices for them. The cap
+# leaves time for split graphs in a run with very many trials and a time limit.
+_PLAIN_SHARE, _MOST_PLAIN_TRIALS = 0.2, 200
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,9 @@ class Search:
         log, trials, split = self._log, self._settings.trials, self._settings.split
         compile_kernels(partial(self._report, Progress("compiling", 0, trials)))
         self._stop.after(time_limit)
-        plain_trials = math.ceil(trials * _PLAIN_SHARE) if split else trials
+        plain_trials = (
+            min(math.ceil(trials * _PLAIN_SHARE), _MOST_PLAIN_TRIALS) if split else trials
+        )
 
         plain_starts = warm_sweeps(log, [graph for graph in warm_start if not graph.is_split])
         self._sweep("plain", self.plain, plain_sweeps(self._graph, self._smallest) + plain_starts)

@@ -1,0 +1,50 @@
+"""What earlier releases stored still opens, whole. The samples are of the log below.
+
+The folder's pictures and report are left out: nothing reads them back.
+"""
+
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import discovery
+import erel
+from tests.discovery.stored import finished_trials
+from tests.reference import words
+
+FROZEN = Path(__file__).with_name("frozen")
+LOG = words(amx=50, bmy=40, am=5, bmx=3, _=2)
+
+
+def test_a_model_of_version_1_opens():
+    model = erel.read_model(FROZEN / "model-1.json")
+    assert (model.size, model.coverage, model.is_split) == (19, 1, True)
+    assert [model.probability(trace) for trace, _ in LOG] == pytest.approx(LOG.counts / 100)
+
+
+def test_an_output_folder_of_version_1_opens_and_can_be_replaced(tmp_path):
+    frontier = discovery.Frontier.load(FROZEN / "folder-1")
+    assert [point.size for point in frontier] == [7, 9, 10, 13, 15, 16]
+    assert [point.size for point in frontier.plain] == [7, 9, 10, 13, 15, 16]
+    assert (frontier.facts.traces, frontier.facts.holdout_traces) == (80, 20)
+    assert (frontier.settings["keep"], frontier.settings["pick"]) == (("m",), "holdout")
+    assert frontier.picked.model == erel.read_model(FROZEN / "folder-1" / "model.json")
+    assert frontier.picked.holdout_bits == pytest.approx(2.6957969)
+    assert [other.name for other in frontier.comparisons] == ["mine"]
+    assert len(frontier.baselines) == 4
+    copy = shutil.copytree(FROZEN / "folder-1", tmp_path / "copy")
+    frontier.save(copy)
+    assert discovery.Frontier.load(copy) == frontier
+
+
+def test_a_study_of_version_1_is_found_resumed_and_extended(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "study.db")) as database:
+        database.executescript((FROZEN / "study-1.sql").read_text())
+    url = f"sqlite:///{tmp_path / 'study.db'}"
+    assert len(finished_trials(url)) == 3
+    frontier = discovery.discover(LOG, 20, trials=5, storage=url)
+    assert len(finished_trials(url)) == 5
+    assert frontier.best().bits == pytest.approx(LOG.entropy)
