@@ -22,12 +22,12 @@ def discover(
     trials: int = 200,
     seed: int = 0,
     background: Background = "uniform",
-    keep: str | Iterable[str] = (),
+    keep: str | Iterable[str] | None = None,
     holdout: float | None = None,
     holdout_by: HoldoutBy = "random",
     pick: Pick = "best",
-    warm_start: Starts = (),
-    compare: Others = (),
+    warm_start: Starts | None = None,
+    compare: Others | None = None,
     jobs: int | None = None,
     time_limit: float | None = None,
     storage: str | None = None,
@@ -61,7 +61,7 @@ def discover(
     from discovery.search import Search
     from discovery.storage import close_storage, open_storage
 
-    kept = (keep,) if isinstance(keep, str) else tuple(map(str, keep))
+    kept = (keep,) if isinstance(keep, str) else tuple(map(str, keep or ()))
     settings = Settings(budget, split, trials, seed, background, kept, holdout, holdout_by, pick)
     jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
     if time_limit is not None and not time_limit >= 0:
@@ -70,25 +70,27 @@ def discover(
 
     whole = read_log(log, timestamps=holdout_by == "time")
     searched, held_out = split_log(whole, settings)
-    starts, others = starting_graphs(searched, warm_start, split=split), named_models(compare)
+    starts = starting_graphs(searched, warm_start or (), settings)
+    others = named_models(compare or ())
     search = Search(searched, settings, jobs=jobs, stop=stop, report=report)
     with ExitStack() as stack:
         database = None if storage is None else open_storage(storage)
         if database is not None:
             stack.callback(close_storage, database)
-        stack.enter_context(stop.on_interrupt())
+        stack.enter_context(stop.on_interrupt(lambda: report(Progress("stopping", 0, 0))))
         search.run(starts, database, time_limit)
-        stopped = stop.reason
-        report(Progress("scoring", settings.trials, settings.trials))
         return assemble(
             search,
             settings,
-            name=name or (Path(log).name if isinstance(log, str | os.PathLike) else "log"),
+            name=str(name)
+            if name
+            else (Path(log).name if isinstance(log, str | os.PathLike) else "log"),
             notes=whole.notes,
             log=searched,
             held_out=held_out,
             compare=others,
-            stopped=stopped,
+            stopped=stop.reason,
+            report=report,
         )
 
 

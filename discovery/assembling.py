@@ -1,13 +1,13 @@
 """From a finished search to a frontier. Every figure is measured anew by `erel`."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 
 from discovery.archive import Archive, Find
 from discovery.description import description_bits
 from discovery.frontier import Frontier
 from discovery.points import Comparison, LogFacts, Point
-from discovery.progress import StopReason
+from discovery.progress import Progress, StopReason
 from discovery.search import Search
 from discovery.settings import Settings
 from discovery.structures import graph_of
@@ -27,16 +27,17 @@ def assemble(
     held_out: EventLog | None,
     compare: Mapping[str, Model],
     stopped: StopReason | None,
+    report: Callable[[Progress], None],
 ) -> Frontier:
     """The frontier of a search of `log`."""
+    finds = {id(find): find for find in (*search.overall.frontier(), *search.plain.frontier())}
     scored: dict[int, Point] = {}
+    for key, find in finds.items():
+        report(Progress("scoring", len(scored), len(finds)))
+        scored[key] = _point(find, log, held_out, settings)
 
     def points(archive: Archive) -> tuple[Point, ...]:
-        finds = archive.frontier()
-        for find in finds:
-            if id(find) not in scored:
-                scored[id(find)] = _point(find, log, held_out, settings)
-        found = [scored[id(find)] for find in finds]
+        found = [scored[id(find)] for find in archive.frontier()]
         return tuple(found[i] for i in non_dominated([(p.size, p.bits) for p in found]))
 
     baselines = {}

@@ -11,6 +11,8 @@ from erel.wording import share
 _OVERFIT_MARGIN, _CLEARLY_SMALLER = 0.01, 0.9
 # Below this coverage a model describes a minority of the cases.
 _POOR_COVERAGE = 0.5
+# A map of fewer activities is not worth suggesting.
+_FEWEST_ACTIVITIES = 5
 
 
 def picks(points: Sequence[Point]) -> dict[Pick, Point]:
@@ -71,8 +73,10 @@ def _fair_bits(point: Point) -> float:
 
 def _remedies(facts: LogFacts, best: Point) -> str:
     # Real logs' graphs have some ten arcs an activity.
-    fewer = max(2, best.size // 10)
+    fewer = best.size // 10
     remedies = [f"a larger --budget (the full graph has size {facts.full_size})"]
-    if fewer < facts.activities:
+    if _FEWEST_ACTIVITIES <= fewer < facts.activities:
         remedies.insert(0, f"--top-activities {fewer} (the log has {facts.activities})")
+    else:
+        remedies.append("--top-activities")
     return ", ".join(remedies) + ", or a log of one kind of case"

@@ -71,7 +71,7 @@ def load(folder: Path) -> Frontier:
     run = read_run(folder)
     if run is None:
         raise ErelError(f"{folder}: not an output folder of `discover`: it has no run.json of one")
-    if run.get("unfinished"):
+    if "replacing" in run:
         raise ErelError(f"{folder}: its run ended while writing it; run `discover` again")
     try:
         settings = Settings(**run["settings"] | {"keep": tuple(run["settings"]["keep"])})

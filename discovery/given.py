@@ -1,32 +1,45 @@
 """The models that a user gives to start from, or to compare with."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from discovery.frontier import Frontier
+from discovery.points import Point
+from discovery.settings import Settings
 from erel import ActionGraph, ErelError, EventLog, Model, read_model
 from erel.files import StrPath
 from erel.replay import replay
 from erel.retuning import retuned
 
-Start = Frontier | Model | StrPath
+Start = Frontier | Point | Model | StrPath
 Starts = Start | Iterable[Start]
-Others = Model | StrPath | Iterable[Model | StrPath] | Mapping[str, Model | StrPath]
+Other = Point | Model | StrPath
+Others = Other | Iterable[Other] | Mapping[str, Other]
 
 
-def starting_graphs(log: EventLog, starts: Starts, *, split: bool) -> list[ActionGraph]:
+def starting_graphs(log: EventLog, starts: Starts, settings: Settings) -> list[ActionGraph]:
     """The graphs of frontiers, output folders, models and model files, tuned to the log."""
     graphs: list[ActionGraph] = []
-    for start in [starts] if isinstance(starts, Frontier | Model | str | os.PathLike) else starts:
-        name = "the warm start"
-        if not isinstance(start, Frontier | Model):
-            name = str(start)
-            start = Frontier.load(start) if Path(start).is_dir() else read_model(start)
+    split = settings.split
+    for start in (
+        [starts] if isinstance(starts, Frontier | Point | Model | str | os.PathLike) else starts
+    ):
+        name = "the warm start" if isinstance(start, Frontier | Point | Model) else str(start)
+        if isinstance(start, str | os.PathLike) and Path(start).is_dir():
+            start = Frontier.load(start)
         if isinstance(start, Frontier):
             models = [point.model for point in (*start.plain, *(start.points if split else ()))]
         else:
-            models = [start.to_graph()]
+            models = [_model(start).to_graph()]
+        same_cases = isinstance(start, Frontier) and start.facts.fingerprint == log.fingerprint
+        if settings.holdout and not same_cases:
+            warnings.warn(
+                f"if {name} was made from cases that are now held out, the held-out bits are too "
+                "low; start from a run with the same --holdout and --seed",
+                stacklevel=3,
+            )
         replays = ((model, replay(log, model)) for model in dict.fromkeys(models))
         tuned = [retuned(log, m, paths).to_graph() for m, paths in replays if paths.fits.any()]
         if not tuned:
@@ -40,9 +53,15 @@ def starting_graphs(log: EventLog, starts: Starts, *, split: bool) -> list[Actio
 def named_models(others: Others) -> dict[str, Model]:
     """The models by name: a file's is its path, and a bare model's is its number."""
     if not isinstance(others, Mapping):
-        listed = [others] if isinstance(others, Model | str | os.PathLike) else others
+        listed = [others] if isinstance(others, Point | Model | str | os.PathLike) else others
         others = {
-            f"model {number}" if isinstance(other, Model) else str(other): other
+            f"model {number}" if isinstance(other, Point | Model) else str(other): other
             for number, other in enumerate(listed, 1)
         }
-    return {str(name): o if isinstance(o, Model) else read_model(o) for name, o in others.items()}
+    return {str(name): _model(other) for name, other in others.items()}
+
+
+def _model(given: Other) -> Model:
+    if isinstance(given, Point):
+        return given.model
+    return given if isinstance(given, Model) else read_model(given)

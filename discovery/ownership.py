@@ -1,9 +1,10 @@
 """Replacing the files that an earlier run wrote into a folder, and no others.
 
-`run.json` lists the files that its run wrote.
+`run.json` lists the files that its run wrote, each with a digest that shows a later edit.
 """
 
 import contextlib
+import hashlib
 import json
 import re
 import tempfile
@@ -44,34 +45,37 @@ def read_run(folder: Path) -> dict[str, Any] | None:
     return run
 
 
-def claim(folder: Path) -> set[str]:
-    """The files of an earlier run there. Raises `ErelError` if a run may not write the folder."""
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def claim(folder: Path) -> dict[str, str]:
+    """The digests of an earlier run's files. Raises `ErelError` if a run may not write there."""
     run = read_run(folder)
-    listed = run.get("files") if run else None
-    earlier = (
-        {n for n in listed if isinstance(n, str) and is_ours(n)}
-        if isinstance(listed, list)
-        else set()
-    )
+    lists = [
+        files for key in ("files", "replacing") if isinstance(files := (run or {}).get(key), dict)
+    ]
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
         paths = [*folder.glob("*"), *(p for sub in _SUBFOLDERS for p in (folder / sub).glob("*"))]
+        found = {path.relative_to(folder).as_posix(): path for path in sorted(paths)}
+        earlier = {
+            name: _digest(path.read_bytes()) for name, path in found.items() if is_ours(name)
+        }
     except OSError as error:
         raise ErelError(
             f"{folder}: cannot be written: {error.strerror}; choose another --out"
         ) from error
-    for path in sorted(paths):
-        name = path.relative_to(folder).as_posix()
+    for name, path in found.items():
         if (
-            (is_ours(name) and name not in earlier)
+            (name in earlier and not any(files.get(name) == earlier[name] for files in lists))
             or (name == "run.json" and run is None)
             or (name in _SUBFOLDERS and not path.is_dir())
         ):
-            raise ErelError(
-                f"{path} is in the way, and no earlier run wrote it; "
-                "move it, or choose another --out"
-            )
+            changed = any(name in files for files in lists)
+            why = "it has changed since a run wrote it" if changed else "no earlier run wrote it"
+            raise ErelError(f"{path} is in the way, and {why}; move it, or choose another --out")
     return earlier
 
 
@@ -79,27 +83,31 @@ def replace_files(folder: Path, files: Mapping[str, str], run: Mapping[str, Any]
     """Write the files and `run.json`, and remove what is left of the earlier run.
 
     Everything is written aside first, so a full disk leaves the earlier run as it was. While the
-    files are being swapped, `run.json` says so and lists those of both runs.
+    files are being swapped, `run.json` also lists the earlier ones, under `replacing`.
     """
     earlier = claim(folder)
+    contents = {name: text.encode(errors="replace") for name, text in sorted(files.items())}
+    digests = {name: _digest(data) for name, data in contents.items()}
 
     def write_run(**more: object) -> None:
-        write_text(folder / "run.json", json.dumps({**run, **more}, indent=1) + "\n")
+        write_text(
+            folder / "run.json", json.dumps({**run, "files": digests, **more}, indent=1) + "\n"
+        )
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
-            for index, text in enumerate(files.values()):
-                Path(aside, str(index)).write_bytes(text.encode(errors="replace"))
-            write_run(files=sorted(earlier | files.keys()), unfinished=True)
-            for index, name in enumerate(files):
+            for index, data in enumerate(contents.values()):
+                Path(aside, str(index)).write_bytes(data)
+            write_run(replacing=earlier)
+            for index, name in enumerate(contents):
                 (folder / name).parent.mkdir(exist_ok=True)
                 Path(aside, str(index)).replace(folder / name)
-        for name in earlier - files.keys():
+        for name in earlier.keys() - files.keys():
             (folder / name).unlink(missing_ok=True)
     except OSError as error:
         raise ErelError(f"{folder}: cannot be written: {error.strerror or error}") from error
     if any(name.startswith("plain/") for name in earlier):
         with contextlib.suppress(OSError):
             (folder / "plain").rmdir()
-    write_run(files=sorted(files))
+    write_run()

@@ -1,6 +1,7 @@
 """What a frontier is made of."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NoReturn
 
 from erel import ActionGraph
 
@@ -24,6 +25,13 @@ class Point:
     mdl_bits: float
     holdout_bits: float | None = None
     holdout_coverage: float | None = None
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            # A point passed where a model is wanted ends here.
+            hint = "; for its model, use `point.model`" if hasattr(ActionGraph, name) else ""
+            raise AttributeError(f"a Point has no attribute {name!r}{hint}")
 
 
 @dataclass(frozen=True)

@@ -4,18 +4,22 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
-Stage = Literal["compiling", "plain", "split", "scoring"]
+Stage = Literal["compiling", "plain", "split", "resuming", "stopping", "scoring"]
 StopReason = Literal["time limit", "interrupt", "lost storage"]
 
 
 @dataclass(frozen=True)
 class Progress:
-    """`done` of `total` trials have finished; `bits` is the best relevance so far, if any."""
+    """`done` of `total` trials have finished; `bits` is the best relevance so far, if any.
+
+    "scoring" counts models instead. Three stages are notices: "compiling"; "resuming", with the
+    trials found in the storage; and "stopping", which is sent from within the Ctrl-C handler.
+    """
 
     stage: Stage
     done: int
@@ -41,7 +45,7 @@ class Stop:
         return self.reason is not None
 
     @contextmanager
-    def on_interrupt(self) -> Iterator[None]:
+    def on_interrupt(self, acknowledge: Callable[[], None]) -> Iterator[None]:
         """Within the block, a first Ctrl-C asks to stop, and a second acts as it always does."""
         previous = signal.getsignal(signal.SIGINT)
         if threading.current_thread() is not threading.main_thread() or not callable(previous):
@@ -51,6 +55,7 @@ class Stop:
         def interrupt(*_: object) -> None:
             self.reason = "interrupt"
             signal.signal(signal.SIGINT, previous)
+            acknowledge()
 
         signal.signal(signal.SIGINT, interrupt)
         try:

@@ -137,6 +137,8 @@ class Search:
                     self._recipe.sampler,
                     self._seed(stage),
                 )
+                if study.finished:
+                    self._report(Progress("resuming", study.finished, trials))
                 for outcome in self._pool.run(searches(study)):
                     study.tell(running.popleft(), outcome)
                     self._tell_progress(stage, archive, min(study.finished, trials))

@@ -11,7 +11,7 @@ Pick = Literal["best", "knee", "mdl", "holdout"]
 HoldoutBy = Literal["random", "time"]
 
 # A run writes a model for nearly every size, so its output grows with the budget's square.
-MAX_BUDGET = 5000
+MAX_BUDGET = 2000
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from discovery.points import Comparison, Point
-from erel.wording import share
+from erel.wording import counted, share
 
 if TYPE_CHECKING:
     from discovery.frontier import Frontier
@@ -20,8 +20,9 @@ def summary(frontier: "Frontier") -> str:
     held = f" ({facts.holdout_traces:,} more held out)" if facts.holdout_traces else ""
     kind = "split nodes allowed" if settings["split"] else "one node an activity"
     lines = [
-        f"{facts.name}: {facts.traces:,} traces{held}, {facts.events:,} events, "
-        f"{facts.variants:,} variants, {facts.activities:,} activities",
+        f"{facts.name}: {counted(facts.traces, 'trace')}{held}, {counted(facts.events, 'event')}, "
+        f"{counted(facts.variants, 'variant')}, "
+        f"{counted(facts.activities, 'activity', 'activities')}",
         f"Budget {settings['budget']} (largest size), {settings['trials']} trials (search effort), "
         f"{kind}",
         "",

@@ -1,6 +1,6 @@
 """Walking all variants of a log through a model at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from erel.errors import LogError
 from erel.log import EventLog, closed_symbols
 from erel.model import Model
 
@@ -15,6 +16,8 @@ OFF_MODEL = -1
 
 # Beyond this many (state, symbol) pairs, steps are found by bisection rather than in a table.
 _LARGEST_TABLE = 1 << 22
+# Fewer variants than this are walked one by one sooner than side by side.
+_FEW_VARIANTS = 10
 
 
 class Replay(NamedTuple):
@@ -39,11 +42,14 @@ class _Columns(NamedTuple):
     """A log's variants side by side, longest first, each closed by the end symbol.
 
     symbols: column after column; those at position i are `symbols[bounds[i]:bounds[i + 1]]`.
+    bounds: only for the columns that many variants reach.
+    tails: where in `symbols` the rest of each of the longest variants is.
     places, offsets: where in `symbols` each event and stop is, variant after variant.
     """
 
     symbols: NDArray[np.intp]
     bounds: list[int]
+    tails: list[NDArray[np.intp]]
     places: NDArray[np.intp]
     offsets: NDArray[np.int64]
 
@@ -54,6 +60,8 @@ _columns: WeakKeyDictionary[EventLog, _Columns] = WeakKeyDictionary()
 
 def replay(log: EventLog, model: Model) -> Replay:
     """Walk the variants side by side, one position at a time, in time linear in the log."""
+    if not isinstance(log, EventLog):
+        raise LogError(f"the log is a {type(log).__name__}; pass it through erel.read_log first")
     width = len(log.activities) + 1
     codes: dict[str | None, int] = {name: i for i, name in enumerate((*log.activities, None))}
     # Row 0 is for variants that have left the model.
@@ -69,11 +77,25 @@ def replay(log: EventLog, model: Model) -> Replay:
     row_after = np.array([rows.get(step.target, 0) for step in model.steps] + [0])
 
     columns = _columns.get(log) or _columns.setdefault(log, _lay_out(log))
-    row, taken = np.full(log.variants, width), []
+    row, taken = np.full(log.variants, width), np.empty(len(columns.symbols), np.intp)
     for first, after in pairwise(columns.bounds):
-        taken.append(look_up(row[: after - first] + columns.symbols[first:after]))
-        row = row_after.take(taken[-1])
-    return Replay(np.concatenate(taken).take(columns.places), columns.offsets)
+        taken[first:after] = steps = look_up(row[: after - first] + columns.symbols[first:after])
+        row = row_after.take(steps)
+    for at, places in zip(row.tolist(), columns.tails, strict=False):
+        taken[places] = list(
+            _walk(at, columns.symbols[places].tolist(), step_at, row_after.tolist())
+        )
+    return Replay(taken.take(columns.places), columns.offsets)
+
+
+def _walk(
+    row: int, symbols: list[int], step_at: dict[int, int], row_after: list[int]
+) -> Iterator[int]:
+    """The steps of one variant from this row on."""
+    for symbol in symbols:
+        step = step_at.get(row + symbol, OFF_MODEL)
+        row = row_after[step]
+        yield step
 
 
 def _lay_out(log: EventLog) -> _Columns:
@@ -81,12 +103,15 @@ def _lay_out(log: EventLog) -> _Columns:
     lengths = np.diff(offsets)
     heights = np.cumsum(np.bincount(log.lengths)[::-1])[::-1]
     bounds = np.concatenate([[0], np.cumsum(heights)])
-    rank = np.argsort(np.argsort(-lengths, kind="stable"))
+    longest_first = np.argsort(-lengths, kind="stable")
+    rank = np.argsort(longest_first)
     position = np.arange(len(symbols)) - np.repeat(offsets[:-1], lengths)
     places = bounds[position] + np.repeat(rank, lengths)
     by_column = np.empty(len(symbols), np.intp)
     by_column[places] = symbols
-    return _Columns(by_column, bounds.tolist(), places, offsets)
+    tall = int((heights >= _FEW_VARIANTS).sum())
+    tails = [places[offsets[v] + tall : offsets[v + 1]] for v in longest_first[:_FEW_VARIANTS]]
+    return _Columns(by_column, bounds[: tall + 1].tolist(), tails, places, offsets)
 
 
 def _finder(step_at: dict[int, int], keys: int) -> Callable[[NDArray[np.intp]], NDArray[np.intp]]:

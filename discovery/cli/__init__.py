@@ -13,19 +13,27 @@ from discovery.cli.progress_bar import progress_bar
 from discovery.folder import describe_run, figures
 from discovery.frontier import Frontier
 from discovery.ownership import claim
-from discovery.settings import HoldoutBy, Pick
+from discovery.settings import MAX_BUDGET, HoldoutBy, Pick
+from erel import ErelError
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.options import ManyValuesCommand, background_option
 from erel.cli.terminal import CONTEXT_SETTINGS, note, printable, run
+from erel.readers.labels import clean
+from erel.wording import listed
 
 
 @click.command("discover", cls=ManyValuesCommand, context_settings=CONTEXT_SETTINGS)
 @log_options()
-@click.option("--budget", default=200, metavar="SIZE", help="The largest model, in nodes + arcs.")
+@click.option(
+    "--budget",
+    default=200,
+    metavar="SIZE",
+    help=f"The largest model, in nodes + arcs; at most {MAX_BUDGET}.",
+)
 @click.option("--trials", default=200, metavar="N", help="The search effort, in local searches.")
 @click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=click.Path(),
     metavar="DIR",
     help="The output folder.  [default: the log's name + -frontier]",
 )
@@ -76,7 +84,7 @@ from erel.cli.terminal import CONTEXT_SETTINGS, note, printable, run
     "--time-limit",
     type=float,
     metavar="SECONDS",
-    help="Stop searching after this long, as Ctrl-C does, and write the best so far.",
+    help="Stop searching after this long, as Ctrl-C does; then score and write the best so far.",
 )
 @click.option(
     "--storage",
@@ -90,7 +98,7 @@ from erel.cli.terminal import CONTEXT_SETTINGS, note, printable, run
 @click.version_option(package_name="erel")
 def command(
     source: LogSource,
-    out: Path | None,
+    out: str | None,
     no_split: bool,
     draw_all: bool,
     open_report: bool,
@@ -102,12 +110,19 @@ def command(
 
     Models are judged by entropic relevance: the bits per trace needed to encode the log with them.
     """
-    folder = out or _default_folder(source)
+    if out == "":
+        raise ErelError("--out is empty; name a folder, or . for the current one")
+    folder = Path(out) if out else _default_folder(source)
     claim(folder)
     log = source.read(timestamps=options["holdout_by"] == "time", quiet=quiet)
     name = source.name
     if "top_activities" in source.options:
         name += f" projected onto its top {len(log.activities)} activities"
+        if left_out := {clean(kept) for kept in options["keep"]} - set(log.activities):
+            raise ErelError(
+                f"--keep {listed(sorted(left_out))}: not among the activities that "
+                "--top-activities leaves; raise it, or check the name"
+            )
     with progress_bar(quiet=quiet) as progress:
         frontier = discover(log, split=not no_split, name=name, progress=progress, **options)
     frontier.save(folder, draw_all=draw_all)
@@ -133,8 +148,8 @@ def _as_text(frontier: Frontier, folder: Path) -> str:
     }
     if frontier.settings["split"]:
         files["frontier-plain.csv"] = "the models without split nodes, which are in plain/"
-    listed = (f"  {name:19} {purpose}" for name, purpose in files.items())
-    return "\n".join([str(frontier), "", f"Written to {folder}:", *listed])
+    lines = (f"  {name:19} {purpose}" for name, purpose in files.items())
+    return "\n".join([str(frontier), "", f"Written to {folder}:", *lines])
 
 
 def _as_json(frontier: Frontier, folder: Path) -> str:

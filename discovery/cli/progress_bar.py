@@ -1,14 +1,17 @@
 """Showing a search's progress on standard error."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from discovery.progress import Progress, Stage
 from erel.cli.terminal import console, note
+from erel.wording import counted
+
+Show = Callable[[Progress], None]
 
 _STAGES: dict[Stage, str] = {
-    "compiling": "Compiling the search, which takes about 20 s and is kept for later runs",
     "plain": "Searching plain graphs",
     "split": "Searching split graphs",
     "scoring": "Scoring the frontier",
@@ -16,18 +19,28 @@ _STAGES: dict[Stage, str] = {
 
 
 @contextmanager
-def progress_bar(*, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+def progress_bar(*, quiet: bool) -> Iterator[Show | None]:
     """A callback that draws a bar in a terminal, and elsewhere writes a line for each stage."""
     if quiet:
         yield None
-    elif sys.stderr.isatty():
-        with _bar() as show:
-            yield show
-    else:
-        yield _lines()
+        return
+    with _bar() if sys.stderr.isatty() else nullcontext((_lines(), note)) as (show_stage, say):
+
+        def show(progress: Progress) -> None:
+            if progress.stage == "compiling":
+                say("Compiling the search, which takes about 20 s and is kept for later runs.")
+            elif progress.stage == "resuming":
+                say(f"Resuming a study with {counted(progress.done, 'finished trial')}.")
+            elif progress.stage == "stopping":
+                # A signal handler must not enter a buffered stream.
+                os.write(2, b"\nStopping, to save the best so far. Ctrl-C again quits without.\n")
+            else:
+                show_stage(progress)
+
+        yield show
 
 
-def _lines() -> Callable[[Progress], None]:
+def _lines() -> Show:
     seen = set()
 
     def show(progress: Progress) -> None:
@@ -39,7 +52,7 @@ def _lines() -> Callable[[Progress], None]:
 
 
 @contextmanager
-def _bar() -> Iterator[Callable[[Progress], None]]:
+def _bar() -> Iterator[tuple[Show, Callable[[str], None]]]:
     from rich import progress as rich
 
     text = rich.TextColumn("{task.description}"), rich.TextColumn("{task.fields[detail]}")
@@ -48,16 +61,14 @@ def _bar() -> Iterator[Callable[[Progress], None]]:
         task = bar.add_task("Preparing", total=None, detail="")
 
         def show(progress: Progress) -> None:
-            if progress.stage == "compiling":
-                bar.console.print(f"{_STAGES['compiling']}.")
-                return
+            unit = "models" if progress.stage == "scoring" else "trials"
             best = "" if progress.bits is None else f", best {progress.bits:.3f} bits"
             bar.update(
                 task,
                 description=_STAGES[progress.stage],
                 completed=progress.done,
-                total=progress.total + 1,
-                detail=f"{progress.done}/{progress.total} trials{best}",
+                total=progress.total + 1,  # a full bar would stop the clock
+                detail=f"{progress.done}/{progress.total} {unit}{best}",
             )
 
-        yield show
+        yield show, bar.console.print

@@ -67,6 +67,12 @@ def test_a_projected_log_is_called_that_even_when_quiet(cli, tmp_path):
     assert (tmp_path / "My.Log-frontier").is_dir()
 
 
+def test_a_resumed_search_says_so(cli):
+    first, second = (cli(*QUICK, "--no-split", "--storage", "sqlite:///s.db") for _ in range(2))
+    assert "Resuming" not in first.err
+    assert "Resuming a study with 10 finished trials" in second.err
+
+
 def test_own_models_are_placed_against_the_frontier(cli):
     cli(*QUICK, "--out", "first")
     best = erel.read_model("first/model.json")
@@ -84,6 +90,8 @@ def test_own_models_are_placed_against_the_frontier(cli):
     ("arguments", "message"),
     [
         (("--budget", 3), "use --budget"),
+        (("--out", ""), "--out is empty"),
+        (("--top-activities", 3, "--keep", "Backorder"), "--top-activities leaves"),
         (("--compare", "none.json"), "none.json"),
         (("--out", EXAMPLE), "cannot be written"),
         (("--storage", "mysql://x/y"), "SQLite or PostgreSQL"),
@@ -102,7 +110,9 @@ def test_ctrl_c_still_writes_the_folder(tmp_path, discover_process):
     process = discover_process("--log", EXAMPLE, "--trials", 10**9, "--out", tmp_path / "out")
     next(line for line in process.stderr if "Searching plain" in line)
     process.send_signal(signal.SIGINT)
-    assert "The search was interrupted" in process.communicate(timeout=120)[0]
+    out, err = process.communicate(timeout=120)
+    assert "Stopping" in err
+    assert "The search was interrupted" in out
     assert process.returncode == 0
     assert erel.read_model(tmp_path / "out" / "model.json").coverage > 0.9
 

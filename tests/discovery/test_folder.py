@@ -1,3 +1,4 @@
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -57,11 +58,21 @@ def test_a_file_that_no_run_wrote_is_not_replaced(tmp_path, small, name):
     assert contents(tmp_path) == {name: b"{}"}
 
 
+def test_a_model_that_the_user_has_changed_is_not_replaced(tmp_path, large, small):
+    large.save(tmp_path)
+    erel.write_model(large[0].model, tmp_path / "model.json")
+    before = contents(tmp_path)
+    with pytest.raises(erel.ErelError, match=r"model\.json .* has changed"):
+        small.save(tmp_path)
+    assert contents(tmp_path) == before
+
+
 def test_an_edited_list_of_files_cannot_remove_others(tmp_path, small):
     small.save(tmp_path / "out")
     (tmp_path / "precious").write_text("mine")
     run = json.loads((tmp_path / "out" / "run.json").read_text())
-    run["files"] += ["../precious", str(tmp_path / "precious")]
+    digest = hashlib.sha256(b"mine").hexdigest()[:16]
+    run["files"] |= {"../precious": digest, str(tmp_path / "precious"): digest}
     (tmp_path / "out" / "run.json").write_text(json.dumps(run))
     small.save(tmp_path / "out")
     assert (tmp_path / "precious").read_text() == "mine"

@@ -1,4 +1,5 @@
 import signal
+import warnings
 from itertools import combinations, pairwise
 from random import Random
 
@@ -143,6 +144,25 @@ def test_a_warm_start_far_over_the_budget_is_cut_down():
     assert all(is_sound(point.model) for point in frontier)
 
 
+def test_a_warm_start_that_may_have_seen_held_out_cases_is_warned_of():
+    log, keywords = words(ab=9, ac=9), {"holdout": 0.3, "trials": 0}
+    with pytest.warns(UserWarning, match="held out"):
+        discovery.discover(log, warm_start=discovery.discover(log, trials=0), **keywords)
+    with warnings.catch_warnings(action="error"):
+        discovery.discover(log, warm_start=discovery.discover(log, **keywords), **keywords)
+
+
+def test_a_point_serves_as_a_start_and_elsewhere_points_to_its_model():
+    log = words(ab=9, ac=9)
+    point = discovery.discover(log, trials=0).best()
+    again = discovery.discover(log, trials=0, warm_start=point, compare=point)
+    assert again.comparisons[0].bits == point.bits
+    with pytest.raises(AttributeError, match=r"point\.model"):
+        erel.relevance(log, point)
+    with pytest.raises(erel.LogError, match="read_log"):
+        erel.relevance("log.xes", point.model)
+
+
 def test_an_unusable_warm_start_is_refused():
     log = words(aab=3)
     with pytest.raises(erel.ErelError, match="no trace of the log fits"):
@@ -164,11 +184,12 @@ def test_ctrl_c_returns_the_best_so_far(jobs):
 
     def interrupt_once(progress):
         seen.append(progress)
-        if progress.done == 3 and seen[-2].done == 2:
+        if len(seen) == 4:
             signal.raise_signal(signal.SIGINT)
 
     frontier = discovery.discover(orders(), trials=10**9, jobs=jobs, progress=interrupt_once)
     assert frontier.stopped == "interrupt"
+    assert "stopping" in [progress.stage for progress in seen]
     assert frontier.best().bits <= min(p.bits for p in seen if p.bits) + 1e-9
     assert signal.getsignal(signal.SIGINT) is handler
 
@@ -176,7 +197,7 @@ def test_ctrl_c_returns_the_best_so_far(jobs):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"budget": 10**6}, "at most 5000"),
+        ({"budget": 10**6}, "at most 2000"),
         ({"budget": 2.5}, "whole number"),
         ({"trials": -1}, "trials is -1"),
         ({"jobs": 0}, "jobs is 0"),

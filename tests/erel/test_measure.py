@@ -101,7 +101,10 @@ def test_relevance_follows_the_definition_and_stays_above_the_entropy(
     monkeypatch.setattr(erel.replay, "_LARGEST_TABLE", largest_table)
     random = Random(1)
     for _ in range(60):
-        log, graph = random_log(random, "abce"), random_graph(random)
+        log, graph = (
+            random_log(random, "abce", variants=random.randint(1, 40)),
+            random_graph(random),
+        )
         bits = erel.relevance(log, graph, background).bits
         assert bits == pytest.approx(plain_bits(log, graph, background))
         assert bits == pytest.approx(erel.relevance(log, graph.to_sdfa(), background).bits)
