@@ -49,6 +49,10 @@ def read_model(path: StrPath) -> Model:
     Raises `ModelError`, with the file and the place in it, if it holds no valid model.
     """
     try:
+        if Path(path).is_dir():
+            inside = Path(path) / "model.json"
+            fix = f"give {inside}" if inside.is_file() else "give a model file"
+            raise ModelError(f"cannot be read: it is a folder; {fix}")
         with Path(path).open("rb") as file:
             head = file.read(_HEAD_BYTES)
             found = _recognise(decode(head, strict=False), Path(path).suffix.lower())

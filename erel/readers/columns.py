@@ -35,6 +35,10 @@ _NAMES = {
         "registration type"
     ),
 }
+_CLOCK_NAMES = (
+    "time, time of day, event time, clock, clock time, uhrzeit, zeit, tijd, tijdstip, heure, "
+    "hora, ora, orario"
+)
 _TIME_WORDS = re.compile(r"time|date|stamp|zeit|datum|tijd|fecha|heure|hora|(?:^|_)(?:ts|at)$")
 
 
@@ -43,6 +47,7 @@ class Columns(NamedTuple):
 
     activity: several if a classifier joins them.
     time: none, one, or a date followed by a time of day.
+    hint: advice on unused columns that seem to hold dates or times of day.
     """
 
     names: Sequence[str]
@@ -50,6 +55,7 @@ class Columns(NamedTuple):
     activity: tuple[int, ...]
     time: tuple[int, ...]
     lifecycle: int | None
+    hint: str = ""
 
     @property
     def used(self) -> list[int]:
@@ -61,6 +67,15 @@ class Columns(NamedTuple):
         """How messages name one column, or several that are read together."""
         return " + ".join(quoted(self.names[place]) for place in places)
 
+    @property
+    def start(self) -> list[str]:
+        """The names of the unused column of start times, or of its date and its time of day."""
+        keys = {_key(name): name for i, name in enumerate(self.names) if i not in self.time}
+        if "startdate" in keys and "starttime" in keys:
+            return [keys["startdate"], keys["starttime"]]
+        usual = ("starttimestamp", "starttime", "startdate", "start")
+        return [keys[key] for key in usual if key in keys][:1]
+
     def notes(self, options: ReadOptions) -> list[str]:
         """What was chosen, for the user."""
         chosen = f"Columns: case {self.named(self.case)}, activity {self.named(*self.activity)}"
@@ -68,7 +83,8 @@ class Columns(NamedTuple):
             usual = {_key(name) for name in _NAMES["timestamp"].split(", ")}
             other = [n for i, n in enumerate(self.names) if _key(n) in usual and i not in self.time]
             hint = f" To order by {quoted(other[0])}, give it as --timestamp." if other else ""
-            return [f"{chosen}, timestamp {self.named(*self.time)}.{hint}"]
+            notes = [f"{chosen}, timestamp {self.named(*self.time)}.{hint}"]
+            return [*notes, self.hint] if self.hint else notes
         if options.keeps_file_order:
             return [f"{chosen}. Events are in row order."]
         likely = [name for name in self.names if _TIME_WORDS.search(name.casefold())]
@@ -76,8 +92,18 @@ class Columns(NamedTuple):
         return [
             f"{chosen}.",
             "No timestamp column was found, so events are in row order. "
-            f"If there is one{hint} name it with --timestamp.",
+            + (self.hint or f"If there is one{hint} name it with --timestamp."),
         ]
+
+
+def as_option(*names: str) -> str:
+    """The option that orders events by these columns, as it is typed."""
+    return f"--timestamp {quoted('+'.join(names))}"
+
+
+def is_clock_name(name: str) -> bool:
+    """Whether a column's name says "time of day" and nothing else."""
+    return _key(name) in map(_key, _CLOCK_NAMES.split(", "))
 
 
 def is_header(cells: Sequence[str], options: ReadOptions) -> bool:

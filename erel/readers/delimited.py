@@ -8,7 +8,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple, TextIO
@@ -22,6 +22,7 @@ from erel.readers.decoding import lines_of
 from erel.readers.limits import MAX_COLUMNS, MAX_FIELD, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, categorised, log_of_table
+from erel.readers.time_hints import peek_at, with_time_hints
 from erel.wording import counted, quoted
 
 _SEPARATORS = ",;\t|"
@@ -48,7 +49,9 @@ def read(text: TextIO, options: ReadOptions) -> EventLog:
     with _field_limit():
         head = list(islice(lines_of(text), MAX_TITLE_ROWS + 1))
         header = _find_header(head, options)
-        body = _Body(header, choose_columns(header.cells, options), options)
+        peek = peek_at(_first_rows(head[header.lines :], header.separator))
+        columns = with_time_hints(choose_columns(header.cells, options), peek, options)
+        body = _Body(header, columns, options)
         block = "".join(head[header.lines :])
         while block := block + text.read(_BLOCK) + next(lines_of(text), ""):
             body.add(block, text)
@@ -59,6 +62,13 @@ def read(text: TextIO, options: ReadOptions) -> EventLog:
     if body.short_rows:
         short = counted(body.short_rows, "row")
         notes.append(f"{short} had fewer cells than the header; the last were taken as empty.")
+    if body.swallowing:
+        first, *others = sorted(set(body.swallowing))
+        more = f" The same goes for {counted(len(others), 'later row')}." if others else ""
+        notes.append(
+            f"Row {first}: a quoted cell runs over lines that look like rows, and those were not "
+            f"read as events. If its quotes are stray, remove them.{more}"
+        )
     if guarded:
         notes.append(
             f"Removed the apostrophe that guards spreadsheets against cells such as "
@@ -103,11 +113,20 @@ def _find_header(head: list[str], options: ReadOptions) -> _Header:
     raise LogError("the file holds no table; export the log again")
 
 
+def _first_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """The rows in these lines, up to any fault, which is reported when the body is read."""
+    rows: list[list[str]] = []
+    with suppress(csv.Error):
+        rows.extend(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    return rows
+
+
 class _Body:
     """The rows below the header, gathered block by block."""
 
     def __init__(self, header: _Header, columns: Columns, options: ReadOptions) -> None:
         self.columns, self.short_rows = columns, 0
+        self.swallowing: list[int] = []
         self._separator, self._width, self._row = header.separator, len(header.cells), header.row
         self._skip_bad_rows = options.skip_bad_rows
         self._names = [str(place) for place in columns.used]
@@ -155,8 +174,34 @@ class _Body:
         )
         if (frame[str(self.columns.case)].fill_null("").str.strip_chars() == "").any():
             return None
+        if '"' in block and data.count(b"\n") > len(frame) + 1:
+            self._find_swallowing(data)
         self._row += len(frame)
         return frame.select(self._names).with_row_index(ROW, self._row - len(frame) + 1)
+
+    def _find_swallowing(self, data: bytes) -> None:
+        """`_swallows`, for every cell of a regular block."""
+        cells = pl.read_csv(data, separator=self._separator, infer_schema=False)
+        mark = f"\\x{{{ord(self._separator):x}}}"
+        rest = f"[^\\n{mark}]*"
+        found = pl.any_horizontal(
+            pl.nth(place).str.contains(
+                f"(?s)^{rest}(?:{mark}{rest}){{{self._width - 1 - place}}}\\n(?:.*\\n)?"
+                f"{rest}(?:{mark}{rest}){{{place}}}$"
+            )
+            for place, values in enumerate(cells)
+            if values.str.contains("\n", literal=True).any()
+        )
+        self.swallowing += (cells.select(found).to_series().arg_true() + self._row + 1).to_list()
+
+    def _swallows(self, cells: list[str]) -> bool:
+        """Whether a cell's first and last lines would each make a whole row, but for its quotes."""
+        return any(
+            place + lines[0].count(self._separator) == self._width - 1
+            and lines[-1].count(self._separator) + len(cells) - place == self._width
+            for place, cell in enumerate(cells)
+            if len(lines := cell.split("\n")) > 1
+        )
 
     def _any_rows(self, block: str, rest: TextIO) -> pl.DataFrame:
         lines = list(io.StringIO(block))
@@ -169,10 +214,13 @@ class _Body:
         used, has_nul, rows = self.columns.used, "\0" in block, []
         while reader.line_num < len(lines):
             self._row += 1
+            line = reader.line_num
             try:
                 cells = next(reader)
             except csv.Error as error:
                 raise LogError(f"row {self._row}: {_explain(error)}") from error
+            if reader.line_num > line + 1 and self._swallows(cells):
+                self.swallowing.append(self._row)
             if not any(map(str.strip, cells)):
                 continue
             if has_nul and any("\0" in cells[place] for place in used if place < len(cells)):

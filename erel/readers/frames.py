@@ -12,6 +12,7 @@ from erel.readers.columns import choose_columns
 from erel.readers.objects import text_of
 from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, log_of_table
+from erel.readers.time_hints import PEEKED_ROWS, with_time_hints
 
 
 def read_frame(frame: Any, options: ReadOptions) -> EventLog:
@@ -21,6 +22,7 @@ def read_frame(frame: Any, options: ReadOptions) -> EventLog:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     columns = choose_columns([str(name) for name in frame.columns], options)
+    columns = with_time_hints(columns, lambda places: _peek_pandas(frame, places), options)
     table = pl.DataFrame({str(i): _from_pandas(frame.iloc[:, i]) for i in columns.used})
     table = table.with_row_index(ROW, 1)
     if table.select(_is_empty(str(columns.case)).any()).item():
@@ -45,12 +47,27 @@ def _read_polars(frame: pl.LazyFrame, options: ReadOptions) -> EventLog:
                 f"column {columns.named(place)} holds {schema.dtypes()[place]}, not single "
                 "values; give each event a row of its own, or choose another column"
             )
+    columns = with_time_hints(columns, lambda places: _peek_polars(frame, places), options)
     table = frame.select(pl.nth(place).alias(str(place)) for place in columns.used).collect()
     table = table.with_row_index(ROW, 1)
     if table.select(_is_empty(str(columns.case)).any()).item():
         blank = pl.all_horizontal(_is_empty(place) for place in range(len(plain)) if plain[place])
         table = table.filter(~frame.select(blank).collect().to_series())
     return log_of_table(table, columns, options)
+
+
+def _peek_polars(frame: pl.LazyFrame, places: Sequence[int]) -> list[pl.Series]:
+    dtypes = frame.collect_schema().dtypes()
+    kinds = (pl.String, pl.Categorical, pl.Enum, pl.Date, pl.Datetime, pl.Time)
+    plain = [place for place in places if dtypes[place] in kinds or dtypes[place].is_numeric()]
+    top = frame.select(pl.nth(place).alias(str(place)) for place in plain).head(PEEKED_ROWS)
+    found = top.collect().to_dict()
+    return [found.get(str(place), pl.Series(dtype=pl.String)) for place in places]
+
+
+def _peek_pandas(frame: Any, places: Sequence[int]) -> list[pl.Series]:
+    texts = (map(str, frame.iloc[:PEEKED_ROWS, place].dropna()) for place in places)
+    return [pl.Series(list(values), dtype=pl.String) for values in texts]
 
 
 def _is_empty(column: str | int) -> pl.Expr:

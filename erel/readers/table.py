@@ -12,13 +12,22 @@ from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import EventLog, log_of_arrays
-from erel.readers.columns import Columns
-from erel.readers.date_layouts import NO_TIME, Times
+from erel.readers.columns import Columns, as_option
+from erel.readers.date_layouts import NO_TIME, Times, parse_dates
 from erel.readers.labels import clean
 from erel.readers.lifecycle import lifecycle_notes, transition
 from erel.readers.objects import text_of
 from erel.readers.options import ReadOptions
-from erel.readers.times import TimeColumn, holds_clocks, holds_dates, read_times, with_clock
+from erel.readers.times import (
+    KEEP_CELLS,
+    SWAP_CELLS,
+    TimeColumn,
+    holds_clocks,
+    holds_dates,
+    read_times,
+    with_cells_swapped,
+    with_clock,
+)
 from erel.wording import counted, quoted
 
 Mask = NDArray[np.bool_]
@@ -39,12 +48,17 @@ class _Labels(NamedTuple):
 
 
 def log_of_table(
-    frame: pl.DataFrame, columns: Columns, options: ReadOptions, relabel: Relabel = list
+    frame: pl.DataFrame,
+    columns: Columns,
+    options: ReadOptions,
+    relabel: Relabel = list,
+    is_merged: Callable[[int], bool] = lambda _: False,
 ) -> EventLog:
     """The log in a table that has no blank rows.
 
     frame: the used columns, each named by its place, and ROW, with the rows' numbers.
     relabel: turns the distinct texts of a case or activity column into what they stand for.
+    is_merged: whether the row of this number has a cell that is merged with the one above.
     """
     if frame.is_empty():
         raise LogError("the table has a header but no rows; export the log again with its events")
@@ -70,10 +84,28 @@ def log_of_table(
     if bad.any():
         first = int(bad.argmax())
         cause = next((cause for cause, rows in faults.items() if rows[first]), None)
+        number = frame[ROW][first]
+        is_empty = cause is not None or stamps is None or not text_of(stamps[first]).strip()
+        # Dropping rows mends neither of these faults, so they do not offer it.
+        deeper = None
+        if is_empty and is_merged(number):
+            empty = cause or f"no timestamp in column {columns.named(*columns.time)}"
+            deeper = (
+                f"{empty}. The row has merged cells, whose value is only in their first row; "
+                "unmerge them and fill the value down"
+            )
+        elif not is_empty and stamps is not None:
+            deeper = _mixed_orders(stamps, frame[ROW], columns, first)
+        if deeper and not options.skip_bad_rows:
+            raise LogError(f"row {number}: {deeper}")
         fault = f"{cause}; fill it in" if cause else _date_fault(first, stamps, times, columns)
-        notes.append(_skipping(bad, f"row {frame[ROW][first]}", fault, options))
+        notes.append(_skipping(bad, f"row {number}", fault, options))
+        if deeper:
+            notes.append(f"Row {number}: {deeper}.")
 
     rows = _Rows(cases.codes, _joined(parts), usable=~(bad | headers), wanted=wanted)
+    if stamps is not None:
+        times = _settle_date_cells(rows, times, stamps, columns, options, notes)
     log = _choose_reading(rows, times, stamps, options, notes)
     return replace(log, notes=(*notes, *times.notes, *_case_notes(log, cases, columns)))
 
@@ -102,6 +134,50 @@ class _Rows(NamedTuple):
         symbols = self.activities.codes[rows]
         kept = times[rows].view("datetime64[us]") if keep_times and times is not None else None
         return log_of_arrays(self.activities.names, symbols, offsets, times=kept), symbols
+
+
+def _settle_date_cells(
+    rows: _Rows,
+    times: TimeColumn,
+    stamps: pl.Series,
+    columns: Columns,
+    options: ReadOptions,
+    notes: list[str],
+) -> TimeColumn:
+    """The times, unless the traces depend on whether a spreadsheet swapped days and months."""
+    if options.time_format == KEEP_CELLS:
+        return times
+    swaps = {
+        order: swapped
+        for order, reading in times.readings.items()
+        if order is not None and (swapped := with_cells_swapped(stamps, reading)) is not None
+    }
+    if options.time_format == SWAP_CELLS:
+        notes.append(
+            "Swapped day and month in the date cells."
+            if swaps
+            else f"--time-format {SWAP_CELLS} has no effect: no date cells look swapped."
+        )
+        return times._replace(
+            readings={o: swaps.get(o or "", t) for o, t in times.readings.items()}
+        )
+    if not swaps:
+        return times
+    cause = (
+        f"column {columns.named(*columns.time)} mixes date cells, all with days up to 12, and "
+        "text dates, all with later days. A spreadsheet does that when it opens a CSV file with "
+        "day and month the wrong way round"
+    )
+    fix = (
+        f"the original file, or give --time-format {SWAP_CELLS} to swap the cells' day and month "
+        f"back, or --time-format {KEEP_CELLS} if they are right"
+    )
+    for order, swapped in swaps.items():
+        as_is, other = (rows.log(t, keep_times=False)[1] for t in (times.readings[order], swapped))
+        if not np.array_equal(as_is, other):
+            raise LogError(f"{cause}, and here it changes the traces; read {fix}")
+    notes.append(f"The {cause}. The traces are the same either way. For times, read {fix}.")
+    return times
 
 
 def _choose_reading(
@@ -225,12 +301,32 @@ def _date_fault(row: int, stamps: pl.Series | None, times: TimeColumn, columns: 
     value = "" if stamps is None else text_of(stamps[row]).strip()
     where = f"in column {columns.named(*columns.time)}"
     if not value:
-        return f"no timestamp {where}; fill it in, keep row order with --timestamp none"
+        start = f"order by the start with {as_option(*columns.start)}, " if columns.start else ""
+        return f"no timestamp {where}; fill it in, {start}keep row order with --timestamp none"
     order = next(order for order, reading in times.readings.items() if reading[row] == NO_TIME)
     return (
         f"{quoted(value)} {where} is not a readable {f'{order} date' if order else 'date'}; "
         "correct it, give its pattern (such as '%d/%m/%Y %H:%M') with --time-format"
     )
+
+
+def _mixed_orders(stamps: pl.Series, numbers: pl.Series, columns: Columns, row: int) -> str | None:
+    """The fault, if this row's date and another's need opposite orders of day and month."""
+    readings = parse_dates(stamps.cast(pl.String)).readings
+    if "day-first" not in readings:
+        return None
+    fits = {order: readings[order] != NO_TIME for order in ("day-first", "month-first")}
+    for own, other in (fits, reversed(fits)):
+        opposed = fits[other] & ~fits[own]
+        if fits[own][row] and not fits[other][row] and opposed.any():
+            example = int(opposed.argmax())
+            return (
+                f"column {columns.named(*columns.time)} mixes {own} dates, such as "
+                f"{quoted(stamps[row])}, with {other} ones, such as {quoted(stamps[example])} in "
+                f"row {numbers[example]}, so a day up to 12 could be a month; write all dates in "
+                "one order, or keep row order with --timestamp none"
+            )
+    return None
 
 
 def _skipping(bad: Mask, place: str, fault: str, options: ReadOptions) -> str:

@@ -24,6 +24,11 @@ _UNITS = {
 _EXCEL_DAY_OF_1970 = 25_569
 _PLAUSIBLE_EXCEL_DAYS = (20_000, 80_000)
 _SAMPLE = 1000
+_DAY_AND_MONTH = r"^\s*[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.]"
+_DATE_CELL = r"^\s*(?:[0-9]{4}-[0-9]{2}-[0-9]{2}(?: [0-9:.]*)?|[0-9]{5}(?:[.,][0-9]+)?)\s*$"
+
+DAY = 86_400_000_000
+SWAP_CELLS, KEEP_CELLS = "swap-cells", "keep-cells"
 
 
 class TimeColumn(NamedTuple):
@@ -40,6 +45,8 @@ def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
     if values.dtype == pl.Duration:
         return TimeColumn({None: _filled(values.dt.total_microseconds())}, [])
     values = values.cast(pl.String)
+    if time_format in (SWAP_CELLS, KEEP_CELLS):
+        time_format = None
     if time_format in _UNITS:
         return TimeColumn({None: _numbers(values, time_format)}, [])
     if time_format is not None and time_format not in ORDERS:
@@ -55,6 +62,37 @@ def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
     rest = _dates(values.set(pl.Series(times != NO_TIME), ""), time_format)
     readings = {order: np.maximum(times, dates) for order, dates in rest.readings.items()}
     return TimeColumn(readings, notes + rest.notes)
+
+
+def with_cells_swapped(values: pl.Series, times: Times) -> Times | None:
+    """The times with day and month exchanged in date cells, if a spreadsheet may have mixed them.
+
+    One that expects the other order makes a wrong date cell of every date with a day up to 12,
+    and leaves the rest as text. None unless the column is split in just that way.
+    """
+    # A thin slice clears nearly every sound column.
+    for step in (max(len(values) // _SAMPLE, 1), 1):
+        some, read = values.gather_every(step).cast(pl.String), times[::step]
+        text, cells = (
+            some.str.contains(form).fill_null(False).to_numpy() & (read != NO_TIME)
+            for form in (_DAY_AND_MONTH, _DATE_CELL)
+        )
+        if (_month_and_day(read[text])[1] < 12).any():
+            return None
+    months, days = _month_and_day(times[cells])
+    if not text.any() or (days >= 12).any() or (days == months % 12).all():
+        return None
+    firsts = (months - months % 12 + days).astype("M8[M]").astype("M8[D]").view(np.int64)
+    swapped = times.copy()
+    swapped[cells] = (firsts + months % 12) * DAY + times[cells] % DAY
+    return swapped
+
+
+def _month_and_day(times: Times) -> tuple[Times, Times]:
+    """Months since 1970, and days since the first of the month."""
+    days = (times // DAY).astype("M8[D]")
+    months = days.astype("M8[M]")
+    return months.view(np.int64), (days - months.astype("M8[D]")).view(np.int64)
 
 
 def with_clock(dates: pl.Series, clocks: pl.Series) -> pl.Series:

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from collections.abc import Callable
 from dataclasses import replace
 from typing import IO
 
@@ -15,10 +16,12 @@ from erel.readers.columns import choose_columns, is_header, likeliest_header
 from erel.readers.limits import MAX_SHEET_CELLS, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
 from erel.readers.table import ROW, log_of_table
+from erel.readers.time_hints import peek_at, with_time_hints
 from erel.wording import listed, quoted
 
 _EXCEL_ROWS = 1_048_576
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z0-9]+:([A-Z]{1,3})([0-9]{1,9})"')
+_MERGED = re.compile(rb'mergeCell ref="[A-Z]+([0-9]{1,9}):[A-Z]+([0-9]{1,9})"')
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*><[vif]')
 
 
@@ -38,7 +41,9 @@ def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
             "the workbook is damaged or has a password; save it again as xlsx or CSV"
         ) from error
     try:
-        log = _read_sheet(cells, options)
+        log = _read_sheet(
+            cells, options, lambda row: _is_merged(data, book.sheet_names.index(name), row)
+        )
     except LogError as error:
         raise LogError(f"sheet {quoted(name)}: {error}") from error
     notes = [f"Read sheet {quoted(name)}."] if len(book.sheet_names) > 1 else []
@@ -63,6 +68,16 @@ def _check_extent(data: bytes) -> None:
                     f"a sheet reaches to cell {b''.join(corner[0]).decode()}, which is over the "
                     f"limit of {MAX_SHEET_CELLS:,} cells; delete stray cells, or save it as CSV"
                 )
+
+
+def _is_merged(data: bytes, sheet: int, row: int) -> bool:
+    """Whether a merged cell of an xlsx sheet reaches down into this row."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            spans = _MERGED.findall(archive.read(f"xl/worksheets/sheet{sheet + 1}.xml"))
+    except (KeyError, zipfile.BadZipFile):
+        return False
+    return any(int(top) < row <= int(bottom) for top, bottom in spans)
 
 
 def _area(cells: list[tuple[bytes, bytes]]) -> int:
@@ -102,13 +117,17 @@ def _top(cells: pl.DataFrame) -> list[list[str]]:
     return [[cell or "" for cell in row] for row in cells.head(MAX_TITLE_ROWS).iter_rows()]
 
 
-def _read_sheet(cells: pl.DataFrame, options: ReadOptions) -> EventLog:
+def _read_sheet(
+    cells: pl.DataFrame, options: ReadOptions, is_merged: Callable[[int], bool]
+) -> EventLog:
     top = _top(cells)
     header = next((row for row in top if is_header(row, options)), None) or likeliest_header(top)
     if not header:
         raise LogError("the sheet is empty; name another with --sheet, or export the log again")
-    columns = choose_columns(header, options)
+    below = top.index(list(header)) + 1
+    peek = peek_at(_top(cells.slice(below)))
+    columns = with_time_hints(choose_columns(header, options), peek, options)
     cells.columns = [str(place) for place in range(cells.width)]
     filled = pl.any_horizontal(pl.exclude(ROW).str.strip_chars() != "")
-    body = cells.with_row_index(ROW, 1).slice(top.index(list(header)) + 1).filter(filled)
-    return log_of_table(body, columns, options)
+    body = cells.with_row_index(ROW, 1).slice(below).filter(filled)
+    return log_of_table(body, columns, options, is_merged=is_merged)

@@ -97,8 +97,9 @@ def learn_timing(log: EventLog, chain: Chain) -> Timing:
     notes = [f"Times are learnt from {len(starts):,} cases; resources and queues are not modelled."]
     if borrowers and borrowers[0]:
         notes.append(
-            f"No fitting case times {borrowers[0]} of the {timed.sum()} arcs between activities; "
-            "they borrow the delays of similar steps."
+            f"The log gives no delays for {borrowers[0]} of the {timed.sum()} arcs between "
+            "activities, as no case that fits the model takes them; they borrow the delays of "
+            "similar steps."
         )
     return Timing(arrivals_of(starts), np.concatenate(pools), firsts, counts, tuple(notes))
 

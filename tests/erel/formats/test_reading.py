@@ -185,3 +185,9 @@ def test_a_mutated_file_gives_a_usable_model_or_our_error(read, tmp_path, extens
             with warnings.catch_warnings(action="ignore", category=erel.LivelockWarning):
                 assert erel.relevance(log, model).bits >= log.entropy
     assert 0 < refused < 300
+
+
+def test_a_folder_points_to_its_model(tmp_path):
+    (tmp_path / "model.json").write_text("{}")
+    with pytest.raises(erel.ModelError, match=r"is a folder; give .*model\.json"):
+        erel.read_model(tmp_path)

@@ -99,7 +99,7 @@ def test_short_dates_with_hyphens_may_have_the_year_first(read):
 
 
 def test_a_column_with_both_orders_is_refused(read):
-    with pytest.raises(LogError, match=r"row 4: '01/13/2024'.*day-first date"):
+    with pytest.raises(LogError, match=r"row 4: .*mixes month-first.*'01/13/2024'"):
         read("case,activity,time\n1,a,13/01/2024\n1,b,14/01/2024\n1,c,01/13/2024\n")
 
 
