@@ -1,8 +1,6 @@
 """Search for the models that explain an event log best at each size."""
 
-from discovery.api import discover
-from discovery.frontier import Frontier
-from discovery.points import Comparison, LogFacts, Point
-from discovery.progress import Progress
+import lazy_loader
 
-__all__ = ["Comparison", "Frontier", "LogFacts", "Point", "Progress", "discover"]
+# The public names are in __init__.pyi. Each loads when first used, which keeps `--help` quick.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -11,7 +11,7 @@ from discovery.holdout import split_log
 from discovery.progress import Progress, Stop
 from discovery.settings import HoldoutBy, Pick, Settings, whole_number
 from erel import ErelError, read_log
-from erel.backgrounds import Background
+from erel.background_names import Background
 
 
 def discover(

@@ -36,6 +36,7 @@ class Recipe:
 
     sampler: SamplerFactory = default_sampler
     without_sweeps: tuple[str, ...] = ()
+    more_plain_sweeps: tuple[Sweep, ...] = ()
     more_split_sweeps: tuple[Sweep, ...] = ()
 
 
@@ -84,13 +85,14 @@ class Search:
         )
 
         plain_starts = warm_sweeps(log, [graph for graph in warm_start if not graph.is_split])
-        self._sweep("plain", self.plain, plain_sweeps(self._graph, self._smallest) + plain_starts)
+        sweeps = [*plain_sweeps(self._graph, self._smallest), *self._recipe.more_plain_sweeps]
+        self._sweep("plain", self.plain, sweeps + plain_starts)
         self._try("plain", self.plain, plain_trials, storage)
         self.overall.add(self.plain.finds())
         if split:
             split_starts = warm_sweeps(log, [graph for graph in warm_start if graph.is_split])
-            sweeps = [*split_sweeps(), *self._recipe.more_split_sweeps, *split_starts]
-            self._sweep("split", self.overall, sweeps)
+            sweeps = [*split_sweeps(), *self._recipe.more_split_sweeps]
+            self._sweep("split", self.overall, sweeps + split_starts)
             self._try("split", self.overall, trials - plain_trials, storage)
 
     def _sweep(self, stage: Stage, archive: Archive, sweeps: list[Sweep]) -> None:

@@ -5,7 +5,7 @@ from numbers import Integral, Real
 from typing import Literal, get_args
 
 from erel import ErelError
-from erel.backgrounds import BACKGROUNDS, Background
+from erel.background_names import BACKGROUNDS, Background
 
 Pick = Literal["best", "knee", "mdl", "holdout"]
 HoldoutBy = Literal["random", "time"]

@@ -1,15 +1,13 @@
 """The codes for traces that do not fit the model."""
 
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from erel.background_names import BACKGROUNDS, Background
 from erel.errors import ErelError
 from erel.log import EventLog, closed_symbols
-
-Background = Literal["uniform", "zero-order", "restricted"]
-BACKGROUNDS: tuple[Background, ...] = get_args(Background)
 
 
 class BackgroundCode(NamedTuple):

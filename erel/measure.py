@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.backgrounds import Background, background_code
+from erel.background_names import Background
+from erel.backgrounds import background_code
 from erel.errors import LivelockWarning
 from erel.log import EventLog, Trace
 from erel.model import Model

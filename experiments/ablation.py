@@ -1,6 +1,6 @@
 """What each part of the search buys. Writes results/ablation.csv.
 
-A figure is the mean, over sizes 3 to 200 and three seeds, of the percentage by which a variant's
+A figure is the mean, over sizes 3 to 200 and two seeds, of the percentage by which a variant's
 bits exceed those of the default search. Every variant with trials has the default 200.
 """
 
@@ -22,7 +22,7 @@ from experiments.curves import BUDGET, SMALLEST, bits_within
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
-SEEDS = (0, 1, 2)
+SEEDS = (0, 1)
 
 
 def variants(log: erel.EventLog) -> dict[str, tuple[Settings, Recipe]]:
@@ -30,16 +30,18 @@ def variants(log: erel.EventLog) -> dict[str, tuple[Settings, Recipe]]:
     k_grams = (
         Sweep("k-grams", partial(shrink, context_graph(log, k), BUDGET // 2)) for k in (2, 3)
     )
+    pruning = Sweep("greedy pruning", partial(shrink, context_graph(log), SMALLEST))
     return {
         "plain sweeps alone": (Settings(split=False, trials=0), Recipe()),
         "plain sweeps + local search": (Settings(split=False), Recipe()),
         "all sweeps alone": (Settings(trials=0), Recipe()),
         "default": (Settings(), Recipe()),
         "random sampling": (Settings(), Recipe(sampler=random_sampler)),
+        "with a greedy pruning sweep": (Settings(), Recipe(more_plain_sweeps=(pruning,))),
         "with k-gram starts": (Settings(), Recipe(more_split_sweeps=tuple(k_grams))),
         **{
             f"without {sweep}": (Settings(), Recipe(without_sweeps=(sweep,)))
-            for sweep in ("greedy growing", "greedy pruning", "merging by bits")
+            for sweep in ("greedy growing", "merging by bits")
         },
     }
 

@@ -61,7 +61,8 @@ def main() -> None:
                 command = (*python, SEARCH_PHASE, files[name], jobs)
                 commands[f"{name} search, --jobs {jobs}"] = command, f"{name} search, --jobs 2"
         commands["compilation"] = (*python, COMPILATION), peer
-        commands["--help"] = (*DISCOVER, "--help"), peer
+        commands["discover --help"] = (*DISCOVER, "--help"), peer
+        commands["erel --help"] = (*python, "from erel.cli import main; main()", "--help"), peer
         measure((*python, COMPILATION))
         runs = run_all({name: command for name, (command, _) in commands.items()}, Path(scratch))
 

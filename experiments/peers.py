@@ -21,7 +21,7 @@ from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
 # A peer is given no further settings once it has run this long on a log.
-PEER_SECONDS = 60
+PEER_SECONDS = 45
 
 
 def run_ours(log: erel.EventLog, *, split: bool) -> tuple[Curve, float, bool]:

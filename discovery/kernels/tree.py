@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel import EventLog
-from erel.backgrounds import Background, background_code, symbol_counts
+from erel.background_names import Background
+from erel.backgrounds import background_code, symbol_counts
 from erel.log import closed_symbols
 
 Records = NDArray[Any]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from erel import ActionGraph, EventLog
-from erel.backgrounds import Background
+from erel.background_names import Background
 from erel.drawing.text import visible
 from erel.measure import variant_bits
 from erel.replay import OFF_MODEL, replay

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from discovery.kernels.moves import ADMIT, DROP_ARC, DROP_NODE, MERGE, mix_of
+from discovery.kernels.moves import ADMIT, DROP_ARC, MERGE, mix_of
 from discovery.kernels.shelf import Structure
 from discovery.structures import rows_of
 from discovery.sweeps import filters
@@ -23,7 +23,6 @@ Curve = list[tuple[int, float]]
 Filter = Callable[[ContextGraph], NDArray[np.int64]]
 
 _GROW = mix_of({ADMIT: 1}, split=False)
-_PRUNE = mix_of({DROP_ARC: 4, DROP_NODE: 1}, split=False)
 _PRUNE_AND_MERGE = mix_of({DROP_ARC: 2, MERGE: 3}, split=True)
 
 
@@ -38,7 +37,6 @@ def plain_sweeps(graph: ContextGraph, smallest: Structure) -> list[Sweep]:
     """The sweeps for graphs with one node an activity. `smallest` has every kept activity."""
     return [
         Sweep("greedy growing", partial(_grow, smallest)),
-        Sweep("greedy pruning", partial(_prune, graph)),
         Sweep("DFM", partial(_filter, graph, filters.dfm_peel)),
         Sweep("top variants", partial(_filter, graph, filters.top_variants)),
         Sweep("thresholds", partial(_filter, graph, filters.thresholds)),
@@ -65,16 +63,9 @@ def _filter(graph: ContextGraph, rank: Filter, worker: Worker) -> Curve:
 
 
 def shrink(graph: ContextGraph, target: int, worker: Worker) -> Curve:
-    """Peel a split graph of any size until a worker can hold it, then prune and merge it."""
+    """Peel a graph of any size until a worker can hold it, then prune and merge it greedily."""
     _filter(graph, filters.dfm_peel, worker)
     worker.go_greedily(_PRUNE_AND_MERGE, min(target, worker.size))
-    return []
-
-
-def _prune(graph: ContextGraph, worker: Worker) -> Curve:
-    peeled = nested_graphs(graph, filters.dfm_peel(graph), size_limit(worker.budget))
-    worker.load(np.concatenate([NO_ARCS, *peeled]))
-    worker.go_greedily(_PRUNE, 2)
     return []
 
 

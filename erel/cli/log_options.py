@@ -8,9 +8,8 @@ from typing import Any
 
 import click
 
+import erel
 from erel.cli.terminal import note
-from erel.log import EventLog
-from erel.readers import read_log
 
 Callback = Callable[..., Any]
 
@@ -24,8 +23,8 @@ _READING: dict[str, dict[str, Any]] = {
     },
     "time_format": {
         "metavar": "FORMAT",
-        "help": "day-first, month-first, excel, epoch-s, epoch-ms, or a pattern such as "
-        "'%d/%m/%Y %H:%M'.",
+        "help": "day-first, month-first, year-first, excel, epoch-s, epoch-ms, swap-cells, "
+        "keep-cells, or a pattern such as '%d/%m/%Y %H:%M'.",
     },
     "sheet": {"metavar": "NAME", "help": "The workbook's sheet, by name or by number from 1."},
     "encoding": {"metavar": "NAME", "help": "The encoding of a text file, such as cp1250."},
@@ -61,9 +60,9 @@ class LogSource:
         """The file's name, for display."""
         return "standard input" if self.path == "-" else Path(self.path).name
 
-    def read(self, timestamps: bool = False, *, quiet: bool = False) -> EventLog:
+    def read(self, timestamps: bool = False, *, quiet: bool = False) -> "erel.EventLog":
         """Read the log and, unless quiet, tell the user its notes. Raises `LogError`."""
-        log = read_log(self.path, timestamps=timestamps, **self.options)
+        log = erel.read_log(self.path, timestamps=timestamps, **self.options)
         for text in () if quiet else log.notes:
             note(f"note: {text}")
         return log

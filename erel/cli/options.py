@@ -2,7 +2,7 @@
 
 import click
 
-from erel.backgrounds import BACKGROUNDS
+from erel.background_names import BACKGROUNDS
 
 background_option = click.option(
     "--background",

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from erel import read_model, relevance
-from erel.backgrounds import Background
+from erel.background_names import Background
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.options import ManyValuesCommand, background_option
 from erel.cli.terminal import console, printable

@@ -125,5 +125,5 @@ def test_help_loads_no_heavy_library(package):
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     heavy = {"numba", "optuna", "pm4py", "pandas", "polars", "scipy", "matplotlib", "networkx"}
-    assert "numpy" in loaded.stdout.split()
+    assert "click" in loaded.stdout.split()
     assert not heavy & set(loaded.stdout.split())

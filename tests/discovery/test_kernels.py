@@ -9,7 +9,7 @@ from discovery.kernels.search import Schedule
 from discovery.kernels.tree import build_problem
 from discovery.structures import canonical, graph_of
 from discovery.worker import NO_ARCS, Worker
-from erel.backgrounds import BACKGROUNDS
+from erel.background_names import BACKGROUNDS
 from tests.reference import is_sound, plain_bits, random_log, words
 
 ALL_MOVES = range(moves.MERGE + 1)

@@ -7,7 +7,7 @@ import pytest
 
 import discovery
 import erel
-from erel.backgrounds import BACKGROUNDS
+from erel.background_names import BACKGROUNDS
 from tests.erel.formats.samples import context_graph, orders
 from tests.reference import is_sound, plain_bits, random_log, words
 

@@ -7,7 +7,7 @@ import pytest
 
 import erel
 import erel.replay
-from erel.backgrounds import BACKGROUNDS
+from erel.background_names import BACKGROUNDS
 from erel.measure import non_dominated
 from tests.erel.formats.samples import context_graph, slang
 from tests.reference import plain_bits, random_graph, random_log, words

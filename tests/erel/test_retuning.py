@@ -3,7 +3,7 @@ from random import Random
 import pytest
 
 import erel
-from erel.backgrounds import BACKGROUNDS
+from erel.background_names import BACKGROUNDS
 from tests.reference import is_sound, random_graph, random_log, words
 
 

@@ -1,0 +1,92 @@
+"""What the `discover` command does with its options, and what it prints."""
+
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from discovery.api import discover
+from discovery.cli.progress_bar import progress_bar
+from discovery.folder import describe_run, figures
+from discovery.frontier import Frontier
+from discovery.ownership import claim
+from erel import ErelError
+from erel.cli.log_options import LogSource
+from erel.cli.terminal import note, printable
+from erel.readers.labels import clean
+from erel.wording import listed
+
+
+def run_discovery(
+    source: LogSource,
+    out: str | None,
+    no_split: bool,
+    draw_all: bool,
+    open_report: bool,
+    as_json: bool,
+    quiet: bool,
+    **options: Any,
+) -> None:
+    """Read, search, save and tell."""
+    if out == "":
+        raise ErelError("--out is empty; name a folder, or . for the current one")
+    folder = Path(out) if out else _default_folder(source)
+    claim(folder)
+    log = source.read(timestamps=options["holdout_by"] == "time", quiet=quiet)
+    name = source.name
+    if "top_activities" in source.options:
+        name += f" projected onto its top {len(log.activities)} activities"
+        if left_out := {clean(kept) for kept in options["keep"]} - set(log.activities):
+            raise ErelError(
+                f"--keep {listed(sorted(left_out))}: not among the activities that "
+                "--top-activities leaves; raise it, or check the name"
+            )
+    with progress_bar(quiet=quiet) as progress:
+        frontier = discover(log, split=not no_split, name=name, progress=progress, **options)
+    frontier.save(folder, draw_all=draw_all)
+    click.echo(_as_json(frontier, folder) if as_json else printable(_as_text(frontier, folder)))
+    if open_report:
+        _open(folder / "report.html")
+    if frontier.stopped == "lost storage":
+        note("error: the database was lost during the search; run the command again to resume")
+        sys.exit(1)
+
+
+def _default_folder(source: LogSource) -> Path:
+    stem = re.sub(r"(?i)(\.[a-z]+)?(\.(gz|zip|bz2|xz))?$", "", source.name, count=1)
+    return Path(f"{'log' if source.path == '-' else stem}-frontier")
+
+
+def _as_text(frontier: Frontier, folder: Path) -> str:
+    picked = frontier.picked
+    files = {
+        "report.html": "explore the frontier and its maps",
+        "model.json": f"the pick (size {picked.size}, {picked.bits:.3f} bits); model.svg shows it",
+        "frontier.csv": f"all {len(frontier)} models, which are in models/",
+    }
+    if frontier.settings["split"]:
+        files["frontier-plain.csv"] = "the models without split nodes, which are in plain/"
+    lines = (f"  {name:19} {purpose}" for name, purpose in files.items())
+    return "\n".join([str(frontier), "", f"Written to {folder}:", *lines])
+
+
+def _as_json(frontier: Frontier, folder: Path) -> str:
+    run = describe_run(frontier)
+    return json.dumps(
+        {key: run[key] for key in ("log", "settings", "picks", "advice", "comparisons", "stopped")}
+        | {
+            "out": str(folder),
+            "picked": figures(frontier.picked),
+            "frontier": [figures(point) for point in frontier],
+        }
+    )
+
+
+def _open(report: Path) -> None:
+    import webbrowser
+
+    if not webbrowser.open(report.resolve().as_uri()):
+        note(f"note: no browser was found; open {report} yourself")

@@ -1,0 +1,53 @@
+from .drawing import draw
+from .errors import ErelError, LivelockWarning, LogError, ModelError
+from .formats import read_model, write_model
+from .formats.dfg import from_dfg, to_dfg
+from .formats.networkx_graph import from_networkx, to_networkx
+from .formats.pm4py_net import to_petri_net
+from .graph import ActionGraph, Arc
+from .log import EventLog
+from .measure import Relevance, VariantCost, relevance, variant_costs
+from .model import Model
+from .readers import read_log
+from .retuning import retune
+from .sdfa import SDFA, Transition
+from .simulation.analysis import Analysis, analyse
+from .simulation.branching import with_branch
+from .simulation.sampling import simulate, simulate_frame
+from .simulation.skipping import without_activity
+from .simulation.writing import SimulatedFile, simulate_to_file
+
+__all__ = [
+    "SDFA",
+    "ActionGraph",
+    "Analysis",
+    "Arc",
+    "ErelError",
+    "EventLog",
+    "LivelockWarning",
+    "LogError",
+    "Model",
+    "ModelError",
+    "Relevance",
+    "SimulatedFile",
+    "Transition",
+    "VariantCost",
+    "analyse",
+    "draw",
+    "from_dfg",
+    "from_networkx",
+    "read_log",
+    "read_model",
+    "relevance",
+    "retune",
+    "simulate",
+    "simulate_frame",
+    "simulate_to_file",
+    "to_dfg",
+    "to_networkx",
+    "to_petri_net",
+    "variant_costs",
+    "with_branch",
+    "without_activity",
+    "write_model",
+]
