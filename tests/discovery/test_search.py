@@ -84,11 +84,11 @@ def test_a_log_of_empty_traces_has_the_smallest_model():
 
 
 def test_the_number_of_jobs_does_not_change_the_result_and_the_seed_does():
-    one, three, other = (
+    one, three, nine, other = (
         discovery.discover(orders(), 90, trials=30, jobs=jobs, seed=seed)
-        for jobs, seed in ((1, 0), (3, 0), (3, 1))
+        for jobs, seed in ((1, 0), (3, 0), (9, 0), (3, 1))
     )
-    assert one == three
+    assert one == three == nine
     assert one.points != other.points
 
 
