@@ -1,7 +1,7 @@
 """What each part of the search buys. Writes results/ablation.csv.
 
 A figure is the mean, over sizes 3 to 200 and two seeds, of the percentage by which a variant's
-bits exceed those of the default search. Every variant with trials has the default 200.
+bits exceed those of the default search. Trials are the default 200 unless the name says so.
 """
 
 from collections import defaultdict
@@ -36,6 +36,7 @@ def variants(log: erel.EventLog) -> dict[str, tuple[Settings, Recipe]]:
         "plain sweeps + local search": (Settings(split=False), Recipe()),
         "all sweeps alone": (Settings(trials=0), Recipe()),
         "default": (Settings(), Recipe()),
+        "five times the trials": (Settings(trials=1000), Recipe()),
         "random sampling": (Settings(), Recipe(sampler=random_sampler)),
         "with a greedy pruning sweep": (Settings(), Recipe(more_plain_sweeps=(pruning,))),
         "with k-gram starts": (Settings(), Recipe(more_split_sweeps=tuple(k_grams))),
