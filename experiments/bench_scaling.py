@@ -18,14 +18,20 @@ EVENTS = (10**4, 10**5, 10**6, 3 * 10**6, 10**7)
 
 
 def scoring(name: str, log: erel.EventLog, model: erel.Model) -> dict[str, object]:
-    """`erel.relevance`, best of five, against a Python loop over the variants."""
-    seconds = min(timeit.repeat(lambda: erel.relevance(log, model), number=1, repeat=5))
+    """`erel.relevance`, best of five, against a Python loop over the variants.
+
+    The first call on a log also lays it out for replay, and is given apart.
+    """
+    fresh = with_counts(log, log.counts)
+    first, *later = timeit.repeat(lambda: erel.relevance(fresh, model), number=1, repeat=6)
+    seconds = min(later)
     traces = [trace for trace, _ in log]
     looping = timeit.timeit(lambda: list(map(model.trace_bits, traces)), number=1)
     return {
         "log": name,
         "events": log.events,
         "variants": log.variants,
+        "first_milliseconds": round(1000 * first, 2),
         "milliseconds": round(1000 * seconds, 2),
         "million_events_a_second": round(log.events / seconds / 1e6),
         "times_a_python_loop": round(looping / seconds, 1),

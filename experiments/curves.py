@@ -16,8 +16,8 @@ CHECKPOINTS = (25, 50, 100, 200)
 SMALLEST = 3
 
 # Okabe and Ito's colours, which do not depend on telling red from green.
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#000000")
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#000000", "#56b4e9")
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (2, 1)))
 
 
 def curve_of(points: Iterable[Point]) -> Curve:
@@ -51,5 +51,5 @@ def plot_panels(name: str, panels: Mapping[str, Mapping[str, Curve]]) -> None:
             sizes, bits = [size for size, _ in curve], [bits for _, bits in curve]
             axes.step(sizes, bits, where="post", label=label, color=colour, linestyle=dashes)
     handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=5, frameon=False)
+    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
     figure.savefig(RESULTS / f"{name}.png", dpi=80)

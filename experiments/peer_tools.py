@@ -5,14 +5,18 @@ import io
 import json
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import ebi
 import numpy as np
 from aalpy.learning_algs import run_Alergia
 
 import erel
+from discovery.sweeps.contexts import context_graph
+from discovery.sweeps.filters import dfm_peel
+from erel.log import with_counts
 from experiments.curves import BUDGET
+from experiments.graphs import full_graph
 
 with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
     from pm4py.algo.filtering.dfg import dfg_filtering
@@ -45,6 +49,13 @@ def ebi_dfm(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
             yield erel.retune(log, graph)
 
 
+def published_dfm(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
+    """Every step of Leemans' miner, in our implementation, whose graphs are better than Ebi's."""
+    ranks = dfm_peel(context_graph(log))
+    graphs = (full_graph(with_counts(log, log.counts * (ranks <= r))) for r in np.unique(ranks))
+    return takewhile(lambda graph: graph.size <= BUDGET, graphs)
+
+
 def pm4py_sliders(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
     """pm4py's activity and path filters on a 10 × 21 grid, with the frequencies that they keep."""
     traces = [trace for trace, count in log for _ in range(count)]
@@ -54,7 +65,7 @@ def pm4py_sliders(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
         Counter(trace[-1] for trace in traces if trace),
         Counter(activity for trace in traces for activity in trace),
     )
-    for tenths in _coarse_first(10):
+    for tenths in range(1, 11):
         fewer = dfg_filtering.filter_dfg_on_activities_percentage(*whole, tenths / 10)
         for twentieths in range(21):
             filtered = dfg_filtering.filter_dfg_on_paths_percentage(*fewer, twentieths / 20)
@@ -63,8 +74,8 @@ def pm4py_sliders(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
 
 
 def aalpy_alergia(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
-    """AALpy's ALERGIA on 10 variant filters × 6 thresholds, each until far over budget."""
-    variants, thresholds = list(log), [1e-12, 1e-6, 1e-3, 0.05, 0.5, 1.5]
+    """AALpy's ALERGIA on 10 variant filters × 9 thresholds, each until far over budget."""
+    variants, thresholds = list(log), [1e-128, 1e-64, 1e-32, 1e-16, 1e-8, 1e-4, 0.05, 0.5, 1.5]
     for top in np.unique(np.geomspace(1, log.variants, 10).round().astype(int)).tolist():
         for threshold in list(thresholds):
             data = [[_START, *t, _END] for t, count in variants[:top] for _ in range(count)]

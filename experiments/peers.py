@@ -52,6 +52,7 @@ METHODS: dict[str, Callable[[erel.EventLog], tuple[Curve, float, bool]]] = {
     "erel": partial(run_ours, split=True),
     "erel --no-split": partial(run_ours, split=False),
     "Ebi DFM": partial(run_peer, peer_tools.ebi_dfm),
+    "DFM, reimplemented": partial(run_peer, peer_tools.published_dfm),
     "pm4py sliders": partial(run_peer, peer_tools.pm4py_sliders),
     "AALpy ALERGIA": partial(run_peer, peer_tools.aalpy_alergia),
 }
