@@ -153,6 +153,12 @@ def log_of_arrays(
     return replace(log, cases=Cases(variant_of, times.astype("datetime64[us]")))
 
 
+def require_log(log: object) -> None:
+    """Raise `LogError` for a path, frame or list that has not been read yet."""
+    if not isinstance(log, EventLog):
+        raise LogError(f"the log is a {type(log).__name__}; pass it through erel.read_log first")
+
+
 def with_counts(log: EventLog, counts: Integers) -> EventLog:
     """The log with other counts for its variants. It keeps the whole alphabet."""
     return _group(log.activities, log.symbols, log.offsets, counts)[0]

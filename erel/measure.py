@@ -62,8 +62,9 @@ def relevance(log: EventLog, model: Model, background: Background = "uniform") -
     Gives a `LivelockWarning` if the model can run forever.
     Raises `ErelError` for an unknown background.
     """
+    paths = replay(log, model)
     warn_of_livelock(model)
-    return relevance_of(log, model, replay(log, model), background)
+    return relevance_of(log, model, paths, background)
 
 
 def relevance_of(log: EventLog, model: Model, paths: Replay, background: Background) -> Relevance:

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from erel.errors import ModelError
+
 if TYPE_CHECKING:
     from erel.graph import ActionGraph
     from erel.sdfa import SDFA
@@ -95,3 +97,12 @@ def reachable(roots: Iterable[int], arcs: Iterable[tuple[int, int]]) -> set[int]
         seen |= new
         stack += new
     return seen
+
+
+def require_model(model: object) -> None:
+    """Raise `ModelError` for what is often passed for a model: its path, or a frontier's point."""
+    if not isinstance(model, Model):
+        raise ModelError(
+            f"the model is a {type(model).__name__}; give what erel.read_model returns, "
+            "or a point's `model`"
+        )

@@ -8,9 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.errors import LogError
-from erel.log import EventLog, closed_symbols
-from erel.model import Model
+from erel.log import EventLog, closed_symbols, require_log
+from erel.model import Model, require_model
 
 OFF_MODEL = -1
 
@@ -60,8 +59,8 @@ _columns: WeakKeyDictionary[EventLog, _Columns] = WeakKeyDictionary()
 
 def replay(log: EventLog, model: Model) -> Replay:
     """Walk the variants side by side, one position at a time, in time linear in the log."""
-    if not isinstance(log, EventLog):
-        raise LogError(f"the log is a {type(log).__name__}; pass it through erel.read_log first")
+    require_log(log)
+    require_model(model)
     width = len(log.activities) + 1
     codes: dict[str | None, int] = {name: i for i, name in enumerate((*log.activities, None))}
     # Row 0 is for variants that have left the model.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from erel.errors import ErelError
 from erel.files import StrPath, replacing
-from erel.model import Model
+from erel.model import Model, require_model
 
 FORMATS = ("svg", "png", "pdf")
 
@@ -20,6 +20,7 @@ def draw(model: Model, path: StrPath) -> None:
     An SDFA is drawn as its action graph. Raises `ErelError` for another suffix, or if the file
     cannot be written.
     """
+    require_model(model)
     file_format = Path(path).suffix.lower().removeprefix(".")
     if file_format not in FORMATS:
         raise ErelError(

@@ -10,7 +10,7 @@ from erel.errors import ModelError
 from erel.files import StrPath, write_text
 from erel.formats.opening import decode, refusal
 from erel.log import EventLog
-from erel.model import Model
+from erel.model import Model, require_model
 
 MAX_BYTES = 256 << 20
 _HEAD_BYTES = 1 << 16
@@ -74,6 +74,7 @@ def write_model(model: Model, path: StrPath, *, timing_from: EventLog | None = N
     the log `timing_from`. A file appears whole or not at all.
     Raises `ModelError` if there is no such format or it cannot hold the model.
     """
+    require_model(model)
     found = format_for(path, timed=timing_from is not None)
     try:
         if found.extension == ".bpmn":

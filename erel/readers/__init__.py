@@ -33,7 +33,7 @@ def read_log(
 
     source: a path, "-" for standard input, or an open file, with XES, CSV, a workbook, Parquet or
         a stochastic language, compressed or not; a pandas or Polars frame; a pm4py log; a list of
-        traces; a mapping from traces to counts; or an `EventLog`.
+        traces; traces with counts, as a mapping or as pairs; or an `EventLog`.
     timestamps: also keep each case's times, in `cases`, if the source has any.
     case, activity, timestamp: the columns to use, or for XES the event attributes. By default
         they are found by their usual names. `timestamp="none"` keeps the file's order.
@@ -51,11 +51,11 @@ def read_log(
     """
     options = ReadOptions(
         timestamps=timestamps,
-        case=case,
-        activity=activity,
-        timestamp=timestamp,
+        case=_text(case),
+        activity=_text(activity),
+        timestamp=_text(timestamp),
         time_format=time_format,
-        sheet=None if sheet is None else str(sheet),
+        sheet=_text(sheet),
         encoding=encoding,
         classifier=classifier,
         lifecycle=lifecycle,
@@ -74,6 +74,11 @@ def read_log(
         return check_activities(log if top_activities is None else project(log, top_activities))
     except LogError as error:
         raise LogError(f"{_name(source)}: {error}") from error.__cause__
+
+
+def _text(name: object) -> str | None:
+    """Sheets, and the columns of a pandas frame, may be named by numbers."""
+    return None if name is None else str(name)
 
 
 def _name(source: object) -> str:

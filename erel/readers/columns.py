@@ -76,6 +76,15 @@ class Columns(NamedTuple):
         usual = ("starttimestamp", "starttime", "startdate", "start")
         return [keys[key] for key in usual if key in keys][:1]
 
+    def with_clock_hint(self, clocks: Sequence[int]) -> "Columns":
+        """The columns, with advice on joining their plain dates to the first of these others."""
+        option = as_option(*(self.names[place] for place in (*self.time, clocks[0])))
+        return self._replace(
+            hint=f"{self.named(*self.time)} holds only dates, so the events of one day are in row "
+            f"order. If there are times of day in {listed([self.names[p] for p in clocks])}, "
+            f"give {option}."
+        )
+
     def notes(self, options: ReadOptions) -> list[str]:
         """What was chosen, for the user."""
         chosen = f"Columns: case {self.named(self.case)}, activity {self.named(*self.activity)}"
@@ -83,8 +92,8 @@ class Columns(NamedTuple):
             usual = {_key(name) for name in _NAMES["timestamp"].split(", ")}
             other = [n for i, n in enumerate(self.names) if _key(n) in usual and i not in self.time]
             hint = f" To order by {quoted(other[0])}, give it as --timestamp." if other else ""
-            notes = [f"{chosen}, timestamp {self.named(*self.time)}.{hint}"]
-            return [*notes, self.hint] if self.hint else notes
+            chosen += f", timestamp {self.named(*self.time)}."
+            return [chosen, self.hint] if self.hint else [chosen + hint]
         if options.keeps_file_order:
             return [f"{chosen}. Events are in row order."]
         likely = [name for name in self.names if _TIME_WORDS.search(name.casefold())]
@@ -144,10 +153,11 @@ def choose_columns(header: Sequence[str], options: ReadOptions) -> Columns:
             "check --case and --activity"
         )
     lifecycle = next(iter(_matches(names, "lifecycle", None)), None)
-    return Columns(names, case, activity, _time_columns(names, options), lifecycle)
+    return Columns(names, case, activity, time_columns(names, options), lifecycle)
 
 
-def _time_columns(names: Sequence[str], options: ReadOptions) -> tuple[int, ...]:
+def time_columns(names: Sequence[str], options: ReadOptions) -> tuple[int, ...]:
+    """The timestamp's column, or those of its date and its time of day, judged by name alone."""
     chosen = options.timestamp
     if options.keeps_file_order:
         return ()
@@ -192,4 +202,4 @@ def _matches(names: Sequence[str], role: str, chosen: str | None) -> list[int]:
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"[^\w%]+|_", "", unicodedata.normalize("NFKC", name).casefold())

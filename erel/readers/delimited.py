@@ -59,6 +59,8 @@ def read(text: TextIO, options: ReadOptions) -> EventLog:
     guarded: list[str] = []
     log = log_of_table(body.frame(), body.columns, options, lambda t: _unguarded(t, guarded))
     notes = list(log.notes)
+    if cut := body.cut_off_cell():
+        notes.append(f"The file ends in {quoted(cut)} with no line end; it may be truncated.")
     if body.short_rows:
         short = counted(body.short_rows, "row")
         notes.append(f"{short} had fewer cells than the header; the last were taken as empty.")
@@ -136,12 +138,26 @@ class _Body:
             if place not in columns.time
         }
         self._frames: list[pl.DataFrame] = []
+        self._ends_line = True
 
     def frame(self) -> pl.DataFrame:
         return pl.concat(self._frames, rechunk=False) if self._frames else pl.DataFrame()
 
+    def cut_off_cell(self) -> str | None:
+        """The file's last cell, if it is a short timestamp or the start of another row's name."""
+        place = self._width - 1
+        if self._ends_line or place not in self.columns.used or len(self.frame()) < 2:
+            return None
+        values = self.frame()[str(place)]
+        last, others = str(values[-1]), values[:-1]
+        if place in self.columns.time:
+            return last if (others.str.len_bytes() > len(last.encode())).all() else None
+        others = others.unique().cast(pl.String)
+        return last if (others != last).all() and others.str.starts_with(last).any() else None
+
     def add(self, block: str, rest: TextIO) -> None:
         """Add whole lines. If they end inside quotes, take what completes the row from `rest`."""
+        self._ends_line = block.endswith(("\n", '"'))
         frame = self._regular_rows(block)
         if frame is None:
             frame = self._any_rows(block, rest)

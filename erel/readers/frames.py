@@ -49,11 +49,24 @@ def _read_polars(frame: pl.LazyFrame, options: ReadOptions) -> EventLog:
             )
     columns = with_time_hints(columns, lambda places: _peek_polars(frame, places), options)
     table = frame.select(pl.nth(place).alias(str(place)) for place in columns.used).collect()
+    table = table.with_columns(_as_text(values) for values in table if values.dtype == pl.Binary)
     table = table.with_row_index(ROW, 1)
     if table.select(_is_empty(str(columns.case)).any()).item():
-        blank = pl.all_horizontal(_is_empty(place) for place in range(len(plain)) if plain[place])
+        blank = pl.all_horizontal(
+            pl.nth(place).is_null() if dtype == pl.Binary else _is_empty(place)
+            for place, dtype in enumerate(schema.dtypes())
+            if plain[place]
+        )
         table = table.filter(~frame.select(blank).collect().to_series())
     return log_of_table(table, columns, options)
+
+
+def _as_text(values: pl.Series) -> pl.Series:
+    """Bytes as text, or in hexadecimal if they are none, as UUIDs are not."""
+    try:
+        return values.cast(pl.String)
+    except pl.exceptions.ComputeError:
+        return values.bin.encode("hex")
 
 
 def _peek_polars(frame: pl.LazyFrame, places: Sequence[int]) -> list[pl.Series]:

@@ -36,6 +36,8 @@ def read_object(source: Any, options: ReadOptions) -> EventLog:
         from erel.readers.frames import read_records
 
         return options.noting_unused(read_records(items, options), "a table", TABLE_OPTIONS)
+    if items and all(map(_is_counted, items)):
+        return options.noting_unused(_of_counts(items), "traces", set())
     traces = [_events(trace) for trace in items]
     if any(trace and isinstance(trace[0], Mapping) for trace in traces):
         log = _of_events(traces, source, options)
@@ -50,6 +52,14 @@ def text_of(value: object) -> str:
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     return str(value)
+
+
+def _is_counted(item: object) -> bool:
+    """Whether it is a trace with its count, as a log or a counter's `items` gives them."""
+    match item:
+        case [tuple() | list(), Integral() | list()]:
+            return True
+    return False
 
 
 def _events(trace: object) -> tuple[Any, ...]:

@@ -18,12 +18,14 @@ from erel.readers.labels import clean
 from erel.readers.lifecycle import lifecycle_notes, transition
 from erel.readers.objects import text_of
 from erel.readers.options import ReadOptions
+from erel.readers.time_hints import PEEKED_ROWS
 from erel.readers.times import (
     KEEP_CELLS,
     SWAP_CELLS,
     TimeColumn,
     holds_clocks,
     holds_dates,
+    only_days,
     read_times,
     with_cells_swapped,
     with_clock,
@@ -272,8 +274,13 @@ def _time_column(
         if options.timestamp is not None or holds_clocks(second):
             return columns, with_clock(stamps, second)
         # Beside "Date", a column "Time" may also hold whole timestamps, or durations.
-        place = columns.time[1] if holds_dates(second) else columns.time[0]
-        columns, stamps = columns._replace(time=(place,)), frame[str(place)]
+        date, clock = columns.time
+        if holds_dates(second):
+            columns, stamps = columns._replace(time=(clock,)), second
+        else:
+            columns = columns._replace(time=(date,))
+            if only_days(stamps.head(PEEKED_ROWS), options.time_format):
+                columns = columns.with_clock_hint([clock])
     if stamps.null_count() == len(stamps) or (stamps.dtype == pl.String and (stamps == "").all()):
         return columns._replace(time=()), None
     return columns, stamps

@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 import polars as pl
 
 from erel.errors import LogError
-from erel.readers.columns import Columns, as_option, is_clock_name
-from erel.readers.date_layouts import NO_TIME
+from erel.readers.columns import Columns, as_option, is_clock_name, time_columns
 from erel.readers.options import ReadOptions
-from erel.readers.times import DAY, holds_clocks, holds_dates, read_times
+from erel.readers.times import holds_clocks, holds_dates, only_days
 from erel.wording import listed
 
 # The first values of the columns at these places.
@@ -16,6 +15,8 @@ Peek = Callable[[Sequence[int]], Sequence[pl.Series]]
 
 PEEKED_ROWS = 100
 _MOST_COLUMNS = 200
+# Too small for a count of days since 1900, or of seconds since 1970.
+_SMALL_NUMBER = r"^[0-9]{1,4}(?:[.,][0-9]+)?\s*%?$"
 
 
 def peek_at(rows: Sequence[Sequence[str]]) -> Peek:
@@ -27,35 +28,70 @@ def peek_at(rows: Sequence[Sequence[str]]) -> Peek:
 
 
 def with_time_hints(columns: Columns, peek: Peek, options: ReadOptions) -> Columns:
-    """The columns, with the time of day that plain dates lack, or with advice on where it is."""
+    """The columns, with the time of day that plain dates lack, or with advice on where it is.
+
+    Raises `LogError` if the timestamps are times of day whose dates are in another column.
+    """
+    if options.timestamp is None:
+        columns = _past_false_friends(columns, peek, options)
     if options.keeps_file_order or len(columns.time) > 1:
         return columns
-    if columns.time and not _only_days(peek(columns.time)[0], options):
+    if columns.time and not only_days(stamps := peek(columns.time)[0], options.time_format):
+        if options.timestamp is None and options.time_format is None and _plainly_clocks(stamps):
+            _refuse_clocks_beside_dates(columns, _spare(columns, peek))
         return columns
-    used = columns.used
-    places = [place for place in range(len(columns.names)) if place not in used][:_MOST_COLUMNS]
-    spare = dict(zip(places, peek(places), strict=True))
-    # Six digits are a time of day only under a name that says so.
-    clocks = [
-        place
-        for place, values in spare.items()
-        if holds_clocks(values)
-        and (is_clock_name(columns.names[place]) or values.cast(pl.String).str.contains(":").any())
-    ]
+    spare = _spare(columns, peek)
+    named = [place for place in spare if is_clock_name(columns.names[place])]
+    # Bare digits are a time of day only under a name that says so.
+    sure = [place for place in named if holds_clocks(spare[place])]
+    clocks = sure or [place for place, values in spare.items() if _plainly_clocks(values)]
     if not columns.time:
         return _with_date_hint(columns, spare, clocks, options)
-    if not clocks:
-        return columns
     # Under any other name, "00:15" may be a duration or the hour of something else.
-    named = [place for place in clocks if is_clock_name(columns.names[place])]
-    if len(named) == 1 and options.timestamp is None:
-        return columns._replace(time=(*columns.time, named[0]))
-    option = as_option(*(columns.names[place] for place in (*columns.time, (named or clocks)[0])))
-    return columns._replace(
-        hint=f"{columns.named(*columns.time)} holds only dates, so the events of one day are in "
-        f"row order. There seem to be times of day in {listed([columns.names[p] for p in clocks])}"
-        f"; to use them, give {option}."
-    )
+    if len(sure) == 1 and options.timestamp is None:
+        return columns._replace(time=(*columns.time, *sure))
+    likely = clocks or [place for place in named if not holds_dates(spare[place])]
+    return columns.with_clock_hint(likely) if likely else columns
+
+
+def _spare(columns: Columns, peek: Peek) -> dict[int, pl.Series]:
+    used = columns.used
+    places = [place for place in range(len(columns.names)) if place not in used][:_MOST_COLUMNS]
+    return dict(zip(places, peek(places), strict=True))
+
+
+def _past_false_friends(columns: Columns, peek: Peek, options: ReadOptions) -> Columns:
+    """Prefer real dates to a better name over blanks, flags or durations, such as "Complete"."""
+    names, time = list(columns.names), columns.time
+    while time and not any(map(_may_be_times, (names[place] for place in time), peek(time))):
+        names = ["" if place in time else name for place, name in enumerate(names)]
+        time = time_columns(names, options)
+    if time and time != columns.time and holds_dates(peek(time)[0]):
+        return columns._replace(time=time)
+    return columns
+
+
+def _may_be_times(name: str, values: pl.Series) -> bool:
+    texts = values.cast(pl.String).drop_nulls().str.strip_chars()
+    texts = texts.filter(texts != "")
+    if "stamp" in name.casefold():
+        return not texts.is_empty()
+    return not (texts.str.contains(_SMALL_NUMBER) | ~texts.str.contains(r"\d")).all()
+
+
+def _plainly_clocks(values: pl.Series) -> bool:
+    return holds_clocks(values) and bool(values.cast(pl.String).str.contains(":").any())
+
+
+def _refuse_clocks_beside_dates(columns: Columns, spare: dict[int, pl.Series]) -> None:
+    """The two are not joined unasked: an end after midnight does not belong to its row's date."""
+    for place, values in spare.items():
+        if _dated(values) and only_days(values, None):
+            option = as_option(columns.names[place], columns.names[columns.time[0]])
+            raise LogError(
+                f"column {columns.named(*columns.time)} holds times of day without dates; if "
+                f"{columns.named(place)} has their dates, give {option}"
+            )
 
 
 def _with_date_hint(
@@ -64,7 +100,7 @@ def _with_date_hint(
     dates = [place for place, values in spare.items() if place not in clocks and _dated(values)]
     if not dates:
         return columns
-    places = dates[:1] + (clocks[:1] if _only_days(spare[dates[0]], options) else [])
+    places = dates[:1] + (clocks[:1] if only_days(spare[dates[0]], options.time_format) else [])
     return columns._replace(
         hint=f"There are dates in {listed([columns.names[place] for place in dates], 3)}; "
         f"to order by them, give {as_option(*(columns.names[place] for place in places))}."
@@ -73,15 +109,3 @@ def _with_date_hint(
 
 def _dated(values: pl.Series) -> bool:
     return bool(values.cast(pl.String).str.contains(r"\d").any()) and holds_dates(values)
-
-
-def _only_days(values: pl.Series, options: ReadOptions) -> bool:
-    """Whether there are dates, and all are at midnight."""
-    if values.is_empty():
-        return False
-    try:
-        times = next(iter(read_times(values, options.time_format).readings.values()))
-    except LogError:
-        return False
-    times = times[times != NO_TIME]
-    return len(times) > 0 and not (times % DAY).any()

@@ -12,7 +12,10 @@ from erel.wording import quoted
 # Excel shortens long numbers to "1.29E+09". That has lost the order, so it is no number here.
 # A decimal comma needs four digits before it, so that it cannot be a thousands separator.
 _NUMBER = r"^-?[0-9]+(?:\.[0-9]*)?(?:e[-+]?[0-9]+|E[0-9]+)?$|^[0-9]{4,},[0-9]+$"
-_CLOCK = r"^[0-9]{1,2}(?::[0-9]{2}|(?:\.[0-9]{2}){1,2}$)|^[0-9]{6}$"
+_CLOCK = (
+    r"(?i)^[0-9]{1,2}(?:[:h][0-9]{2}|(?:\.[0-9]{2}){1,2}$|(?:\.[0-9]{2})?\s*[ap]\.?\s?m)"
+    r"|^[0-9]{6}$|^[0-9](?:[0-5][0-9]){2}$"
+)
 _MICROSECONDS = {"epoch-s": 10**6, "epoch-ms": 10**3, "epoch-us": 1}
 _UNITS = {
     "excel": "Excel's days since 1900",
@@ -23,6 +26,8 @@ _UNITS = {
 }
 _EXCEL_DAY_OF_1970 = 25_569
 _PLAUSIBLE_EXCEL_DAYS = (20_000, 80_000)
+# From 1985 to 2103: narrow enough that no other unit reaches it too.
+_PLAUSIBLE_SECONDS = (5e8, 4.2e9)
 _SAMPLE = 1000
 _DAY_AND_MONTH = r"^\s*[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.]"
 _DATE_CELL = r"^\s*(?:[0-9]{4}-[0-9]{2}-[0-9]{2}(?: [0-9:.]*)?|[0-9]{5}(?:[.,][0-9]+)?)\s*$"
@@ -57,6 +62,7 @@ def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
         return _dates(values, time_format)
     notes = [f"The timestamps are numbers, read as {_UNITS[unit]}."]
     times = _numbers(values, unit)
+    _refuse_mixed_units(values, times)
     if (times != NO_TIME).all():
         return TimeColumn({None: times}, notes)
     rest = _dates(values.set(pl.Series(times != NO_TIME), ""), time_format)
@@ -99,7 +105,33 @@ def with_clock(dates: pl.Series, clocks: pl.Series) -> pl.Series:
     """A column of dates joined with one of times of day."""
     # A workbook gives a date the time 00:00:00.
     dates = dates.cast(pl.String).str.strip_chars().str.replace(r"[ T]00:00:00[.0]*$", "")
-    return dates + " " + _clocks(clocks)
+    return dates + " " + _spelled_out(_clocks(clocks))
+
+
+def _spelled_out(clocks: pl.Series) -> pl.Series:
+    """Times of day that were stored as numbers: fractions of a day, or HHMMSS or HHMM unpadded."""
+    sample = _sample(clocks)
+    # "0.30" alone is half past midnight.
+    if sample.str.contains(r"^0[.,](?:[0-9]|[0-9]{3,})$").any():
+        days = clocks.str.replace(",", ".").cast(pl.Float64, strict=False)
+        milliseconds = (days * 86_400_000).round().clip(upper_bound=86_399_999)
+        spelled = (milliseconds.cast(pl.Int64, strict=False) * 10**6).cast(pl.Time, strict=False)
+        return spelled.dt.to_string("%T%.3f").zip_with((days < 1).fill_null(False), clocks)
+    digits = clocks.str.contains(r"^[0-9]+$").fill_null(False)
+    width = int(clocks.filter(digits).str.len_bytes().to_numpy().max(initial=0))
+    return clocks.str.zfill(width + width % 2).zip_with(digits, clocks) if width > 2 else clocks
+
+
+def only_days(values: pl.Series, time_format: str | None) -> bool:
+    """Whether there are dates, and all are at midnight."""
+    if values.is_empty():
+        return False
+    try:
+        times = next(iter(read_times(values, time_format).readings.values()))
+    except LogError:
+        return False
+    times = times[times != NO_TIME]
+    return len(times) > 0 and not (times % DAY).any()
 
 
 def holds_clocks(values: pl.Series) -> bool:
@@ -177,6 +209,19 @@ def _unit(values: pl.Series) -> str | None:
         return "excel"
     bounds = {"epoch-s": 1e11, "epoch-ms": 1e14, "epoch-us": 1e17}
     return next((unit for unit, bound in bounds.items() if middle < bound), "epoch-ns")
+
+
+def _refuse_mixed_units(values: pl.Series, times: Times) -> None:
+    """Raise `LogError` if the lowest and the highest number each make sense in another unit."""
+    rows = np.flatnonzero(times != NO_TIME)
+    ends = [int(rows[pick(times[rows])]) for pick in (np.argmin, np.argmax)] if len(rows) else []
+    (low, high), numbers = _PLAUSIBLE_SECONDS, _floats(values.gather(ends))
+    scales = {k for number in numbers for k in range(4) if low <= number / 1000**k < high}
+    if len(scales) > 1:
+        raise LogError(
+            f"the timestamps {' and '.join(quoted(values[row]) for row in ends)} seem to count in "
+            "different units; write all in one unit, or name theirs with --time-format"
+        )
 
 
 def _numbers(values: pl.Series, unit: str) -> Times:

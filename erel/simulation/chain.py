@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
-from erel.model import Model, reachable
+from erel.model import Model, reachable, require_model
 
 STOP = -1
 
@@ -85,6 +85,7 @@ def chain_of(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
     Raises `ModelError`, naming the states as the model does, if it can run forever or a state
     expects more than `longest` events to come.
     """
+    require_model(model)
     if model.livelocks:
         raise ModelError(
             "the model can run forever: it never stops once it is in "

@@ -1,12 +1,13 @@
 """How long each step of a model takes: learnt from a log, or plainly artificial."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import LogError
-from erel.log import EventLog
+from erel.log import EventLog, require_log
 from erel.replay import OFF_MODEL, replay
 from erel.simulation.arrivals import MINUTE, SECOND, Arrivals, arrivals_of
 from erel.simulation.chain import Chain
@@ -61,9 +62,10 @@ def learn_timing(log: EventLog, chain: Chain) -> Timing:
     """The log's arrivals, and each arc's delays in the cases that fit the chain's graph.
 
     An arc that no such case takes borrows the delays between its two activities anywhere in the
-    log, or else those before its second activity, or else all. Raises `LogError` if the log has
-    too few timestamps, or no activity of the model.
+    log, or else those before its second activity, or else all, with a warning. Raises `LogError`
+    if the log has too few timestamps, or no activity of the model.
     """
+    require_log(log)
     starts, delays, steps, before, after = _observe(log, chain)
     codes = {name: code for code, name in enumerate(log.activities)}
     if chain.activities and not codes.keys() & set(chain.activities):
@@ -94,14 +96,15 @@ def learn_timing(log: EventLog, chain: Chain) -> Timing:
         pools.append(delays[order])
         lacking &= ~found
         borrowers.append(int(lacking.sum()))
-    notes = [f"Times are learnt from {len(starts):,} cases; resources and queues are not modelled."]
     if borrowers and borrowers[0]:
-        notes.append(
+        warnings.warn(
             f"The log gives no delays for {borrowers[0]} of the {timed.sum()} arcs between "
             "activities, as no case that fits the model takes them; they borrow the delays of "
-            "similar steps."
+            "similar steps.",
+            stacklevel=3,
         )
-    return Timing(arrivals_of(starts), np.concatenate(pools), firsts, counts, tuple(notes))
+    note = f"Times are learnt from {len(starts):,} cases; resources and queues are not modelled."
+    return Timing(arrivals_of(starts), np.concatenate(pools), firsts, counts, (note,))
 
 
 def _timed(chain: Chain) -> NDArray[np.bool_]:

@@ -62,3 +62,18 @@ def test_an_invalid_automaton_names_the_state(transitions, message):
 def test_an_invalid_graph_names_the_node(arcs, message):
     with pytest.raises(erel.ModelError, match=message):
         erel.ActionGraph("aa", arcs)
+
+
+def test_a_path_in_place_of_a_model_or_a_log_is_named(tmp_path):
+    log, model = erel.read_log([[]]), erel.SDFA(0, ())
+    for use in (
+        erel.simulate,
+        erel.analyse,
+        lambda path: erel.relevance(log, path),
+        lambda path: erel.draw(path, tmp_path / "map.svg"),
+        lambda path: erel.write_model(path, tmp_path / "copy.json"),
+    ):
+        with pytest.raises(erel.ModelError, match="read_model"):
+            use("model.json")
+    with pytest.raises(erel.LogError, match="read_log"):
+        erel.simulate(model, timing_from="log.xes")

@@ -1,7 +1,7 @@
 """Tables that are easily misread, and the advice that they get."""
 
 import io
-from datetime import datetime
+from datetime import date, datetime, time
 
 import pandas as pd
 import polars as pl
@@ -86,3 +86,87 @@ def test_an_empty_end_points_to_the_start(read):
     with pytest.raises(LogError, match="--timestamp 'start time'"):
         read(text)
     assert read(text, timestamp="start time").trace(0) == ("a", "b")
+
+
+@pytest.mark.parametrize("name", ["Time", "Uhrzeit"])
+@pytest.mark.parametrize(
+    ("late", "early", "unasked"),
+    [
+        ("110000", "93000", True),
+        ("110000", "093000", True),
+        ("11 AM", "9.30 am", True),
+        ("11h00", "09h30", True),
+        ("1100", "930", False),
+        ("0.4583333333", "0.3958333333", False),
+    ],
+)
+def test_a_time_of_day_is_read_however_it_is_spelled(read, name, late, early, unasked):
+    text = f"case,activity,Date,{name}\n1,b,20240101,{late}\n1,a,20240101,{early}\n"
+    log = read(text, timestamp=None if unasked else f"Date+{name}", timestamps=True)
+    assert log.cases.times.tolist() == [datetime(2024, 1, 1, 9, 30), datetime(2024, 1, 1, 11)]
+    assert (f"--timestamp 'Date+{name}'" in notes(read(text))) != unasked
+
+
+def test_a_numeric_time_of_day_gets_its_leading_zeros_back(read):
+    rows = "1,b,20240101,110000\n1,c,20240101,120000\n1,a,20240101,1500\n"
+    log = read("case,activity,Date,Time\n" + rows, timestamps=True)
+    assert log.cases.times[0] == datetime(2024, 1, 1, 0, 15)
+
+
+def test_times_of_day_alone_point_to_their_dates(read, sample):
+    header = ("case", "activity", "Date", "Start Time", "End Time")
+    rows = [
+        (1, "b", date(2024, 1, 2), time(9), time(9, 30)),
+        (1, "a", date(2024, 1, 1), time(10), time(10, 30)),
+    ]
+    for table in (sample.csv(rows, header), sample.xlsx(Log=[header, *rows])):
+        with pytest.raises(LogError, match=r"--timestamp 'Date\+End Time'"):
+            read(table)
+        assert read(table, timestamp="Date+End Time").trace(0) == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("name", "first", "second"),
+    [
+        ("% Complete", 100, 50),
+        ("complete", 1, 0),
+        ("Complete", "yes", "no"),
+        ("Completion time", 30.5, 12),
+        ("Complete Timestamp", "", ""),
+    ],
+)
+def test_real_dates_beat_a_better_name(read, name, first, second):
+    text = (
+        f"case,activity,Start Time,{name}\n"
+        f"1,b,2024-01-02 09:00,{second}\n1,a,2024-01-01 09:00,{first}\n"
+    )
+    for log in (read(text), erel.read_log(pl.read_csv(text.encode()))):
+        assert log.trace(0) == ("a", "b")
+        assert "timestamp 'Start Time'" in notes(log)
+
+
+def test_a_counter_named_timestamp_beats_plain_dates(read):
+    log = read("case,activity,timestamp,date\n1,b,2,2024-01-01\n1,a,1,2024-01-01\n")
+    assert log.trace(0) == ("a", "b")
+
+
+def test_mixed_units_are_refused_but_a_stopwatch_is_not(read):
+    rows = "case,activity,timestamp\n1,a,1700000000000\n1,b,1700000060\n"
+    with pytest.raises(LogError, match="'1700000060' and '1700000000000' seem to count in diff"):
+        read(rows)
+    assert read(rows + "1,c,0\n").trace(0) == ("c", "b", "a")
+    assert read("case,activity,timestamp\n1,b,1000000\n1,a,600\n").trace(0) == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("start", "rest"),
+    [
+        ("case,activity,time\n1,a,2024-01-21 10:00\n1,b,2024-01-2", "1 11:00"),
+        ("case,activity,time\n1,a,1700000001\n1,b,17000", "00002"),
+        ("case,activity\n1,Receive\n2,Rec", "eive"),
+    ],
+)
+def test_a_file_cut_off_in_its_last_cell_gets_a_note(read, start, rest):
+    assert "may be truncated" in notes(read(start))
+    for whole in (start + rest, start + "\n"):
+        assert "truncated" not in notes(read(whole))

@@ -106,3 +106,20 @@ def test_an_option_that_comes_too_late_for_a_read_log_gets_a_note(sample):
     log = erel.read_log(sample.log, lifecycle="complete")
     assert log == sample.log
     assert log.notes == ("--lifecycle has no effect on a log that is already read.",)
+
+
+def test_pairs_of_a_trace_and_its_count_are_a_log():
+    log = erel.read_log({("a", "b"): 3, (): 1})
+    for pairs in (list(log), dict(log).items(), [[list(trace), n] for trace, n in log]):
+        assert dict(erel.read_log(pairs)) == {("a", "b"): 3, (): 1}
+    assert erel.read_log([("a", 3)]).trace(0) == ("a", "3")
+
+
+def test_bytes_are_text_or_else_ids():
+    cases, activities = [b"\xff\x01", b"\xfe\x01", None, b"\xff\x01"], [b"a", b"b", None, b"c"]
+    log = erel.read_log(pl.DataFrame({"case": cases, "activity": activities}))
+    assert dict(log) == {("a", "c"): 1, ("b",): 1}
+
+
+def test_columns_may_be_named_by_numbers():
+    assert dict(erel.read_log(pd.DataFrame([[1, "a"]]), case=0, activity=1)) == {("a",): 1}

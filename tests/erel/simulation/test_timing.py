@@ -50,11 +50,15 @@ def test_split_nodes_get_their_own_delays():
     assert len(delays(plain)) == 4
 
 
-def test_arcs_that_the_log_lacks_borrow_delays_and_say_so():
+def test_arcs_that_the_log_lacks_borrow_delays_and_say_so(tmp_path):
     log = timed_log([("ab", [0, 2]), ("cd", [1, 8]), ("cd", [3, None])])
-    simulated = erel.simulate(context_graph(erel.read_log([list("abde")])), 99, timing_from=log)
+    model = context_graph(erel.read_log([list("abde")]))
+    with pytest.warns(UserWarning, match="3 of the 3 arcs") as caught:
+        simulated = erel.simulate(model, 99, timing_from=log)
+        erel.analyse(model, timing_from=log)
+        erel.write_model(model, tmp_path / "model.bpmn", timing_from=log)
+    assert len(caught) == 3
     assert delays(simulated) == {("abde", 2, 7, 2), ("abde", 2, 7, 7)}
-    assert "3 of the 3 arcs" in simulated.notes[-1]
 
 
 def test_arrivals_keep_their_rate_and_office_hours():
@@ -98,6 +102,7 @@ def test_cycle_times_resemble_the_logs_and_match_the_exact_mean():
         (timed_log([("ab", [0, 1]), ("ab", [10**6, 10**6])]), "year 9999"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The log gives no delays")
 def test_a_log_that_cannot_give_times_is_refused(log, message):
     with pytest.raises(erel.ErelError, match=message):
         erel.simulate(context_graph(looping_log()), timing_from=log)
