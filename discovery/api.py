@@ -61,7 +61,7 @@ def discover(
     from discovery.search import Search
     from discovery.storage import close_storage, open_storage
 
-    kept = (keep,) if isinstance(keep, str) else tuple(map(str, keep or ()))
+    kept = (keep,) if isinstance(keep, str) else tuple(map(str, () if keep is None else keep))
     settings = Settings(budget, split, trials, seed, background, kept, holdout, holdout_by, pick)
     jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
     if time_limit is not None and not time_limit >= 0:
@@ -70,8 +70,8 @@ def discover(
 
     whole = read_log(log, timestamps=holdout_by == "time")
     searched, held_out = split_log(whole, settings)
-    starts = starting_graphs(searched, warm_start or (), settings)
-    others = named_models(compare or ())
+    starts = starting_graphs(searched, () if warm_start is None else warm_start, settings)
+    others = named_models(() if compare is None else compare)
     search = Search(searched, settings, jobs=jobs, stop=stop, report=report)
     with ExitStack() as stack:
         database = None if storage is None else open_storage(storage)
@@ -88,6 +88,7 @@ def discover(
             notes=whole.notes,
             log=searched,
             held_out=held_out,
+            saw_holdout=starts.saw_holdout,
             compare=others,
             stopped=stop.reason,
             report=report,

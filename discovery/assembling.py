@@ -25,6 +25,7 @@ def assemble(
     notes: tuple[str, ...],
     log: EventLog,
     held_out: EventLog | None,
+    saw_holdout: bool,
     compare: Mapping[str, Model],
     stopped: StopReason | None,
     report: Callable[[Progress], None],
@@ -60,11 +61,12 @@ def assemble(
             notes=notes,
             full_size=search.full_size,
             holdout_traces=held_out.traces if held_out else 0,
+            saw_holdout=saw_holdout,
         ),
         settings=asdict(settings),
         baselines=baselines,
         comparisons=tuple(
-            Comparison(label, compare[label].size, score.bits, score.coverage)
+            Comparison(label, compare[label].to_graph().size, score.bits, score.coverage)
             for label, score in scores.items()
         ),
         log=log,

@@ -40,8 +40,10 @@ def _knee(points: Sequence[Point]) -> Point:
 
 
 def advice(facts: LogFacts, points: Sequence[Point], picked: Point) -> Iterator[str]:
-    """Sentences on a frontier that explains little, and on a pick that is probably overfitted."""
+    """Sentences on a spoiled holdout, a frontier that explains little, and an overfitted pick."""
     best = points[-1]
+    if facts.saw_holdout:
+        yield "The warm start may have seen the held-out cases, so their bits may be too low."
     if best.coverage < _POOR_COVERAGE:
         yield (
             f"No model within the budget explains much of this log: the best fits "

@@ -2,7 +2,8 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from discovery.frontier import Frontier
@@ -19,10 +20,18 @@ Other = Point | Model | StrPath
 Others = Other | Iterable[Other] | Mapping[str, Other]
 
 
-def starting_graphs(log: EventLog, starts: Starts, settings: Settings) -> list[ActionGraph]:
+@dataclass(frozen=True)
+class WarmStart:
+    """Graphs to start from, and whether any may come from cases that are now held out."""
+
+    graphs: Sequence[ActionGraph] = ()
+    saw_holdout: bool = False
+
+
+def starting_graphs(log: EventLog, starts: Starts, settings: Settings) -> WarmStart:
     """The graphs of frontiers, output folders, models and model files, tuned to the log."""
     graphs: list[ActionGraph] = []
-    split = settings.split
+    split, saw_holdout = settings.split, False
     for start in (
         [starts] if isinstance(starts, Frontier | Point | Model | str | os.PathLike) else starts
     ):
@@ -33,8 +42,8 @@ def starting_graphs(log: EventLog, starts: Starts, settings: Settings) -> list[A
             models = [point.model for point in (*start.plain, *(start.points if split else ()))]
         else:
             models = [_model(start).to_graph()]
-        same_cases = isinstance(start, Frontier) and start.facts.fingerprint == log.fingerprint
-        if settings.holdout and not same_cases:
+        if settings.holdout and not _knows_only(start, log):
+            saw_holdout = True
             warnings.warn(
                 f"if {name} was made from cases that are now held out, the held-out bits are too "
                 "low; start from a run with the same --holdout and --seed",
@@ -47,7 +56,13 @@ def starting_graphs(log: EventLog, starts: Starts, settings: Settings) -> list[A
         if not split and any(graph.is_split for graph in tuned):
             raise ErelError(f"{name}: it has split nodes, so it cannot start a --no-split search")
         graphs += tuned
-    return graphs
+    return WarmStart(graphs, saw_holdout)
+
+
+def _knows_only(start: Start, log: EventLog) -> bool:
+    if not isinstance(start, Frontier):
+        return False
+    return start.facts.fingerprint == log.fingerprint and not start.facts.saw_holdout
 
 
 def named_models(others: Others) -> dict[str, Model]:

@@ -1,7 +1,6 @@
 """What a frontier is made of."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NoReturn
 
 from erel import ActionGraph
 
@@ -26,13 +25,6 @@ class Point:
     holdout_bits: float | None = None
     holdout_coverage: float | None = None
 
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> NoReturn:
-            # A point passed where a model is wanted ends here.
-            hint = "; for its model, use `point.model`" if hasattr(ActionGraph, name) else ""
-            raise AttributeError(f"a Point has no attribute {name!r}{hint}")
-
 
 @dataclass(frozen=True)
 class LogFacts:
@@ -40,6 +32,7 @@ class LogFacts:
 
     full_size: the size of their unpruned directly-follows graph.
     holdout_traces: the further cases that were held out.
+    saw_holdout: whether a warm start may have been made from those.
     """
 
     name: str
@@ -53,11 +46,15 @@ class LogFacts:
     notes: tuple[str, ...] = ()
     full_size: int = 0
     holdout_traces: int = 0
+    saw_holdout: bool = False
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """One of the user's own models, scored as it is on the searched cases."""
+    """One of the user's own models, scored as it is on the searched cases.
+
+    size: that of its graph, even for an SDFA, so that it compares with the frontier's.
+    """
 
     name: str
     size: int

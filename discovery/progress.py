@@ -32,15 +32,19 @@ class Stop:
 
     def __init__(self) -> None:
         self.reason: StopReason | None = None
-        self._deadline = math.inf
+        self._began, self._seconds = 0.0, math.inf
 
     def after(self, seconds: float | None) -> None:
         """Stop this long from now."""
         if seconds is not None:
-            self._deadline = time.monotonic() + seconds
+            self._began, self._seconds = time.monotonic(), seconds
+
+    def spent(self, share: float) -> bool:
+        """Whether this share of the time limit has passed."""
+        return time.monotonic() - self._began >= share * self._seconds
 
     def __call__(self) -> bool:
-        if self.reason is None and time.monotonic() >= self._deadline:
+        if self.reason is None and self.spent(1):
             self.reason = "time limit"
         return self.reason is not None
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,22 +12,24 @@ import optuna
 
 from discovery.archive import Archive, Find
 from discovery.compiling import compile_kernels
+from discovery.given import WarmStart
 from discovery.kernels.tree import build_problem
 from discovery.pool import Pool
 from discovery.progress import Progress, Stage, Stop
 from discovery.settings import Settings
 from discovery.smallest import kept_symbols, smallest_graph
 from discovery.storage import STORAGE_ERRORS
-from discovery.study import SamplerFactory, Study, default_sampler, quiet_optuna
+from discovery.stored_study import StoredStudy
+from discovery.study import Draw, SamplerFactory, Study, default_sampler, quiet_optuna
 from discovery.sweeps import Curve, Sweep, plain_sweeps, split_sweeps, warm_sweeps
 from discovery.sweeps.contexts import context_graph
-from discovery.trials import LocalSearch, effort, suggest
+from discovery.trials import LocalSearch, effort, local_search, search_space
 from discovery.worker import Worker
-from erel import ActionGraph, EventLog
+from erel import EventLog
 
-# Plain graphs are few and quickly searched; this share of the trials suffices for them. The cap
-# leaves time for split graphs in a run with very many trials and a time limit.
-_PLAIN_SHARE, _MOST_PLAIN_TRIALS = 0.2, 200
+# Plain graphs are few and quickly searched; this share of the trials suffices for them. The cap,
+# and the share of a time limit, leave time for split graphs in a run with very many trials.
+_PLAIN_SHARE, _MOST_PLAIN_TRIALS, _PLAIN_TIME = 0.2, 200, 0.25
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Search:
         self._smallest = smallest_graph(self._graph, self._kept, settings.budget)
         self._problem = build_problem(log, settings.background, self._kept)
         self._pool = Pool(partial(Worker, self._problem, settings.budget, stop), jobs)
-        self._trials_before = 0
+        self._trials_before, self._hurried, self._saw_holdout = 0, False, False
         self.full_size = len(self._graph.rows) + len(set(self._graph.rows[:, 2].tolist())) + 1
         self.no_model_bits = self._problem.tree.no_model_bits / log.traces
         self.plain = Archive(settings.budget, self._problem.tree.no_model_bits)
@@ -72,28 +74,32 @@ class Search:
 
     def run(
         self,
-        warm_start: Sequence[ActionGraph] = (),
+        warm_start: WarmStart | None = None,
         storage: optuna.storages.BaseStorage | None = None,
         time_limit: float | None = None,
     ) -> None:
         """Fill the archives and the baselines."""
         log, trials, split = self._log, self._settings.trials, self._settings.split
+        warm_start = warm_start or WarmStart()
+        starts, self._saw_holdout = warm_start.graphs, warm_start.saw_holdout
         compile_kernels(partial(self._report, Progress("compiling", 0, trials)))
         self._stop.after(time_limit)
         plain_trials = (
             min(math.ceil(trials * _PLAIN_SHARE), _MOST_PLAIN_TRIALS) if split else trials
         )
 
-        plain_starts = warm_sweeps(log, [graph for graph in warm_start if not graph.is_split])
+        plain_starts = warm_sweeps(log, [graph for graph in starts if not graph.is_split])
         sweeps = [*plain_sweeps(self._graph, self._smallest), *self._recipe.more_plain_sweeps]
         self._sweep("plain", self.plain, sweeps + plain_starts)
         self._try("plain", self.plain, plain_trials, storage)
         self.overall.add(self.plain.finds())
         if split:
-            split_starts = warm_sweeps(log, [graph for graph in warm_start if graph.is_split])
+            split_starts = warm_sweeps(log, [graph for graph in starts if graph.is_split])
             sweeps = [*split_sweeps(), *self._recipe.more_split_sweeps]
             self._sweep("split", self.overall, sweeps + split_starts)
             self._try("split", self.overall, trials - plain_trials, storage)
+        if self._hurried:
+            self._stop.reason = self._stop.reason or "time limit"
 
     def _sweep(self, stage: Stage, archive: Archive, sweeps: list[Sweep]) -> None:
         def run(sweep: Sweep, worker: Worker) -> tuple[str, Curve, list[Find]]:
@@ -115,7 +121,7 @@ class Search:
         storage: optuna.storages.BaseStorage | None,
     ) -> None:
         """Run trials until the stage's study has this many, whoever ran them."""
-        split, running = stage == "split", deque[optuna.Trial]()
+        split, running = stage == "split", deque[Draw]()
         # No graph needs to be larger than the prefix tree, and no plain one than the full graph.
         largest = 2 * len(self._problem.prefixes) if split else self.full_size
         sizes = range(archive.frontier()[0].size, min(largest, archive.budget) + 1)
@@ -123,27 +129,26 @@ class Search:
 
         def searches(study: Study) -> Iterator[LocalSearch]:
             while study.finished + len(running) < trials and not self._stop():
-                trial, seed = study.ask()
-                running.append(trial)
-                yield suggest(trial, archive, sizes, split=split, work=work, seed=seed)
+                if self._settings.split and not split and self._stop.spent(_PLAIN_TIME):
+                    self._hurried = True
+                    return
+                running.append(draw := study.ask(search_space(split=split)))
+                yield local_search(draw.trial.params, draw.number, draw.seed, archive, sizes, work)
 
         if self._stop.reason == "lost storage":
             return
         try:
             with quiet_optuna():
-                study = Study(
-                    self._study_name(stage),
-                    storage,
-                    archive,
-                    self._problem.tree.end,
-                    self._recipe.sampler,
-                    self._seed(stage),
-                )
+                name, end = self._study_name(stage), self._problem.tree.end
+                stored = StoredStudy(name, storage, archive, end) if storage else None
+                study = Study(archive, stored, self._recipe.sampler, self._seed(stage))
                 if study.finished:
                     self._report(Progress("resuming", study.finished, trials))
                 for outcome in self._pool.run(searches(study)):
                     study.tell(running.popleft(), outcome)
                     self._tell_progress(stage, archive, min(study.finished, trials))
+                if stored:
+                    stored.close()
             self._trials_before += min(study.finished, trials)
         except STORAGE_ERRORS:
             self._stop.reason = "lost storage"
@@ -155,6 +160,8 @@ class Search:
         """Stored studies are found by this name, so it must stay as it is between releases."""
         s = self._settings
         key = [self._log.fingerprint, s.budget, s.split, s.seed, s.background, self._kept]
+        # Graphs that may have seen the held-out cases must not reach a run that has not.
+        key += ["saw holdout"] * self._saw_holdout
         return f"erel-{hashlib.sha256(json.dumps(key).encode()).hexdigest()[:20]}-{stage}"
 
     def _tell_progress(self, stage: Stage, archive: Archive, done: int) -> None:

@@ -1,12 +1,13 @@
 """One trial: what Optuna chooses, and the local search that follows from it."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import optuna
 from numpy.typing import NDArray
+from optuna.distributions import FloatDistribution
 
 from discovery.archive import Archive, Find
 from discovery.kernels import moves
@@ -54,30 +55,35 @@ def effort(problem: Problem, budget: int) -> int:
     return int(steps * (max(budget, 20) / 200) ** 0.75)
 
 
-def suggest(
-    trial: optuna.Trial, archive: Archive, sizes: range, *, split: bool, work: int, seed: int
+def search_space(*, split: bool) -> dict[str, FloatDistribution]:
+    """What a trial chooses: a target size, a starting graph, the heat, and the mix of moves."""
+    space = {
+        "shift": FloatDistribution(-0.02, 0.02),
+        "start": FloatDistribution(0.8, 1.25),
+        "heat": FloatDistribution(0.08, 0.8, log=True),
+        "admit": FloatDistribution(0.5, 2.0, log=True),
+    }
+    return space | {"reshape": FloatDistribution(0.5, 2.0, log=True)} if split else space
+
+
+def local_search(
+    chosen: Mapping[str, float], number: int, seed: int, archive: Archive, sizes: range, work: int
 ) -> LocalSearch:
-    """Let the trial choose a target among the sizes, a starting graph, the heat and the moves."""
+    """The search of the trial with this number, given its choices from `search_space`."""
     # Left to itself a sampler crowds some sizes and starves others, so the trial's number gives a
     # place among the sizes, by the golden ratio's evenly spread multiples, to choose near.
     # Places run a little past the end, for the largest size is the one that most users take.
-    place = 1.04 * (trial.number * _GOLDEN_RATIO % 1) + trial.suggest_float("shift", -0.02, 0.02)
+    place = 1.04 * (number * _GOLDEN_RATIO % 1) + chosen["shift"]
     target = sizes[max(0, min(int(place * len(sizes)), len(sizes) - 1))]
-    start = archive.best_within(target * trial.suggest_float("start", 0.8, 1.25))
-    heat = trial.suggest_float("heat", 0.08, 0.8, log=True)
-    weights = {
-        moves.ADMIT: trial.suggest_float("admit", 0.5, 2.0, log=True),
-        moves.DROP_ARC: 1.0,
-        moves.DROP_NODE: 0.15,
-    }
-    if split:
-        reshape = trial.suggest_float("reshape", 0.5, 2.0, log=True)
+    weights = {moves.ADMIT: chosen["admit"], moves.DROP_ARC: 1.0, moves.DROP_NODE: 0.15}
+    if split := "reshape" in chosen:
         shares = {moves.SPLIT: 0.3, moves.SPLIT_CHAIN: 0.3, moves.REDIRECT: 1.0, moves.MERGE: 0.3}
-        weights |= {move: reshape * share for move, share in shares.items()}
+        weights |= {move: chosen["reshape"] * share for move, share in shares.items()}
+    price, slack = archive.price(target), 3 + 0.05 * target
     return LocalSearch(
         seed,
-        start.structure,
+        archive.best_within(target * chosen["start"]).structure,
         archive.bits.copy(),
         moves.mix_of(weights, split=split),
-        Schedule(float(target), archive.price(target), 3 + 0.05 * target, heat, _FINAL_HEAT, work),
+        Schedule(float(target), price, slack, chosen["heat"], _FINAL_HEAT, work),
     )

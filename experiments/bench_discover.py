@@ -15,12 +15,13 @@ from experiments.public_logs import log_files
 REPEATS = 3
 DISCOVER = (sys.executable, "-c", "from discovery.cli import main; main()")
 PM4PY = "import sys, pm4py; pm4py.read_xes(sys.argv[1], variant='iterparse')"
-# Prints the seconds from the first sweep to the last trial.
+# Prints the seconds from the first sweep to the last trial. Given a folder, it uses SQLite.
 SEARCH_PHASE = """
 import sys, time, discovery
+storage = f"sqlite:///{sys.argv[3]}/{time.time_ns()}.db" if sys.argv[3:] else None
 began = {}
 note = lambda progress: began.setdefault(progress.stage, time.perf_counter())
-discovery.discover(sys.argv[1], jobs=int(sys.argv[2]), progress=note)
+discovery.discover(sys.argv[1], jobs=int(sys.argv[2]), storage=storage, progress=note)
 print(began["scoring"] - began["plain"])
 """
 COMPILATION = """
@@ -60,6 +61,8 @@ def main() -> None:
             for jobs in (1, 2):
                 command = (*python, SEARCH_PHASE, files[name], jobs)
                 commands[f"{name} search, --jobs {jobs}"] = command, f"{name} search, --jobs 2"
+            stored = (*python, SEARCH_PHASE, files[name], 2, scratch)
+            commands[f"{name} search, --storage"] = stored, f"{name} search, --jobs 2"
         commands["compilation"] = (*python, COMPILATION), peer
         commands["discover --help"] = (*DISCOVER, "--help"), peer
         commands["erel --help"] = (*python, "from erel.cli import main; main()", "--help"), peer

@@ -34,7 +34,10 @@ def command(
     models = [read_model(path) for path in paths]
     log = source.read()
     scores = [relevance(log, model, background) for model in models]
-    best = non_dominated([(m.size, s.bits) for m, s in zip(models, scores, strict=True)])
+    # An automaton's size counts other things than a graph's.
+    mixed = len(set(map(type, models))) > 1
+    sizes = [(model.to_graph() if mixed else model).size for model in models]
+    best = non_dominated([(n, round(s.bits, 9)) for n, s in zip(sizes, scores, strict=True)])
     rows = [
         {"model": path, "size": model.size, "bits": score.bits}
         | asdict(score)
@@ -51,6 +54,9 @@ def command(
     )
     if len(rows) > 1:
         click.echo("* No other of these models is as small and as good.")
+    if mixed:
+        as_graphs = ", ".join(map(str, sizes))
+        click.echo(f"  Automata were compared as graphs, which makes the sizes {as_graphs}.")
 
 
 def _print_table(rows: list[dict[str, Any]]) -> None:

@@ -9,7 +9,7 @@ from erel.errors import ModelError
 from erel.formats.lines import Lines
 from erel.formats.values import activity, arcs_of, number, simple
 from erel.graph import ActionGraph
-from erel.model import Model
+from erel.model import Model, require_model
 from erel.wording import quoted
 
 _LARGEST_SCALE = 10**15
@@ -21,6 +21,7 @@ def to_dfg(model: Model) -> tuple[dict[tuple[str, str], int], dict[str, int], di
 
     Raises `ModelError` for split nodes or an empty trace, which the triple cannot hold.
     """
+    require_model(model)
     graph = model.to_graph()
     if graph.is_split:
         label, nodes = Counter(graph.labels).most_common(1)[0]

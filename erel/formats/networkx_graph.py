@@ -6,7 +6,7 @@ from erel.errors import ModelError
 from erel.formats import node_link
 from erel.formats.values import activity, number
 from erel.graph import ActionGraph
-from erel.model import Model
+from erel.model import Model, require_model
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,6 +22,7 @@ def to_networkx(model: Model) -> "nx.DiGraph":
     """
     import networkx as nx
 
+    require_model(model)
     graph = model.to_graph()
     result = nx.DiGraph() if graph.coverage is None else nx.DiGraph(coverage=float(graph.coverage))
     totals = node_link.node_frequencies(graph)

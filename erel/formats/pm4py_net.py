@@ -6,7 +6,7 @@ from typing import Any
 
 from erel.errors import ErelError
 from erel.formats.petri_net import net_of
-from erel.model import Model
+from erel.model import Model, require_model
 
 
 def to_petri_net(model: Model) -> tuple[Any, Any, Any, dict[Any, Any]]:
@@ -14,6 +14,7 @@ def to_petri_net(model: Model) -> tuple[Any, Any, Any, dict[Any, Any]]:
 
     Raises `ErelError` if pm4py is not installed.
     """
+    require_model(model)
     try:
         # pm4py prints a banner when it is first imported.
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from erel.errors import ModelError
 from erel.graph import ActionGraph, Arc
-from erel.model import Model, reachable
+from erel.model import Model, reachable, require_model
 
 
 def with_branch(
@@ -19,6 +19,7 @@ def with_branch(
     node of the graph. What can no longer be reached is dropped.
     Raises `ModelError` if there is no such branch, or no other way on to take up the rest.
     """
+    require_model(model)
     if not 0 <= probability <= 1:
         raise ModelError(f"the branch's probability is {probability}; give one from 0 to 1")
     graph = model.to_graph()

@@ -7,7 +7,7 @@ from collections import defaultdict
 import numpy as np
 
 from erel.graph import ActionGraph, Arc
-from erel.model import Model
+from erel.model import Model, require_model
 from erel.simulation.branching import check_activity
 from erel.simulation.chain import chain_of
 
@@ -28,6 +28,7 @@ def without_activity(model: Model, activity: str) -> ActionGraph:
     warning then bounds the error.
     Raises `ModelError` if the model has no such activity, or can run forever.
     """
+    require_model(model)
     graph = model.to_graph()
     check_activity(graph, activity)
     chain_of(model)

@@ -114,3 +114,19 @@ def test_a_frontier_that_explains_little_says_what_to_try():
     log = random_log(Random(15), "abcdefghijklmnopqrstuvwxyz", variants=100, longest=30)
     log = erel.read_log([trace for trace, _ in log])
     assert "--top-activities" in discovery.discover(log, 40, trials=5).advice[0]
+
+
+def test_a_spoiled_holdout_is_remembered_from_start_to_start(tmp_path):
+    start = discovery.discover(orders(), 40, trials=0)
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="held out"):
+            discovery.discover(orders(), 40, trials=0, holdout=0.2, warm_start=start).save(tmp_path)
+        start = discovery.Frontier.load(tmp_path)
+        assert "may have seen the held-out cases" in start.advice[0]
+
+
+def test_an_automaton_is_compared_by_the_size_of_its_graph():
+    point = discovery.discover(orders(), 90, trials=0).best()
+    automaton = point.model.to_sdfa()
+    (compared,) = discovery.discover(orders(), 40, trials=0, compare=automaton).comparisons
+    assert compared.size == point.size != automaton.size

@@ -2,7 +2,9 @@ import signal
 import warnings
 from itertools import combinations, pairwise
 from random import Random
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import discovery
@@ -157,7 +159,7 @@ def test_a_point_serves_as_a_start_and_elsewhere_points_to_its_model():
     point = discovery.discover(log, trials=0).best()
     again = discovery.discover(log, trials=0, warm_start=point, compare=point)
     assert again.comparisons[0].bits == point.bits
-    with pytest.raises(AttributeError, match=r"point\.model"):
+    with pytest.raises(erel.ModelError, match="a point's `model`"):
         erel.relevance(log, point)
     with pytest.raises(erel.LogError, match="read_log"):
         erel.relevance("log.xes", point.model)
@@ -212,3 +214,27 @@ def test_ctrl_c_returns_the_best_so_far(jobs):
 def test_bad_settings_are_refused_with_the_fix(keywords, message):
     with pytest.raises(erel.ErelError, match=message):
         discovery.discover(words(ab=4), **keywords)
+
+
+def test_series_serve_as_lists():
+    models = discovery.discover(orders(), 40, trials=0).to_frame().model.tail(2)
+    keep = np.array(["Backorder", "Check credit"])
+    frontier = discovery.discover(
+        orders(), 40, trials=0, warm_start=models, compare=models, keep=keep
+    )
+    assert len(frontier.comparisons) == 2
+    assert set(keep) <= set(frontier[0].model.labels)
+
+
+def test_plain_graphs_leave_most_of_a_time_limit_to_split_ones(monkeypatch):
+    """Each plain trial takes a second of a made-up clock."""
+    reports = []
+
+    def seconds():
+        return max((p.done for p in reports if p.stage == "plain"), default=0)
+
+    monkeypatch.setattr("discovery.progress.time", SimpleNamespace(monotonic=seconds))
+    frontier = discovery.discover(orders(), 90, trials=150, time_limit=24, progress=reports.append)
+    assert 6 <= seconds() < 24
+    assert frontier.best().model.is_split
+    assert frontier.stopped == "time limit"

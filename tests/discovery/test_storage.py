@@ -88,12 +88,34 @@ def test_the_same_search_resumes_and_more_trials_extend_it(sqlite):
     assert all(longer.best(point.size).bits <= point.bits + 1e-9 for point in first)
 
 
-def test_a_warm_start_is_stored_for_the_runs_that_lack_it(sqlite):
+@pytest.mark.parametrize("earlier_trials", [0, 2])
+def test_a_warm_start_is_stored_for_the_runs_that_lack_it(sqlite, earlier_trials):
     log = random_log(Random(12), variants=60, longest=8)
     start = discovery.discover(log, 60, trials=40)
     assert discovery.discover(log, 60, trials=2).best().bits > start.best().bits
+    discovery.discover(log, 60, trials=earlier_trials, storage=sqlite)
     discovery.discover(log, 60, trials=2, warm_start=start, storage=sqlite)
     assert discovery.discover(log, 60, trials=2, storage=sqlite).best().bits <= start.best().bits
+    assert len(finished_trials(sqlite)) == 2
+
+
+def test_graphs_that_saw_the_held_out_cases_stay_out_of_a_clean_study(sqlite):
+    log, settings = random_log(Random(12), variants=60, longest=8), {"holdout": 0.2, "trials": 2}
+    start = discovery.discover(log, 60, trials=40)
+    with pytest.warns(UserWarning, match="held out"):
+        spoiled = discovery.discover(log, 60, warm_start=start, storage=sqlite, **settings)
+    clean = discovery.discover(log, 60, storage=sqlite, **settings)
+    assert clean.points == discovery.discover(log, 60, **settings).points != spoiled.points
+
+
+def test_a_study_deleted_mid_run_leaves_the_best_so_far(sqlite):
+    def delete(progress):
+        if progress.stage == "plain" and progress.done == 3:
+            optuna.delete_study(study_name=optuna.get_all_study_names(sqlite)[0], storage=sqlite)
+
+    frontier = discovery.discover(orders(), 60, storage=sqlite, progress=delete)
+    assert frontier.stopped == "lost storage"
+    assert frontier.best().coverage > 0.9
 
 
 def test_other_logs_and_settings_get_studies_of_their_own(sqlite):
@@ -147,18 +169,8 @@ def test_a_file_that_is_no_database_is_left_alone(tmp_path):
 
 
 def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, discover_process):
-    common = (
-        "--log",
-        EXAMPLE,
-        "--budget",
-        80,
-        "--trials",
-        120,
-        "--jobs",
-        1,
-        "--storage",
-        postgres.url,
-    )
+    common = ("--log", EXAMPLE, "--budget", 80, "--trials", 300, "--jobs", 1)
+    common += ("--storage", postgres.url)
     doomed, survivor = (discover_process(*common, "--out", tmp_path / name) for name in "ab")
     wait_for_trials(postgres.url, lambda trials: len({t.user_attrs["worker"] for t in trials}) == 2)
     assert doomed.poll() is None
@@ -171,7 +183,7 @@ def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, dis
         assert_valid_and_without_password(tmp_path / "b"),
         finished_trials(postgres.url),
     )
-    assert 120 <= len(trials) < 160
+    assert 300 <= len(trials) < 400
     assert len({trial.user_attrs["worker"] for trial in trials}) == 2
     for graph in (graph for trial in trials for graph in trial.user_attrs["graphs"]):
         size = len(graph["arcs"]) + len({target for _, _, target in graph["arcs"]}) + 1

@@ -69,6 +69,11 @@ def test_a_path_in_place_of_a_model_or_a_log_is_named(tmp_path):
     for use in (
         erel.simulate,
         erel.analyse,
+        erel.to_dfg,
+        erel.to_networkx,
+        erel.to_petri_net,
+        lambda path: erel.with_branch(path, "a", "b", 1),
+        lambda path: erel.without_activity(path, "a"),
         lambda path: erel.relevance(log, path),
         lambda path: erel.draw(path, tmp_path / "map.svg"),
         lambda path: erel.write_model(path, tmp_path / "copy.json"),

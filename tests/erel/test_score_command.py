@@ -77,3 +77,11 @@ def test_retune_names_the_model_that_no_trace_fits(cli):
     result = cli("erel", "retune", "--log", "log.csv", "--model", "z.json", "--out", "new.json")
     assert result.code == 2
     assert "error: z.json: no trace of the log fits" in result.err
+
+
+def test_a_model_does_not_beat_itself_by_being_saved_as_an_automaton(cli):
+    erel.write_model(erel.read_model("even.json"), "even.sdfa")
+    result = cli("erel", "score", "--log", "log.csv", "--json", "--model", "even.json", "even.sdfa")
+    graph, automaton = map(json.loads, result.out.splitlines())
+    assert automaton["size"] < graph["size"]
+    assert graph["non_dominated"] and automaton["non_dominated"]

@@ -1,0 +1,143 @@
+"""A study in a database, whose trials carry the graphs that they found."""
+
+import os
+import socket
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+import optuna
+from optuna.exceptions import StorageInternalError
+from optuna.study import StudyDirection
+from optuna.trial import TrialState, create_trial
+
+from discovery.archive import Archive, Find
+from discovery.kernels.state import END, START
+from discovery.structures import canonical
+from erel import ErelError
+
+VERSION = 1
+DIRECTIONS = (StudyDirection.MINIMIZE, StudyDirection.MINIMIZE)
+
+# Seconds between looks at what other workers have found. A look costs as much as a short trial.
+_LOOK_EVERY = 0.5
+
+
+@contextmanager
+def _still_there() -> Iterator[None]:
+    """Optuna raises `KeyError` once a study has been deleted."""
+    try:
+        yield
+    except KeyError as error:
+        raise StorageInternalError("the study is gone") from error
+
+
+class StoredStudy:
+    """Keeps an archive and a stored study in step, in both directions.
+
+    begun: how many trials any run had begun at the last look.
+    Raises `ErelError` if the study is damaged, or has another format.
+    """
+
+    def __init__(
+        self, name: str, storage: optuna.storages.BaseStorage, archive: Archive, end_symbol: int
+    ) -> None:
+        self._storage, self._archive, self._end = storage, archive, end_symbol
+        self._in_storage = Archive(archive.budget, archive.no_model_bits)
+        self._taken_in: set[int] = set()
+        self._ids: dict[int, int] = {}
+        self.begun = self.finished = 0
+        self._study = optuna.create_study(
+            study_name=name, storage=storage, directions=DIRECTIONS, load_if_exists=True
+        )
+        self._id = storage.get_study_id_from_name(name)
+        version = self._study.user_attrs.get("version")
+        if version is None:
+            self._study.set_user_attr("version", VERSION)
+        elif version != VERSION:
+            raise ErelError(
+                f"the stored study {name} has format {version}, and this erel knows format "
+                f"{VERSION}; upgrade erel, or use another database"
+            )
+        self._look()
+
+    @_still_there()
+    def begin(self, trial: optuna.Trial) -> int:
+        """Enter a running trial with these parameters, and return its number in the study."""
+        running = create_trial(
+            state=TrialState.RUNNING,
+            params=trial.params,
+            distributions=trial.distributions,
+            user_attrs={"worker": f"{socket.gethostname()}:{os.getpid()}"},
+        )
+        trial_id = self._storage.create_new_trial(self._id, running)
+        number = self._storage.get_trial_number_from_id(trial_id)
+        self._ids[number] = trial_id
+        return number
+
+    @_still_there()
+    def finish(self, number: int, values: Sequence[float] | None) -> None:
+        """Complete a trial, or fail one that has no values."""
+        trial_id = self._ids.pop(number)
+        if values is None:
+            self._storage.set_trial_state_values(trial_id, TrialState.FAIL)
+            return
+        self._storage.set_trial_user_attr(trial_id, "graphs", self._new_graphs())
+        self._storage.set_trial_state_values(trial_id, TrialState.COMPLETE, values)
+        self._taken_in.add(number)
+        self.finished += 1
+        if time.monotonic() >= self._next_look:
+            self._look()
+
+    @_still_there()
+    def close(self) -> None:
+        """Look once more. Graphs that no trial has stored go into a pruned one, as it is no run."""
+        self._look()
+        if graphs := self._new_graphs():
+            carrier = create_trial(state=TrialState.PRUNED, user_attrs={"graphs": graphs})
+            self._storage.create_new_trial(self._id, carrier)
+
+    def _new_graphs(self) -> list[dict[str, object]]:
+        """The frontier's graphs that the study lacks, be they of trials, sweeps or warm starts."""
+        finds = self._in_storage.add(self._archive.frontier())
+        return [{"bits": find.bits, "arcs": canonical(find.structure).tolist()} for find in finds]
+
+    def _look(self) -> None:
+        """Take in the trials that other runs have finished."""
+        trials = self._study.get_trials(deepcopy=False)
+        self.begun, self._next_look = len(trials), time.monotonic() + _LOOK_EVERY
+        for trial in trials:
+            has_graphs = trial.state in (TrialState.COMPLETE, TrialState.PRUNED)
+            if has_graphs and trial.number not in self._taken_in:
+                try:
+                    finds = [self._checked(graph) for graph in trial.user_attrs["graphs"]]
+                except (LookupError, TypeError, ValueError, OverflowError) as error:
+                    raise ErelError(
+                        f"trial {trial.number} of the stored study {self._study.study_name} is "
+                        "damaged; delete the study, or use another database"
+                    ) from error
+                self._archive.add(finds)
+                self._in_storage.add(finds)
+                self._taken_in.add(trial.number)
+                self.finished += trial.state == TrialState.COMPLETE
+
+    def _checked(self, graph: dict[str, object]) -> Find:
+        """Kernels do not check their indices, so a stored graph is checked here."""
+        rows = canonical(np.array(graph["arcs"], np.int16))
+        sources, symbols, targets = rows.T
+        nodes = len(set(targets.tolist())) + 1
+        valid = (
+            (
+                (symbols >= 0)
+                & (symbols <= self._end)
+                & ((symbols == self._end) == (targets == END))
+            ).all()
+            and START not in targets
+            and set(sources.tolist()) == {START, *targets.tolist()} - {END}
+            and len(np.unique(rows[:, 1:], axis=0)) == nodes - 1
+            and len(np.unique(rows[:, :2], axis=0)) == len(rows)
+        )
+        if not valid or not isinstance(graph["bits"], float):
+            raise ValueError("not a graph")
+        return Find(nodes + len(rows), graph["bits"], rows)
