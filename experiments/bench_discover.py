@@ -1,18 +1,21 @@
 """The whole `discover` command against the time that pm4py needs merely to read BPIC 2012.
 
-Writes results/discover_speed.csv. Every run is a process of its own; times are medians.
+Writes results/discover_speed.csv. Every run is a process of its own; times are medians, and
+a ratio is the median of those within each round.
 """
 
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
+from operator import truediv
 from pathlib import Path
 from statistics import median
 
 from experiments.measuring import Measurement, measure, write_results
 from experiments.public_logs import log_files
 
-REPEATS = 3
+# The search phase is short, and so at the mercy of a slow spell.
+ROUNDS, SEARCH_ROUNDS = 3, 9
 DISCOVER = (sys.executable, "-c", "from discovery.cli import main; main()")
 PM4PY = "import sys, pm4py; pm4py.read_xes(sys.argv[1], variant='iterparse')"
 # Prints the seconds from the first sweep to the last trial. Given a folder, it uses SQLite.
@@ -38,8 +41,10 @@ def run_all(
 ) -> dict[str, list[Measurement]]:
     """Run the commands in turn, several times, so that a slow spell hits them all."""
     runs: dict[str, list[Measurement]] = {name: [] for name in commands}
-    for repeat in range(REPEATS):
+    for repeat in range(SEARCH_ROUNDS):
         for name, command in commands.items():
+            if repeat >= ROUNDS and SEARCH_PHASE not in command:
+                continue
             cold = {"NUMBA_CACHE_DIR": str(scratch / f"cache{repeat}")}
             runs[name].append(measure(command, env=cold if name == "compilation" else None))
     return runs
@@ -69,14 +74,14 @@ def main() -> None:
         measure((*python, COMPILATION))
         runs = run_all({name: command for name, (command, _) in commands.items()}, Path(scratch))
 
-    def seconds(name: str) -> float:
+    def seconds(name: str) -> list[float]:
         self_timed = {SEARCH_PHASE, COMPILATION} & {*commands[name][0]}
-        return median(float(run.output) if self_timed else run.seconds for run in runs[name])
+        return [float(run.output) if self_timed else run.seconds for run in runs[name]]
 
     rows = [
-        {"run": name, "seconds": round(seconds(name), 2)}
-        | {"ratio": round(seconds(name) / seconds(against), 2), "against": against}
-        | {"peak_mb": round(max(run.peak_mb for run in runs[name]))}
+        {"run": name, "seconds": round(median(seconds(name)), 2)}
+        | {"ratio": round(median(map(truediv, seconds(name), seconds(against))), 2)}
+        | {"against": against, "peak_mb": round(max(run.peak_mb for run in runs[name]))}
         for name, (_, against) in commands.items()
     ]
     print(write_results("discover_speed", rows).read_text())
