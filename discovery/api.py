@@ -88,7 +88,6 @@ def discover(
             notes=whole.notes,
             log=searched,
             held_out=held_out,
-            saw_holdout=starts.saw_holdout,
             compare=others,
             stopped=stop.reason,
             report=report,

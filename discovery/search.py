@@ -65,7 +65,8 @@ class Search:
         self._smallest = smallest_graph(self._graph, self._kept, settings.budget)
         self._problem = build_problem(log, settings.background, self._kept)
         self._pool = Pool(partial(Worker, self._problem, settings.budget, stop), jobs)
-        self._trials_before, self._hurried, self._saw_holdout = 0, False, False
+        self._trials_before, self._hurried = 0, False
+        self.saw_holdout = False
         self.full_size = len(self._graph.rows) + len(set(self._graph.rows[:, 2].tolist())) + 1
         self.no_model_bits = self._problem.tree.no_model_bits / log.traces
         self.plain = Archive(settings.budget, self._problem.tree.no_model_bits)
@@ -81,7 +82,7 @@ class Search:
         """Fill the archives and the baselines."""
         log, trials, split = self._log, self._settings.trials, self._settings.split
         warm_start = warm_start or WarmStart()
-        starts, self._saw_holdout = warm_start.graphs, warm_start.saw_holdout
+        starts, self.saw_holdout = warm_start.graphs, warm_start.saw_holdout
         compile_kernels(partial(self._report, Progress("compiling", 0, trials)))
         self._stop.after(time_limit)
         plain_trials = (
@@ -161,7 +162,7 @@ class Search:
         s = self._settings
         key = [self._log.fingerprint, s.budget, s.split, s.seed, s.background, self._kept]
         # Graphs that may have seen the held-out cases must not reach a run that has not.
-        key += ["saw holdout"] * self._saw_holdout
+        key += ["saw holdout"] * self.saw_holdout
         return f"erel-{hashlib.sha256(json.dumps(key).encode()).hexdigest()[:20]}-{stage}"
 
     def _tell_progress(self, stage: Stage, archive: Archive, done: int) -> None:

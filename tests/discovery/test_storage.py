@@ -183,7 +183,7 @@ def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, dis
         assert_valid_and_without_password(tmp_path / "b"),
         finished_trials(postgres.url),
     )
-    assert 300 <= len(trials) < 400
+    assert 300 <= len(trials) < 340
     assert len({trial.user_attrs["worker"] for trial in trials}) == 2
     for graph in (graph for trial in trials for graph in trial.user_attrs["graphs"]):
         size = len(graph["arcs"]) + len({target for _, _, target in graph["arcs"]}) + 1
