@@ -1,6 +1,6 @@
 from .api import discover
 from .frontier import Frontier
-from .points import Comparison, LogFacts, Point
+from .outcome.points import Comparison, LogFacts, Point
 from .progress import Progress
 
 __all__ = ["Comparison", "Frontier", "LogFacts", "Point", "Progress", "discover"]

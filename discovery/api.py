@@ -2,16 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
 from pathlib import Path
 
 from discovery.frontier import Frontier
-from discovery.given import Others, Starts, named_models, starting_graphs
-from discovery.holdout import split_log
 from discovery.progress import Progress, Stop
-from discovery.settings import HoldoutBy, Pick, Settings, whole_number
-from erel import ErelError, read_log
-from erel.background_names import Background
+from discovery.search.holdout import split_log
+from discovery.settings import HoldoutBy, Pick, Settings, kept_names, seconds, threads
+from discovery.user_models import Others, Starts, named_models, starting_models
+from erel import read_log
+from erel.measure.background_names import Background
 
 
 def discover(
@@ -57,42 +56,29 @@ def discover(
     Raises `ErelError` for bad input, or a budget too small for any model.
     """
     # Numba and Optuna take a second to load.
-    from discovery.assembling import assemble
-    from discovery.search import Search
-    from discovery.storage import close_storage, open_storage
+    from discovery.search.build_result import build_result
+    from discovery.search.run import Search
+    from discovery.search.studies.storage import opened_storage
 
-    kept = (keep,) if isinstance(keep, str) else tuple(map(str, () if keep is None else keep))
+    kept = kept_names(keep)
     settings = Settings(budget, split, trials, seed, background, kept, holdout, holdout_by, pick)
-    jobs = _cores() if jobs is None else whole_number("jobs", jobs, 1)
-    if time_limit is not None and not time_limit >= 0:
-        raise ErelError(f"the time limit is {time_limit}; give a number of seconds from 0 on")
+    jobs, time_limit = threads(jobs), seconds(time_limit)
     report, stop = progress or (lambda _: None), Stop()
 
     whole = read_log(log, timestamps=holdout_by == "time")
     searched, held_out = split_log(whole, settings)
-    starts = starting_graphs(searched, () if warm_start is None else warm_start, settings)
-    others = named_models(() if compare is None else compare)
+    starts = starting_models(searched, warm_start, settings)
+    others = named_models(compare)
     search = Search(searched, settings, jobs=jobs, stop=stop, report=report)
-    with ExitStack() as stack:
-        database = None if storage is None else open_storage(storage)
-        if database is not None:
-            stack.callback(close_storage, database)
-        stack.enter_context(stop.on_interrupt(lambda: report(Progress("stopping", 0, 0))))
+    with opened_storage(storage) as database, stop.on_interrupt(report):
         search.run(starts, database, time_limit)
-        return assemble(
-            search,
-            settings,
-            name=str(name)
-            if name
-            else (Path(log).name if isinstance(log, str | os.PathLike) else "log"),
-            notes=whole.notes,
-            log=searched,
-            held_out=held_out,
-            compare=others,
-            stopped=stop.reason,
-            report=report,
+        result = build_result(
+            search, name=_name(log, name), notes=whole.notes, held_out=held_out, compare=others
         )
+    return Frontier.of(result)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _name(log: object, name: str | None) -> str:
+    if name:
+        return str(name)
+    return Path(log).name if isinstance(log, str | os.PathLike) else "log"

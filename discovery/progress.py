@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Literal
 
-Stage = Literal["compiling", "plain", "split", "resuming", "stopping", "scoring"]
+Phase = Literal["compiling", "plain", "split", "resuming", "stopping", "scoring"]
 StopReason = Literal["time limit", "interrupt", "lost storage"]
 
 
@@ -21,7 +21,7 @@ class Progress:
     trials found in the storage; and "stopping", which is sent from within the Ctrl-C handler.
     """
 
-    stage: Stage
+    stage: Phase
     done: int
     total: int
     bits: float | None = None
@@ -49,7 +49,7 @@ class Stop:
         return self.reason is not None
 
     @contextmanager
-    def on_interrupt(self, acknowledge: Callable[[], None]) -> Iterator[None]:
+    def on_interrupt(self, report: Callable[[Progress], None]) -> Iterator[None]:
         """Within the block, a first Ctrl-C asks to stop, and a second acts as it always does."""
         previous = signal.getsignal(signal.SIGINT)
         if threading.current_thread() is not threading.main_thread() or not callable(previous):
@@ -59,7 +59,7 @@ class Stop:
         def interrupt(*_: object) -> None:
             self.reason = "interrupt"
             signal.signal(signal.SIGINT, previous)
-            acknowledge()
+            report(Progress("stopping", 0, 0))
 
         signal.signal(signal.SIGINT, interrupt)
         try:

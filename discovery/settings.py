@@ -1,11 +1,13 @@
 """What a user can ask of a search, and the limits of it."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Literal, get_args
 
 from erel import ErelError
-from erel.background_names import BACKGROUNDS, Background
+from erel.measure.background_names import BACKGROUNDS, Background
 
 Pick = Literal["best", "knee", "mdl", "holdout"]
 HoldoutBy = Literal["random", "time"]
@@ -58,3 +60,22 @@ def whole_number(name: str, value: object, least: int) -> int:
     if not isinstance(value, Integral) or int(value) < least:
         raise ErelError(f"{name} is {value!r}; give a whole number from {least} on")
     return int(value)
+
+
+def kept_names(keep: str | Iterable[str] | None) -> tuple[str, ...]:
+    """The activities to keep, however they were given."""
+    return (keep,) if isinstance(keep, str) else tuple(map(str, () if keep is None else keep))
+
+
+def threads(jobs: int | None) -> int:
+    """The threads to search with: by default one for each core that the process may use."""
+    if jobs is not None:
+        return whole_number("jobs", jobs, 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def seconds(time_limit: float | None) -> float | None:
+    """The time limit. Raises `ErelError` if it is negative or not a number."""
+    if time_limit is not None and not time_limit >= 0:
+        raise ErelError(f"the time limit is {time_limit}; give a number of seconds from 0 on")
+    return time_limit

@@ -3,14 +3,14 @@ from .errors import ErelError, LivelockWarning, LogError, ModelError
 from .formats import read_model, write_model
 from .formats.dfg import from_dfg, to_dfg
 from .formats.networkx_graph import from_networkx, to_networkx
-from .formats.pm4py_net import to_petri_net
-from .graph import ActionGraph, Arc
+from .formats.petri.pm4py_net import to_petri_net
 from .log import EventLog
-from .measure import Relevance, VariantCost, relevance, variant_costs
-from .model import Model
+from .measure.relevance import Relevance, VariantCost, relevance, variant_costs
+from .measure.retuning import retune
+from .models.graph import ActionGraph, Arc
+from .models.model import Model
+from .models.sdfa import SDFA, Transition
 from .readers import read_log
-from .retuning import retune
-from .sdfa import SDFA, Transition
 from .simulation.analysis import Analysis, analyse
 from .simulation.branching import with_branch
 from .simulation.sampling import simulate, simulate_frame

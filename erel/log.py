@@ -195,3 +195,19 @@ def closed_symbols(log: EventLog) -> tuple[NDArray[np.int32], NDArray[np.int64]]
     """The log's symbols and offsets with the end symbol, `len(activities)`, after each variant."""
     symbols = np.insert(log.symbols, log.offsets[1:], len(log.activities))
     return symbols, log.offsets + np.arange(len(log.offsets))
+
+
+def symbol_counts(log: EventLog, counts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """How often each activity, and last the end symbol, occurs if variants have these counts."""
+    symbols, offsets = closed_symbols(log)
+    totals = np.zeros(len(log.activities) + 1, np.int64)
+    np.add.at(totals, symbols, np.repeat(counts, np.diff(offsets)))
+    return totals
+
+
+def full_size(log: EventLog) -> int:
+    """Nodes + arcs of the log's unpruned directly-follows graph."""
+    symbols = closed_symbols(log)[0].astype(np.int64)
+    # The end symbol of the variant before stands for the start.
+    arcs = np.unique(np.roll(symbols, 1) * (len(log.activities) + 1) + symbols)
+    return len(arcs) + len(np.unique(symbols)) + 1

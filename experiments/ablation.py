@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 
 import erel
 from discovery.progress import Stop
-from discovery.search import Recipe, Search
+from discovery.search.run import Recipe, Search
+from discovery.search.space import Sweep
+from discovery.search.strict.sweeps import shrink
+from discovery.search.strict.sweeps.contexts import context_graph
 from discovery.settings import Settings
-from discovery.sweeps import Sweep, shrink
-from discovery.sweeps.contexts import context_graph
 from experiments.curves import BUDGET, SMALLEST, bits_within
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
@@ -38,8 +39,8 @@ def variants(log: erel.EventLog) -> dict[str, tuple[Settings, Recipe]]:
         "default": (Settings(), Recipe()),
         "five times the trials": (Settings(trials=1000), Recipe()),
         "random sampling": (Settings(), Recipe(sampler=random_sampler)),
-        "with a greedy pruning sweep": (Settings(), Recipe(more_plain_sweeps=(pruning,))),
-        "with k-gram starts": (Settings(), Recipe(more_split_sweeps=tuple(k_grams))),
+        "with a greedy pruning sweep": (Settings(), Recipe(more_sweeps={"plain": [pruning]})),
+        "with k-gram starts": (Settings(), Recipe(more_sweeps={"split": list(k_grams)})),
         **{
             f"without {sweep}": (Settings(), Recipe(without_sweeps=(sweep,)))
             for sweep in ("greedy growing", "merging by bits")
@@ -56,8 +57,8 @@ def search_bits(log: erel.EventLog, settings: Settings, recipe: Recipe) -> NDArr
     """The best bits within each size."""
     search = Search(log, settings, jobs=2, stop=Stop(), report=lambda _: None, recipe=recipe)
     search.run()
-    curve = [(find.size, find.bits / log.traces) for find in search.overall.frontier()]
-    return bits_within(curve, search.no_model_bits)[SMALLEST:]
+    curve = [(find.size, find.bits / log.traces) for find in search.archives[-1].frontier()]
+    return bits_within(curve, search.space.no_model_bits / log.traces)[SMALLEST:]
 
 
 def main() -> None:

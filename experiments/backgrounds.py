@@ -2,7 +2,7 @@
 
 import discovery
 import erel
-from erel.background_names import BACKGROUNDS
+from erel.measure.background_names import BACKGROUNDS
 from experiments.curves import CHECKPOINTS, curve_of, plot_panels
 from experiments.measuring import write_results
 from experiments.public_logs import log_files

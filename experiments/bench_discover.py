@@ -29,7 +29,7 @@ print(began["scoring"] - began["plain"])
 """
 COMPILATION = """
 import time
-from discovery.compiling import compile_kernels
+from discovery.search.strict.space import compile_kernels
 start = time.perf_counter()
 compile_kernels(lambda: None)
 print(time.perf_counter() - start)

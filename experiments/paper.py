@@ -10,8 +10,8 @@ from dataclasses import asdict
 import numpy as np
 
 import erel
-from discovery.sweeps.contexts import context_graph
-from discovery.sweeps.filters import dfm_peel
+from discovery.search.strict.sweeps.contexts import context_graph
+from discovery.search.strict.sweeps.filters import dfm_peel
 from erel.log import with_counts
 from experiments.curves import plot_panels
 from experiments.graphs import full_graph

@@ -12,8 +12,8 @@ import numpy as np
 from aalpy.learning_algs import run_Alergia
 
 import erel
-from discovery.sweeps.contexts import context_graph
-from discovery.sweeps.filters import dfm_peel
+from discovery.search.strict.sweeps.contexts import context_graph
+from discovery.search.strict.sweeps.filters import dfm_peel
 from erel.log import with_counts
 from experiments.curves import BUDGET
 from experiments.graphs import full_graph

@@ -5,13 +5,13 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
-from discovery.progress import Progress, Stage
+from discovery.progress import Phase, Progress
 from erel.cli.terminal import console, note
 from erel.wording import counted
 
 Show = Callable[[Progress], None]
 
-_STAGES: dict[Stage, str] = {
+_STAGES: dict[Phase, str] = {
     "plain": "Searching plain graphs",
     "split": "Searching split graphs",
     "scoring": "Scoring the frontier",

@@ -10,9 +10,11 @@ import click
 
 from discovery.api import discover
 from discovery.cli.progress_bar import progress_bar
-from discovery.folder import describe_run, figures
 from discovery.frontier import Frontier
-from discovery.ownership import claim
+from discovery.outcome.points import figures
+from discovery.output.folder import describe_run
+from discovery.output.overwriting import claim
+from discovery.output.places import place_of
 from erel import ErelError
 from erel.cli.log_options import LogSource
 from erel.cli.terminal import note, printable
@@ -67,8 +69,9 @@ def _as_text(frontier: Frontier, folder: Path) -> str:
         "model.json": f"the pick (size {picked.size}, {picked.bits:.3f} bits); model.svg shows it",
         "frontier.csv": f"all {len(frontier)} models, which are in models/",
     }
-    if frontier.settings["split"]:
-        files["frontier-plain.csv"] = "the models without split nodes, which are in plain/"
+    for stage, _ in frontier.by_stage[:-1]:
+        table, subfolder = place_of(stage)
+        files[table] = f"{stage.models}, which are in {subfolder}/"
     lines = (f"  {name:19} {purpose}" for name, purpose in files.items())
     return "\n".join([str(frontier), "", f"Written to {folder}:", *lines])
 

@@ -12,7 +12,7 @@ from erel.cli.named_files import check_distinct, naming
 from erel.cli.terminal import console, note, printable
 from erel.cli.what_if import Branch, changed, what_if_options
 from erel.formats import read_model, write_model
-from erel.model import Model
+from erel.models.model import Model
 from erel.simulation.analysis import Analysis, analyse
 from erel.simulation.sampling import coverage_notes
 

@@ -4,10 +4,9 @@ import json
 
 import click
 
-from erel.backgrounds import symbol_counts
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.terminal import printable
-from erel.log import EventLog
+from erel.log import EventLog, symbol_counts
 
 _SHOWN = 10
 _STEPS_SHOWN = 8

@@ -2,7 +2,7 @@
 
 import click
 
-from erel.background_names import BACKGROUNDS
+from erel.measure.background_names import BACKGROUNDS
 
 background_option = click.option(
     "--background",

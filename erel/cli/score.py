@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from erel import read_model, relevance
-from erel.background_names import Background
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.options import ManyValuesCommand, background_option
 from erel.cli.terminal import console, printable
-from erel.measure import non_dominated
+from erel.measure.background_names import Background
+from erel.measure.relevance import non_dominated
 from erel.wording import share
 
 
@@ -36,7 +36,7 @@ def command(
     scores = [relevance(log, model, background) for model in models]
     # An automaton's size counts other things than a graph's.
     mixed = len(set(map(type, models))) > 1
-    sizes = [(model.to_graph() if mixed else model).size for model in models]
+    sizes = [(model.drawn() if mixed else model).size for model in models]
     best = non_dominated([(n, round(s.bits, 9)) for n, s in zip(sizes, scores, strict=True)])
     rows = [
         {"model": path, "size": model.size, "bits": score.bits}

@@ -7,8 +7,8 @@ import click
 
 from erel.errors import ModelError
 from erel.formats.values import activity
-from erel.graph import ActionGraph
-from erel.model import Model
+from erel.models.graph import ActionGraph
+from erel.models.model import Model
 from erel.simulation.branching import with_branch
 from erel.simulation.skipping import without_activity
 
@@ -39,7 +39,7 @@ def what_if_options(callback: Callable[..., Any]) -> Callable[..., Any]:
 def changed(model: Model, branches: Iterable[Branch], removals: Iterable[str]) -> Model:
     """The model after the changes, in order; the model itself if there are none."""
     for source, target, probability in branches:
-        graph = model.to_graph()
+        graph = model.drawn()
         model = with_branch(
             graph, _source(graph, source), _activity(graph, target, "end"), _share(probability)
         )

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from erel.errors import ErelError
 from erel.files import StrPath, replacing
-from erel.model import Model, require_model
+from erel.models.model import Model, require_model
 
 FORMATS = ("svg", "png", "pdf")
 

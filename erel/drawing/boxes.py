@@ -8,7 +8,7 @@ from erel.drawing.contexts import contexts
 from erel.drawing.flows import Flow
 from erel.drawing.picture import DETAIL_SIZE, LINE_HEIGHT, NAME_SIZE, TINTS, Box, Line, Tint
 from erel.drawing.text import width, wrap
-from erel.graph import ActionGraph
+from erel.models.graph import ActionGraph
 
 _ROOM = 175.0
 _GAP = 7

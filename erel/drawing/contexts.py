@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, zip_longest
 
 from erel.drawing.flows import Flow
-from erel.graph import ActionGraph
+from erel.models.graph import ActionGraph
 
 _MOST_CLUES = 2
 _RIVAL_SHARE = 0.2

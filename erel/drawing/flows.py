@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erel.graph import ActionGraph
+from erel.models.graph import ActionGraph
 
 # Long enough for widths and rankings, and an end even if the model can run forever.
 _LONGEST_WALK = 1000

@@ -12,8 +12,8 @@ from erel.drawing.flows import Flow, are_counts, flows
 from erel.drawing.labels import place_labels
 from erel.drawing.picture import Arrow, Picture, Tint
 from erel.drawing.text import percent
-from erel.graph import ActionGraph
-from erel.model import Model
+from erel.models.graph import ActionGraph
+from erel.models.model import Model
 
 _MARGIN = 32
 _POINTS_PER_INCH = 72
@@ -26,7 +26,7 @@ Route = tuple[tuple[complex, ...], complex]
 
 def pictures(models: Sequence[Model]) -> list[Picture]:
     """The models laid out top to bottom, with one colour for an activity in all of them."""
-    graphs = [model.to_graph() for model in models]
+    graphs = [model.drawn() for model in models]
     tint = tints(graphs)
     # An automaton has no counts, even if its graph's frequencies happen to look like them.
     sketches = [

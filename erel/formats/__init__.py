@@ -10,7 +10,7 @@ from erel.errors import ModelError
 from erel.files import StrPath, write_text
 from erel.formats.opening import decode, refusal
 from erel.log import EventLog
-from erel.model import Model, require_model
+from erel.models.model import Model, require_model
 
 MAX_BYTES = 256 << 20
 _HEAD_BYTES = 1 << 16
@@ -34,10 +34,10 @@ FORMATS = (
     Format(".json", "graph_json", r'\s*[{/].*"(nodes|arcs|format)"\s*:'),
     Format(".sdfa", "sdfa_json", r'\s*([{/].*"(initialState|transitions)"\s*:|\[\s*[{\]])'),
     Format(".sdfm", "sdfm", rf"(?i){_COMMENTS}stochastic\s+directly\s+follows\s+model"),
-    Format(".slpn", "slpn", rf"(?i){_COMMENTS}stochastic\s+labelled\s+Petri\s+net"),
-    Format(".pnml", "pnml", r"\s*(<.*)?<([\w.-]+:)?pnml[\s>]"),
+    Format(".slpn", "petri.slpn", rf"(?i){_COMMENTS}stochastic\s+labelled\s+Petri\s+net"),
+    Format(".pnml", "petri.pnml", r"\s*(<.*)?<([\w.-]+:)?pnml[\s>]"),
     Format(".dfg", "dfg", r"\s*[0-9]+[^\S\n]*\n"),
-    Format(".bpmn", "bpmn"),
+    Format(".bpmn", "bpmn.process"),
     Format(".graphml", "graphml"),
     Format(".dot", "dot"),
 )
@@ -78,7 +78,7 @@ def write_model(model: Model, path: StrPath, *, timing_from: EventLog | None = N
     found = format_for(path, timed=timing_from is not None)
     try:
         if found.extension == ".bpmn":
-            from erel.formats.prosimos import scenario
+            from erel.formats.bpmn.prosimos import scenario
 
             diagram, parameters = scenario(model, timing_from)
             texts = {Path(path): diagram, Path(path).with_suffix(".prosimos.json"): parameters}

@@ -8,8 +8,8 @@ from fractions import Fraction
 from erel.errors import ModelError
 from erel.formats.lines import Lines
 from erel.formats.values import activity, arcs_of, number, simple
-from erel.graph import ActionGraph
-from erel.model import Model, require_model
+from erel.models.graph import ActionGraph
+from erel.models.model import Model, require_model
 from erel.wording import quoted
 
 _LARGEST_SCALE = 10**15
@@ -22,7 +22,7 @@ def to_dfg(model: Model) -> tuple[dict[tuple[str, str], int], dict[str, int], di
     Raises `ModelError` for split nodes or an empty trace, which the triple cannot hold.
     """
     require_model(model)
-    graph = model.to_graph()
+    graph = model.drawn()
     if graph.is_split:
         label, nodes = Counter(graph.labels).most_common(1)[0]
         raise ModelError(
@@ -104,7 +104,7 @@ def loads(text: str) -> ActionGraph:
 def dumps(model: Model) -> str:
     """The text of a `.dfg` file."""
     arcs, starts, ends = to_dfg(model)
-    index = {label: i for i, label in enumerate(model.to_graph().labels)}
+    index = {label: i for i, label in enumerate(model.drawn().labels)}
     for label in index:
         if not label.strip() or "\n" in label or "\r" in label:
             raise ModelError(

@@ -1,7 +1,7 @@
 """Graphviz DOT, with exact frequencies and probabilities as attributes."""
 
 from erel.formats.networkx_graph import to_networkx
-from erel.model import Model
+from erel.models.model import Model
 
 # Graphviz reads backslash sequences and HTML entities in labels.
 _ESCAPES = str.maketrans(

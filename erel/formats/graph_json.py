@@ -8,8 +8,8 @@ from erel.errors import ModelError
 from erel.formats import node_link
 from erel.formats.json_text import entries, member, parse
 from erel.formats.values import activity, number, whole
-from erel.graph import ActionGraph
-from erel.model import Model
+from erel.models.graph import ActionGraph
+from erel.models.model import Model
 from erel.wording import quoted
 
 FORMAT = "erel-graph"
@@ -52,7 +52,7 @@ def from_document(document: object) -> ActionGraph:
 
 def dumps(model: Model) -> str:
     """The text of a model file."""
-    document = to_document(model.to_graph())
+    document = to_document(model.drawn())
     return json.dumps(document, ensure_ascii=False, separators=(",", ":")) + "\n"
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from erel.errors import ModelError
 from erel.formats import node_link
 from erel.formats.values import activity, number
-from erel.graph import ActionGraph
-from erel.model import Model, require_model
+from erel.models.graph import ActionGraph
+from erel.models.model import Model, require_model
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,7 +23,7 @@ def to_networkx(model: Model) -> "nx.DiGraph":
     import networkx as nx
 
     require_model(model)
-    graph = model.to_graph()
+    graph = model.drawn()
     result = nx.DiGraph() if graph.coverage is None else nx.DiGraph(coverage=float(graph.coverage))
     totals = node_link.node_frequencies(graph)
     kinds = {graph.start: "start", graph.end: "end"}

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 
 from erel.errors import ModelError
 from erel.formats.values import Number, arcs_of, number
-from erel.graph import ActionGraph
+from erel.models.graph import ActionGraph
 from erel.wording import quoted
 
 _USUAL_LABELS = {

@@ -9,8 +9,8 @@ import numpy as np
 from erel.errors import ModelError
 from erel.formats.json_text import entries, member, parse
 from erel.formats.values import activity, number, simple, whole
-from erel.model import Model
-from erel.sdfa import SDFA, TOLERANCE, Transition
+from erel.models.model import Model
+from erel.models.sdfa import SDFA, TOLERANCE, Transition
 
 _END_SYMBOL = "#"
 

@@ -2,8 +2,8 @@
 
 from erel.formats.lines import Lines, spell_activity
 from erel.formats.values import activity, arcs_of, exact
-from erel.graph import ActionGraph
-from erel.model import Model
+from erel.models.graph import ActionGraph
+from erel.models.model import Model
 
 _HEADER = "stochastic directly follows model"
 _MULTILINE = "$multiline"
@@ -42,7 +42,7 @@ def _label(lines: Lines, node: int) -> str:
 
 def dumps(model: Model) -> str:
     """The text of an `.sdfm` file."""
-    graph = model.to_graph()
+    graph = model.drawn()
     end = graph.end
     arcs = [(s, t, exact(frequency)) for s, t, frequency in graph.arcs if frequency > 0]
     sections = {

@@ -8,7 +8,7 @@ from fractions import Fraction
 from numbers import Integral, Real
 
 from erel.errors import ModelError
-from erel.graph import LARGEST_EXACT_FLOAT, Arc
+from erel.models.graph import LARGEST_EXACT_FLOAT, Arc
 from erel.readers.labels import clean
 from erel.wording import quoted
 

@@ -32,9 +32,9 @@ class _Format(NamedTuple):
 
 _XES = _Format("XES", "xes", {*EVENT_OPTIONS, "encoding"})
 _SLANG = _Format("a stochastic language", "slang", {"encoding"})
-_DELIMITED = _Format("CSV", "delimited", {*TABLE_OPTIONS, "encoding"})
-_WORKBOOK = _Format("a workbook", "workbook", {*TABLE_OPTIONS, "sheet"})
-_PARQUET = _Format("Parquet", "parquet", TABLE_OPTIONS)
+_DELIMITED = _Format("CSV", "tables.delimited", {*TABLE_OPTIONS, "encoding"})
+_WORKBOOK = _Format("a workbook", "tables.workbook", {*TABLE_OPTIONS, "sheet"})
+_PARQUET = _Format("Parquet", "tables.parquet", TABLE_OPTIONS)
 
 # What a file is if its start matches: a format, or the reason why it is no log.
 _BY_BYTES: dict[bytes, _Format | str] = {

@@ -7,7 +7,7 @@ from typing import Any
 
 from erel.errors import LogError
 from erel.log import EventLog, Trace, log_of_traces
-from erel.model import Model
+from erel.models.model import Model
 from erel.readers.collector import BadEvent, Collector
 from erel.readers.formats import EVENT_OPTIONS, IS_OCEL, TABLE_OPTIONS
 from erel.readers.labels import clean
@@ -23,7 +23,7 @@ def read_object(source: Any, options: ReadOptions) -> EventLog:
     if isinstance(source, Model):
         raise LogError("this is a process model, not an event log")
     if classes & {("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame")}:
-        from erel.readers.frames import read_frame
+        from erel.readers.tables.frames import read_frame
 
         return options.noting_unused(read_frame(source, options), "a table", TABLE_OPTIONS)
     if not isinstance(source, Iterable) or isinstance(source, bytes):
@@ -33,7 +33,7 @@ def read_object(source: Any, options: ReadOptions) -> EventLog:
 
     items = list(source)
     if items and all(isinstance(item, Mapping) for item in items):
-        from erel.readers.frames import read_records
+        from erel.readers.tables.frames import read_records
 
         return options.noting_unused(read_records(items, options), "a table", TABLE_OPTIONS)
     if items and all(map(_is_counted, items)):

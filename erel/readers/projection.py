@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from erel.backgrounds import symbol_counts
 from erel.errors import LogError
-from erel.log import EventLog, log_of_arrays
+from erel.log import EventLog, log_of_arrays, symbol_counts
 from erel.readers.limits import MAX_ACTIVITIES, MAX_LABEL
 from erel.wording import quoted
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from erel.errors import ErelError
 from erel.log import EventLog, Trace
-from erel.model import Model
+from erel.models.chain import Chain, chain_of
+from erel.models.model import Model
 from erel.simulation.arrivals import SECOND
-from erel.simulation.chain import Chain, chain_of
 from erel.simulation.timing import learn_timing
 
 

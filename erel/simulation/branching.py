@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Iterable
 
 from erel.errors import ModelError
-from erel.graph import ActionGraph, Arc
-from erel.model import Model, reachable, require_model
+from erel.models.graph import ActionGraph, Arc
+from erel.models.model import Model, reachable, require_model
 
 
 def with_branch(
@@ -22,7 +22,7 @@ def with_branch(
     require_model(model)
     if not 0 <= probability <= 1:
         raise ModelError(f"the branch's probability is {probability}; give one from 0 to 1")
-    graph = model.to_graph()
+    graph = model.drawn()
     if isinstance(source, str):
         check_activity(graph, source)
     nodes = [n for n in range(graph.end) if source in (n, graph.label(n))]

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.log import EventLog, log_of_arrays
-from erel.model import Model
-from erel.simulation.chain import STOP, Chain, chain_of
+from erel.models.chain import STOP, Chain, chain_of
+from erel.models.model import Model
 from erel.simulation.timing import Timing, even_timing, learn_timing
 from erel.wording import share
 
@@ -91,7 +91,7 @@ def prepare(model: Model, cases: int, seed: int, timing_from: EventLog | None) -
 
 def coverage_notes(model: Model) -> tuple[str, ...]:
     """What a user must know about how much of its log the model stands for, if that is known."""
-    coverage = model.to_graph().coverage
+    coverage = model.drawn().coverage
     if coverage is None:
         return ()
     if coverage == 1:

@@ -6,10 +6,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from erel.graph import ActionGraph, Arc
-from erel.model import Model, require_model
+from erel.models.chain import chain_of
+from erel.models.graph import ActionGraph, Arc
+from erel.models.model import Model, require_model
 from erel.simulation.branching import check_activity
-from erel.simulation.chain import chain_of
 
 MAX_EXACT_NODES = 2000
 
@@ -29,7 +29,7 @@ def without_activity(model: Model, activity: str) -> ActionGraph:
     Raises `ModelError` if the model has no such activity, or can run forever.
     """
     require_model(model)
-    graph = model.to_graph()
+    graph = model.drawn()
     check_activity(graph, activity)
     chain_of(model)
     labels, arcs, rounded = _determinise(graph, _bypass(graph, activity))

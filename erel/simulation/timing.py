@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import EventLog, require_log
-from erel.replay import OFF_MODEL, replay
+from erel.measure.replay import OFF_MODEL, replay
+from erel.models.chain import Chain
 from erel.simulation.arrivals import MINUTE, SECOND, Arrivals, arrivals_of
-from erel.simulation.chain import Chain
 
 CASE_SPACING = MINUTE
 EVENT_SPACING = SECOND
@@ -73,7 +73,7 @@ def learn_timing(log: EventLog, chain: Chain) -> Timing:
     timed = _timed(chain)
     if timed.any() and not len(delays):
         raise LogError("no case of the log to learn times from has two timestamps in a row")
-    graph, unknown = chain.model.to_graph(), len(codes)
+    graph, unknown = chain.model.drawn(), len(codes)
     arcs = [graph.steps[index] for index in chain.origins.tolist()]
     sources = np.array([codes.get(graph.label(arc.source) or "", unknown) for arc in arcs])
     targets = np.array([codes.get(arc.label or "", unknown) for arc in arcs])

@@ -11,8 +11,8 @@ from typing import IO, TYPE_CHECKING, cast
 from erel.errors import ErelError
 from erel.files import StrPath, replacing
 from erel.log import EventLog
-from erel.model import Model
-from erel.simulation.chain import STOP
+from erel.models.chain import STOP
+from erel.models.model import Model
 from erel.simulation.sampling import ACTIVITY, CASE, TIMESTAMP, Batch, left_out, prepare
 
 if TYPE_CHECKING:
@@ -134,7 +134,7 @@ def _write_xes(batches: Iterable[Batch], activities: Sequence[str], file: IO[byt
 
     import polars as pl
 
-    from erel.formats.xml_text import check_labels
+    from erel.xml_text import check_labels
 
     check_labels(activities)
     # The last name is the one that STOP indexes.

@@ -4,7 +4,7 @@ import time
 
 import optuna
 
-from discovery.storage import close_storage, open_storage
+from discovery.search.studies.storage import close_storage, open_storage
 
 
 def finished_trials(url):

@@ -1,0 +1,34 @@
+"""The cost of the model itself: a prefix code for a graph, given the log's alphabet.
+
+1. The number of activity nodes plus one, in Elias' gamma code.
+2. Each activity node's label, in ⌈log₂ activities⌉ bits.
+3. For the start node and each activity node, its number of arcs in the gamma code, and for each arc
+   its target, in ⌈log₂ (activity nodes + 1)⌉ bits, and its frequency, in Elias' delta code. A
+   node's only arc has probability 1, and goes without a frequency.
+"""
+
+from collections import Counter
+
+from erel import ActionGraph
+from erel.measure.backgrounds import gamma_bits
+
+
+def description_bits(graph: ActionGraph, activities: int) -> int:
+    """The length in bits of the code word of a sound graph with whole frequencies."""
+    nodes = len(graph.labels)
+    degrees = Counter(arc.source for arc in graph.arcs)
+    return (
+        gamma_bits(nodes + 1)
+        + nodes * _fixed_bits(activities)
+        + sum(gamma_bits(degree) for degree in degrees.values())
+        + len(graph.arcs) * _fixed_bits(nodes + 1)
+        + sum(_delta_bits(int(arc.frequency)) for arc in graph.arcs if degrees[arc.source] > 1)
+    )
+
+
+def _fixed_bits(choices: int) -> int:
+    return (choices - 1).bit_length()
+
+
+def _delta_bits(number: int) -> int:
+    return gamma_bits(number.bit_length()) + number.bit_length() - 1

@@ -1,0 +1,71 @@
+"""What a frontier is made of."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from erel import ActionGraph
+
+
+@dataclass(frozen=True)
+class Point:
+    """A model and how well it explains the searched cases. Costs are in bits per trace.
+
+    bits: the relevance, which is `selector + background + model_cost`.
+    mdl_bits: `bits` plus the model's own description, spread over the traces.
+    holdout_bits, holdout_coverage: on the held-out cases, if the search held any out.
+    """
+
+    model: ActionGraph
+    size: int
+    bits: float
+    coverage: float
+    selector: float
+    background: float
+    model_cost: float
+    mdl_bits: float
+    holdout_bits: float | None = None
+    holdout_coverage: float | None = None
+
+
+FIGURES = [field.name for field in fields(Point) if field.name != "model"]
+
+
+def figures(point: Point) -> dict[str, Any]:
+    """A point's numbers by column name, without those that it does not have."""
+    return {name: value for name in FIGURES if (value := getattr(point, name)) is not None}
+
+
+@dataclass(frozen=True)
+class LogFacts:
+    """The cases that were searched. `entropy` and `no_model_bits` are in bits per trace.
+
+    full_size: the size of their unpruned directly-follows graph.
+    holdout_traces: the further cases that were held out.
+    saw_holdout: whether a warm start may have been made from those.
+    """
+
+    name: str
+    traces: int
+    events: int
+    variants: int
+    activities: int
+    entropy: float
+    no_model_bits: float
+    fingerprint: str
+    notes: tuple[str, ...] = ()
+    full_size: int = 0
+    holdout_traces: int = 0
+    saw_holdout: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One of the user's own models, scored as it is on the searched cases.
+
+    size: that of its graph, even for an SDFA, so that it compares with the frontier's.
+    """
+
+    name: str
+    size: int
+    bits: float
+    coverage: float

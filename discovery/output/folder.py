@@ -1,0 +1,108 @@
+"""The output folder: what it holds, and reading it back."""
+
+import csv
+import io
+import json
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from discovery.outcome.points import FIGURES, Comparison, LogFacts, Point, figures
+from discovery.outcome.result import Result
+from discovery.outcome.stages import stages_of
+from discovery.output.overwriting import FORMAT, VERSION, is_ours, read_run, replace_files
+from discovery.output.places import MAIN, Place, place_of
+from discovery.settings import Settings
+from erel import ErelError, read_model
+from erel.formats.graph_json import dumps
+
+
+def save(frontier: Result, folder: Path, *, draw_all: bool) -> None:
+    """Write the folder."""
+    from discovery.output.report import report_files
+
+    files = _table_and_models(frontier.points, MAIN)
+    for stage, points in frontier.by_stage[:-1]:
+        files |= _table_and_models(points, place_of(stage))
+    files["model.json"] = dumps(frontier.picked.model)
+    try:
+        files |= report_files(frontier, draw_all=draw_all)
+    finally:
+        # Neither a failure nor a Ctrl-C while drawing may cost the user the models.
+        replace_files(folder, files, describe_run(frontier))
+
+
+def describe_run(frontier: Result) -> dict[str, Any]:
+    """What `run.json` holds, but for the list of files."""
+    packages = ("erel", "numpy", "numba", "optuna")
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "settings": dict(frontier.settings),
+        "log": asdict(frontier.facts),
+        "versions": {"python": platform.python_version()} | {p: version(p) for p in packages},
+        "stopped": frontier.stopped,
+        "picks": {rule: point.size for rule, point in frontier.picks.items()},
+        "advice": frontier.advice,
+        "comparisons": [asdict(other) for other in frontier.comparisons],
+        "baselines": dict(frontier.baselines),
+    }
+
+
+def _table_and_models(points: tuple[Point, ...], place: Place) -> dict[str, str]:
+    rows = [figures(point) | {"file": place.file(point.size)} for point in points]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    models = {row["file"]: dumps(point.model) for row, point in zip(rows, points, strict=True)}
+    return models | {place.table: text.getvalue()}
+
+
+def load(folder: Path) -> Result:
+    """Read the folder."""
+    run = read_run(folder)
+    if run is None:
+        raise ErelError(f"{folder}: not an output folder of `discover`: it has no run.json of one")
+    if "replacing" in run:
+        raise ErelError(f"{folder}: its run ended while writing it; run `discover` again")
+    try:
+        settings = Settings(**run["settings"] | {"keep": tuple(run["settings"]["keep"])})
+        points = _read_points(folder, MAIN.table)
+        first, *later = stages_of(split=settings.split)
+        return Result(
+            points=points,
+            plain=_read_points(folder, place_of(first).table) if later else points,
+            facts=LogFacts(**run["log"] | {"notes": tuple(run["log"]["notes"])}),
+            settings=asdict(settings),
+            baselines={
+                name: tuple((size, bits) for size, bits in curve)
+                for name, curve in run["baselines"].items()
+            },
+            comparisons=tuple(Comparison(**other) for other in run["comparisons"]),
+            stopped=run["stopped"],
+        )
+    except ErelError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, csv.Error) as error:
+        raise ErelError(
+            f"{folder}: the output folder is damaged ({type(error).__name__}: {error}); "
+            "run `discover` again"
+        ) from error
+
+
+def _read_points(folder: Path, table: str) -> tuple[Point, ...]:
+    points = []
+    with (folder / table).open(encoding="utf-8-sig", newline="") as file:
+        for row in csv.DictReader(file):
+            if not is_ours(row["file"]):
+                raise ValueError(f"{table} names the file {json.dumps(row['file'])}")
+            numbers = {name: float(row[name]) for name in FIGURES if name in row and name != "size"}
+            points.append(
+                Point(read_model(folder / row["file"]).to_graph(), int(row["size"]), **numbers)
+            )
+    if not points:
+        raise ValueError(f"{table} has no rows")
+    return tuple(points)

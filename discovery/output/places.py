@@ -1,0 +1,24 @@
+"""Where in the output folder each frontier's table and models go."""
+
+from typing import NamedTuple
+
+from discovery.outcome.stages import Stage
+
+
+class Place(NamedTuple):
+    """A table, and the subfolder of its models."""
+
+    table: str
+    subfolder: str
+
+    def file(self, size: int) -> str:
+        """The path of the model of this size, from the output folder."""
+        return f"{self.subfolder}/size-{size:04}.json"
+
+
+MAIN = Place("frontier.csv", "models")
+
+
+def place_of(stage: Stage) -> Place:
+    """The place of a stage that is not the run's last."""
+    return Place(f"frontier-{stage.name}.csv", stage.name)

@@ -1,0 +1,54 @@
+"""Which of a frontier's models the report draws."""
+
+from typing import NamedTuple
+
+from discovery.outcome.points import Point
+from discovery.outcome.result import Result
+
+SPREAD = 25
+
+# Drawing takes time about in proportion to size, so small frontiers are drawn whole.
+_AFFORDABLE_SIZE = 1500
+
+
+class Drawn(NamedTuple):
+    """A model in the report. `plain` if it is on the plain frontier only."""
+
+    point: Point
+    plain: bool
+
+
+def select(frontier: Result, draw_all: bool) -> list[Drawn]:
+    """The frontier's models by rising size, and then the best plain graph if it is not one of them.
+
+    Unless all are wanted: the picks, and at least `SPREAD` spread out.
+    """
+    points = frontier.points
+    plain = frontier.plain[-1:]
+    scores = {(point.size, point.bits) for point in points}
+    if not draw_all:
+        sizes = _spread(frontier)
+        sizes |= {point.size for point in plain if (point.size, point.bits) in scores}
+        points = tuple(point for point in points if point.size in sizes)
+    return [Drawn(point, False) for point in points] + [
+        Drawn(point, True) for point in plain if (point.size, point.bits) not in scores
+    ]
+
+
+def _spread(frontier: Result) -> set[int]:
+    """Starting from the picks, add the model that lies farthest along the curve from any chosen."""
+    first, last = frontier.points[0], frontier.points[-1]
+    across, down = (last.size - first.size) or 1, (first.bits - last.bits) or 1
+    along = {point.size: point.size / across - point.bits / down for point in frontier}
+    chosen = {first.size, last.size, *(point.size for point in frontier.picks.values())}
+    gaps = {
+        size: min(abs(along[size] - along[other]) for other in chosen)
+        for size in along
+        if size not in chosen
+    }
+    while gaps and (len(chosen) < SPREAD or sum(chosen) < _AFFORDABLE_SIZE):
+        new = max(gaps, key=gaps.__getitem__)
+        chosen.add(new)
+        del gaps[new]
+        gaps = {size: min(gap, abs(along[size] - along[new])) for size, gap in gaps.items()}
+    return chosen

@@ -1,0 +1,1 @@
+"""From a log and settings to a result."""

@@ -1,0 +1,137 @@
+"""The log as the kernels see it: a prefix tree of its variants, with their background costs."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erel import EventLog
+from erel.log import closed_symbols, symbol_counts
+from erel.measure.background_names import Background
+from erel.measure.backgrounds import background_code
+
+Records = NDArray[Any]
+
+# One event, or the stop, of all the variants that agree up to it. Prefixes are numbered depth
+# first from the empty prefix 0, so the extensions of prefix p are p + 1 ... after - 1.
+PREFIX = np.dtype([
+    ("parent", "i4"),
+    ("symbol", "i4"),
+    ("after", "i4"),
+    # The rest belongs to a search state: where the graph takes this prefix.
+    ("slot", "i4"),  # the slot that its last symbol asks for
+    ("node", "i4"),  # the node that it reaches; NOWHERE if it has left the graph
+    ("moved", "i4"),  # whether the open move has it in its journal
+    ("weight", "i8"),  # the fitting traces that begin with it
+])  # fmt: skip
+
+VARIANT = np.dtype([
+    ("first", "i8"),  # its symbols are tree.symbols[first:last + 1]; the last is the end symbol
+    ("last", "i8"),
+    ("leaf", "i8"),  # the prefix that is the whole variant with its stop
+    ("count", "i8"),
+    ("bits", "f8"),  # what all its traces cost under the background
+])  # fmt: skip
+
+
+class Tree(NamedTuple):
+    """What never changes in a search.
+
+    symbols: the variants' symbols, each variant closed by the end symbol.
+    variants: (variants,) VARIANT records.
+    variant_at: (prefixes,) for a leaf, its variant.
+    rank, by_rank: (prefixes,) a prefix's place when they are sorted by symbol, and the inverse.
+    first_rank: (symbols + 1,) the prefixes that end in symbol s have ranks from first_rank[s].
+    kept: the symbols that every model must contain.
+    end: the end symbol; activities are the symbols below it.
+    shift: the slot of a node and a symbol is `node << shift | symbol`.
+    traces: the number of cases.
+    no_model_bits: the cost of the whole log when nothing fits.
+    restricted: whether the background is counted over the traces that do not fit.
+    """
+
+    symbols: NDArray[np.int32]
+    variants: Records
+    variant_at: NDArray[np.int32]
+    rank: NDArray[np.int32]
+    by_rank: NDArray[np.int32]
+    first_rank: NDArray[np.int64]
+    kept: NDArray[np.int64]
+    end: int
+    shift: int
+    traces: int
+    no_model_bits: float
+    restricted: bool
+
+
+class Problem(NamedTuple):
+    """A tree, and what a search state starts from.
+
+    prefixes: (prefixes,) PREFIX records for the graph with no arcs.
+    symbol_counts: (symbols,) how often each symbol occurs in the log.
+    """
+
+    tree: Tree
+    prefixes: Records
+    symbol_counts: NDArray[np.int64]
+
+
+def build_problem(log: EventLog, background: Background, kept: tuple[int, ...] = ()) -> Problem:
+    """The log's prefix tree, in time linear in its variants but for sorting them."""
+    symbols, offsets = closed_symbols(log)
+    end = len(log.activities)
+    prefixes, leaves = _prefixes(symbols, offsets, end)
+    code = background_code(log, background, np.zeros(log.variants, bool))
+
+    variants = np.zeros(log.variants, VARIANT)
+    variants["first"], variants["last"], variants["leaf"] = offsets[:-1], offsets[1:] - 1, leaves
+    variants["count"], variants["bits"] = log.counts, log.counts * code.bits
+    variant_at = np.zeros(len(prefixes), np.int32)
+    variant_at[leaves] = np.arange(log.variants)
+    by_rank = np.argsort(prefixes["symbol"], kind="stable").astype(np.int32)
+    rank = np.empty_like(by_rank)
+    rank[by_rank] = np.arange(len(by_rank))
+    tree = Tree(
+        symbols=symbols,
+        variants=variants,
+        variant_at=variant_at,
+        rank=rank,
+        by_rank=by_rank,
+        first_rank=np.searchsorted(prefixes["symbol"][by_rank], np.arange(end + 2)),
+        kept=np.array(kept, np.int64),
+        end=end,
+        shift=end.bit_length(),
+        traces=log.traces,
+        no_model_bits=float(variants["bits"].sum() + code.prelude),
+        restricted=background == "restricted",
+    )
+    return Problem(tree, prefixes, symbol_counts(log, log.counts))
+
+
+def _prefixes(
+    symbols: NDArray[np.int32], offsets: NDArray[np.int64], end: int
+) -> tuple[Records, NDArray[np.int64]]:
+    """The PREFIX records, and each variant's leaf.
+
+    In dictionary order, a variant adds the prefixes that it does not share with the one before.
+    """
+    words = [symbols[a:b] for a, b in pairwise(offsets.tolist())]
+    prefixes = np.zeros(len(symbols) + 1, PREFIX)
+    parent, symbol, after = prefixes["parent"], prefixes["symbol"], prefixes["after"]
+    leaves = np.zeros(len(words), np.int64)
+    path = np.zeros(max(map(len, words)) + 1, np.int64)
+    previous, count = np.array([-1]), 1
+    for variant in sorted(range(len(words)), key=lambda v: words[v].tobytes()):
+        word = words[variant]
+        # Two variants differ within the shorter one, for it ends with the end symbol.
+        shared = int((word[: len(previous)] != previous[: len(word)]).argmax())
+        after[path[shared + 1 : len(previous) + 1]] = count
+        new = slice(count, count + len(word) - shared)
+        path[shared + 1 : len(word) + 1] = np.arange(new.start, new.stop)
+        parent[new], symbol[new] = path[shared : len(word)], word[shared:]
+        previous, count = word, new.stop
+        leaves[variant] = count - 1
+    after[path[: len(previous) + 1]] = count
+    symbol[0] = end + 1
+    return prefixes[:count].copy(), leaves

@@ -1,0 +1,62 @@
+"""Running tasks on several cores with the outcome that they have on one."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+Worker = TypeVar("Worker")
+
+# A task is made once the task this many places before it has been taken in, however many cores
+# there are. It therefore always sees the same archive. More jobs than this would stand idle.
+LAG = 12
+
+
+@dataclass
+class _Drawn(Generic[Worker, T]):
+    task: Callable[[Worker], T]
+    future: Future[T]
+
+
+class Pool(Generic[Worker]):
+    """Threads with a worker each; the kernels release the GIL."""
+
+    def __init__(self, new_worker: Callable[[], Worker], jobs: int) -> None:
+        # The caller counts as one of the jobs, or it would take turns with them on their cores.
+        # But it draws no task while it works, so with many jobs the others would run out.
+        self._caller_works = 2 * jobs <= LAG
+        self._new_worker, self._threads = new_worker, min(jobs, LAG) - self._caller_works
+        self._idle: list[Worker] = []
+        self._lock = threading.Lock()
+
+    def run(self, tasks: Iterable[Callable[[Worker], T]]) -> Iterator[T]:
+        """Yield the tasks' results in order, drawing each task LAG places ahead of its result."""
+        waiting: list[_Drawn[Worker, T]] = []
+        executor = ThreadPoolExecutor(max(self._threads, 1))
+        try:
+            for task in tasks:
+                future = executor.submit(self._do, task) if self._threads else Future()
+                waiting.append(_Drawn(task, future))
+                if len(waiting) == LAG:
+                    yield self._take_first(waiting)
+            while waiting:
+                yield self._take_first(waiting)
+        finally:
+            executor.shutdown(cancel_futures=True)
+
+    def _take_first(self, waiting: list[_Drawn[Worker, T]]) -> T:
+        """The first task's result. Until it is there, do the tasks that no thread has begun."""
+        for drawn in waiting:
+            if self._caller_works and not waiting[0].future.done() and drawn.future.cancel():
+                drawn.future = Future()
+                drawn.future.set_result(self._do(drawn.task))
+        return waiting.pop(0).future.result()
+
+    def _do(self, task: Callable[[Worker], T]) -> T:
+        with self._lock:
+            worker = self._idle.pop() if self._idle else self._new_worker()
+        result = task(worker)
+        self._idle.append(worker)
+        return result

@@ -1,0 +1,87 @@
+"""What the search needs to know of a kind of model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from optuna.distributions import BaseDistribution
+
+from discovery.outcome.stages import Stage
+from discovery.search.archive import Archive, Find
+from discovery.search.kernels.structure import Structure
+from erel import Model
+
+Curve = list[tuple[int, float]]
+
+
+class Searcher(Protocol):
+    """One thread's hold on a kind's kernels: a worker."""
+
+    def begin(self, seed: int) -> None:
+        """Start a task, whose outcome will not depend on the tasks before it."""
+
+    def finds(self) -> list[Find]:
+        """The best graph of each size that the task has seen."""
+
+
+W = TypeVar("W", bound=Searcher)
+
+
+@dataclass(frozen=True)
+class Sweep(Generic[W]):
+    """A quick way to graphs of many sizes, by the name that baselines and the ablation know.
+
+    It leaves its graphs with the worker. One that is also a baseline returns its (size, bits).
+    """
+
+    name: str
+    run: Callable[[W], Curve]
+
+
+class Outcome(NamedTuple):
+    """The size and bits per trace at which a local search ended, and what it found on the way."""
+
+    size: int
+    bits: float
+    finds: list[Find]
+
+
+class Space(Protocol[W]):
+    """The models of one kind for one log and one set of settings. Bits are for the whole log."""
+
+    @property
+    def no_model_bits(self) -> float:
+        """The cost of the log when nothing fits."""
+
+    @property
+    def key(self) -> list[object]:
+        """What sets its stored studies apart, besides the log and the common settings."""
+
+    def compile(self, announce: Callable[[], None]) -> None:
+        """Get the kernels ready. `announce` is called first if they are not in the cache."""
+
+    def new_worker(self, stopped: Callable[[], bool]) -> W:
+        """A worker, which ends long tasks early once `stopped` says so."""
+
+    def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[W]]:
+        """The sweeps that begin a stage, with those from the user's models that belong to it."""
+
+    def parameters(self, stage: Stage) -> Mapping[str, BaseDistribution]:
+        """What a trial chooses."""
+
+    def trial(
+        self, stage: Stage, chosen: Mapping[str, float], number: int, seed: int, archive: Archive
+    ) -> Callable[[W], Outcome | None]:
+        """The local search of the trial with this number and these choices.
+
+        It runs in another thread, so it must copy what it needs of the archive.
+        """
+
+    def model_of(self, structure: Structure) -> Model:
+        """The model of a structure, which is yet to be retuned."""
+
+    def stored(self, structure: Structure) -> list[list[int]]:
+        """A structure as a stored study holds it."""
+
+    def restored(self, rows: object, bits: float) -> Find:
+        """The inverse of `stored`. Kernels check no index, so a bad one is a `ValueError`."""

@@ -1,0 +1,50 @@
+"""Graphs made by merging the states of the prefix tree."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from discovery.search.kernels.strict.merging import merge_states, new_merger
+from discovery.search.kernels.structure import Structure
+from discovery.search.strict.worker import Worker, size_limit
+
+_SIGNIFICANCES = (1e-128, 1e-64, 1e-32, 1e-16, 1e-8, 1e-4, 0.05, 0.5)
+_VARIANT_FILTERS = 12
+
+
+def alergia_graphs(worker: Worker) -> Iterator[Structure]:
+    """ALERGIA's graphs within the budget, over a grid of variant filters and significances."""
+    tree, prefixes = worker.problem.tree, worker.problem.prefixes
+    merger = new_merger(prefixes, tree.end, worker.budget)
+    for top in np.unique(np.geomspace(1, len(tree.variants), _VARIANT_FILTERS).round()):
+        counts = _leaf_counts(worker, int(top))
+        for significance in _SIGNIFICANCES:
+            if worker.stopped():
+                return
+            arcs = merge_states(merger, prefixes, counts, True, significance)
+            if not arcs:
+                break
+            yield merger.graph[:arcs]
+
+
+def graphs_merged_by_bits(worker: Worker) -> Iterator[Structure]:
+    """Ever larger graphs of the whole log, as the bits that a merge may lose are halved."""
+    tree, prefixes = worker.problem.tree, worker.problem.prefixes
+    merger = new_merger(prefixes, tree.end, size_limit(worker.budget))
+    counts = _leaf_counts(worker, len(tree.variants))
+    leeway = tree.no_model_bits / 16
+    while leeway > 0.1 and not worker.stopped():
+        arcs = merge_states(merger, prefixes, counts, False, leeway)
+        if not arcs:
+            return
+        yield merger.graph[:arcs]
+        leeway /= 2
+
+
+def _leaf_counts(worker: Worker, top: int) -> NDArray[np.int64]:
+    """For each prefix, its count if it is the leaf of one of the `top` most frequent variants."""
+    variants = worker.problem.tree.variants[:top]
+    counts = np.zeros(len(worker.problem.prefixes), np.int64)
+    counts[variants["leaf"]] = variants["count"]
+    return counts

@@ -1,0 +1,1 @@
+"""Optuna's study of the trials, in memory and in a database."""

@@ -1,0 +1,1 @@
+"""BPMN, and the parameters with which Prosimos simulates it."""

@@ -1,0 +1,1 @@
+"""Petri nets: PNML, `.slpn` and pm4py's objects."""

@@ -1,0 +1,41 @@
+"""Giving a model the probabilities that encode a log best."""
+
+from typing import overload
+
+import numpy as np
+
+from erel.errors import ModelError
+from erel.log import EventLog
+from erel.measure.replay import Replay, replay
+from erel.models.graph import ActionGraph
+from erel.models.model import Model
+from erel.models.sdfa import SDFA
+
+
+@overload
+def retune(log: EventLog, model: ActionGraph) -> ActionGraph: ...
+@overload
+def retune(log: EventLog, model: SDFA) -> SDFA: ...
+@overload
+def retune(log: EventLog, model: Model) -> Model: ...
+def retune(log: EventLog, model: Model) -> Model:
+    """The model with its frequencies counted over the traces that fit it.
+
+    No other frequencies give those traces fewer bits. What no fitting trace uses is dropped, so
+    the result is sound and no larger. Raises `ModelError` if no trace fits.
+    """
+    return retuned(log, model, replay(log, model))
+
+
+def retuned(log: EventLog, model: Model, paths: Replay) -> Model:
+    """The retuned model, given the log's paths through it. Steps that remain keep their order."""
+    if not paths.fits.any():
+        raise ModelError(
+            "no trace of the log fits the model, so there is nothing to tune it to; "
+            "check that both use the same activity names"
+        )
+    fitting = log.counts * paths.fits
+    counts = np.zeros(len(model.steps), np.int64)
+    np.add.at(counts, paths.steps, np.repeat(fitting, np.diff(paths.offsets)))
+    used = {step: count for step, count in zip(model.steps, counts.tolist(), strict=True) if count}
+    return model.recounted(used, int(fitting.sum()) / log.traces)

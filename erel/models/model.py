@@ -1,0 +1,133 @@
+"""What every stochastic model is: a start state and steps with probabilities."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from erel.errors import ModelError
+
+if TYPE_CHECKING:
+    from erel.models.graph import ActionGraph
+    from erel.models.sdfa import SDFA
+
+
+class Step(NamedTuple):
+    """Something a model can do in state `source`. Stopping has no label and no real target."""
+
+    source: int
+    label: str | None
+    target: int
+    probability: float
+
+    @property
+    def is_detour(self) -> bool:
+        """Whether the step follows no drawn arc."""
+        return isinstance(self, Detour)
+
+
+class Detour(Step):
+    """A step that a model allows and does not draw. Like any step, it unpacks into four values."""
+
+    __slots__ = ()
+
+
+class Model(ABC):
+    """A stochastic process model: it gives every trace a probability."""
+
+    @property
+    @abstractmethod
+    def start(self) -> int:
+        """The state in which every trace begins."""
+
+    @property
+    @abstractmethod
+    def steps(self) -> tuple[Step, ...]:
+        """Every step whose probability is above zero, stops included."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """Nodes + arcs of a graph; states + transitions of an SDFA."""
+
+    @abstractmethod
+    def to_graph(self) -> "ActionGraph":
+        """An action graph that gives every trace the same probability."""
+
+    @abstractmethod
+    def to_sdfa(self) -> "SDFA":
+        """An SDFA that gives every trace the same probability."""
+
+    def drawn(self) -> "ActionGraph":
+        """The process map that stands for the model in pictures, simulations and other formats.
+
+        Unlike `to_graph`, it may leave behaviour out, and is small if the model is.
+        """
+        return self.to_graph()
+
+    def recounted(self, counts: Mapping[Step, int], coverage: float) -> "Model":
+        """The model with these counts for its steps, and without what they leave unused.
+
+        `coverage` is the share of a log's traces that were counted.
+        """
+        return self.to_sdfa().recounted(counts, coverage)
+
+    def describe_state(self, state: int) -> str:
+        """How messages name a state."""
+        return f"state {state}"
+
+    def trace_bits(self, trace: Sequence[str]) -> float:
+        """−log₂ of the trace's probability, stopping included; infinity if it does not fit."""
+        state, bits = self.start, 0.0
+        for label in (*trace, None):
+            step = self._step_at.get((state, label))
+            if step is None:
+                return math.inf
+            state, bits = step.target, bits - math.log2(step.probability)
+        return bits
+
+    def probability(self, trace: Sequence[str]) -> float:
+        """The trace's probability. It underflows on very long traces; `trace_bits` does not."""
+        return math.exp2(-self.trace_bits(trace))
+
+    @cached_property
+    def livelocks(self) -> tuple[int, ...]:
+        """The states that the model can reach and from which it can never stop."""
+        moves = [(step.source, step.target) for step in self.steps if step.label is not None]
+        stops = [step.source for step in self.steps if step.label is None]
+        can_stop = reachable(stops, ((target, source) for source, target in moves))
+        return tuple(sorted(reachable([self.start], moves) - can_stop))
+
+    @cached_property
+    def _step_at(self) -> dict[tuple[int, str | None], Step]:
+        return {(step.source, step.label): step for step in self.steps}
+
+    def _repr_svg_(self) -> str:
+        from erel.drawing import to_svg
+
+        return to_svg(self)
+
+
+def reachable(roots: Iterable[int], arcs: Iterable[tuple[int, int]]) -> set[int]:
+    """The roots and all that the arcs lead to from them."""
+    successors = defaultdict(list)
+    for source, target in arcs:
+        successors[source].append(target)
+    seen = set(roots)
+    stack = list(seen)
+    while stack:
+        new = set(successors[stack.pop()]) - seen
+        seen |= new
+        stack += new
+    return seen
+
+
+def require_model(model: object) -> None:
+    """Raise `ModelError` for what is often passed for a model: its path, or a frontier's point."""
+    if not isinstance(model, Model):
+        raise ModelError(
+            f"the model is a {type(model).__name__}; give what erel.read_model returns, "
+            "or a point's `model`"
+        )

@@ -1,0 +1,204 @@
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import closing
+from pathlib import Path
+from random import Random
+
+import optuna
+import pytest
+
+import discovery
+import erel
+from discovery.search.studies.storage import open_storage
+from tests.discovery.stored import finished_trials, wait_for_trials
+from tests.erel.formats.samples import orders
+from tests.reference import EXAMPLE, is_sound, random_log, words
+
+PASSWORD = "open-sesame"
+
+
+class Postgres:
+    """A server of our own on the loopback address."""
+
+    def __init__(self, programs, folder):
+        # PostgreSQL refuses to run as root.
+        self.user = "postgres" if os.geteuid() == 0 else None
+        self.programs, self.folder, self.port = programs, folder, free_port()
+        self.url = f"postgresql://erel:{PASSWORD}@127.0.0.1:{self.port}/postgres"
+        (folder / "password").write_text(PASSWORD)
+        if self.user:
+            shutil.chown(folder, self.user)
+        self.run("initdb", "-U", "erel", "-A", "scram-sha-256", "--pwfile=password", "--no-sync")
+        options = f"-h 127.0.0.1 -p {self.port} -k {folder} -F"
+        self.run("pg_ctl", "start", "-w", "-l", "log", "-o", options)
+
+    def run(self, program, *arguments, check=True):
+        command = [self.programs / program, "-D", "data", *arguments]
+        subprocess.run(command, cwd=self.folder, user=self.user, check=check, capture_output=True)
+
+    def close(self):
+        self.run("pg_ctl", "stop", "-m", "immediate", check=False)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def postgres():
+    found = shutil.which("initdb") or max(
+        Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None
+    )
+    if not found:
+        pytest.skip("needs PostgreSQL's server programs")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Postgres(Path(found).resolve().parent, Path(folder))) as server,
+    ):
+        yield server
+
+
+@pytest.fixture
+def sqlite(tmp_path):
+    return f"sqlite:///{tmp_path / 'study.db'}"
+
+
+def assert_valid_and_without_password(folder):
+    frontier = discovery.Frontier.load(folder)
+    for point in frontier:
+        assert is_sound(point.model)
+        assert erel.relevance(orders(), point.model).bits == pytest.approx(point.bits)
+    assert not any(PASSWORD.encode() in path.read_bytes() for path in folder.rglob("*.*"))
+    return frontier
+
+
+def test_the_same_search_resumes_and_more_trials_extend_it(sqlite):
+    first = discovery.discover(orders(), 90, trials=15, storage=sqlite)
+    assert first.points == discovery.discover(orders(), 90, trials=15).points
+    again = discovery.discover(orders(), 90, trials=15, storage=sqlite)
+    assert len(finished_trials(sqlite)) == 15
+    assert again.points == first.points
+    longer = discovery.discover(orders(), 90, trials=25, storage=sqlite)
+    assert len(finished_trials(sqlite)) == 25
+    assert all(longer.best(point.size).bits <= point.bits + 1e-9 for point in first)
+
+
+@pytest.mark.parametrize("earlier_trials", [0, 2])
+def test_a_warm_start_is_stored_for_the_runs_that_lack_it(sqlite, earlier_trials):
+    log = random_log(Random(12), variants=60, longest=8)
+    start = discovery.discover(log, 60, trials=40)
+    assert discovery.discover(log, 60, trials=2).best().bits > start.best().bits
+    discovery.discover(log, 60, trials=earlier_trials, storage=sqlite)
+    discovery.discover(log, 60, trials=2, warm_start=start, storage=sqlite)
+    assert discovery.discover(log, 60, trials=2, storage=sqlite).best().bits <= start.best().bits
+    assert len(finished_trials(sqlite)) == 2
+
+
+def test_graphs_that_saw_the_held_out_cases_stay_out_of_a_clean_study(sqlite):
+    log, settings = random_log(Random(12), variants=60, longest=8), {"holdout": 0.2, "trials": 2}
+    start = discovery.discover(log, 60, trials=40)
+    with pytest.warns(UserWarning, match="held out"):
+        spoiled = discovery.discover(log, 60, warm_start=start, storage=sqlite, **settings)
+    clean = discovery.discover(log, 60, storage=sqlite, **settings)
+    assert clean.points == discovery.discover(log, 60, **settings).points != spoiled.points
+
+
+def test_a_study_deleted_mid_run_leaves_the_best_so_far(sqlite):
+    def delete(progress):
+        if progress.stage == "plain" and progress.done == 3:
+            optuna.delete_study(study_name=optuna.get_all_study_names(sqlite)[0], storage=sqlite)
+
+    frontier = discovery.discover(orders(), 60, storage=sqlite, progress=delete)
+    assert frontier.stopped == "lost storage"
+    assert frontier.best().coverage > 0.9
+
+
+def test_other_logs_and_settings_get_studies_of_their_own(sqlite):
+    runs = [(words(ab=3), "uniform"), (words(ab=4), "uniform"), (words(ab=3), "restricted")]
+    for log, background in runs:
+        discovery.discover(log, split=False, trials=2, background=background, storage=sqlite)
+    assert len(finished_trials(sqlite)) == 6
+
+
+def test_a_newer_study_is_refused(sqlite):
+    discovery.discover(words(ab=3), split=False, trials=1, storage=sqlite)
+    optuna.load_study(study_name=None, storage=sqlite).set_user_attr("version", 2)
+    with pytest.raises(erel.ErelError, match=r"format 2.*upgrade erel"):
+        discovery.discover(words(ab=3), split=False, storage=sqlite)
+
+
+@pytest.mark.parametrize(
+    "arcs", [[[1, 99, 3], [3, 2, 2]], [[1, 0, 3], [1, 1, 3], [3, 2, 2]], [[1, 0, 3]], [], "text"]
+)
+def test_a_damaged_stored_graph_never_reaches_the_kernels(sqlite, arcs):
+    discovery.discover(words(ab=3), split=False, trials=0, storage=sqlite)
+    graphs = {"graphs": [{"bits": -1.0, "arcs": arcs}]}
+    trial = optuna.trial.create_trial(values=[5, 0], user_attrs=graphs)
+    optuna.load_study(study_name=None, storage=sqlite).add_trial(trial)
+    with pytest.raises(erel.ErelError, match="damaged"):
+        discovery.discover(words(ab=3), split=False, storage=sqlite)
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "postgresql://erel:{password}@127.0.0.1:{port}/db",
+        "postgresql://erel@127.0.0.1:{port}/db?password={password}",
+        "postgresql://erel:x@{password}@127.0.0.1:{port}/db",
+        "erel:{password}@127.0.0.1",
+    ],
+)
+def test_an_unusable_database_is_a_clear_error_without_the_password(cli, tmp_path, url):
+    url = url.format(password=PASSWORD, port=free_port())
+    result = cli("discover", "--log", EXAMPLE, "--storage", url, "--out", tmp_path)
+    assert result.code == 2
+    assert "database" in result.err or "--storage" in result.err
+    assert PASSWORD not in result.out + result.err
+
+
+def test_a_file_that_is_no_database_is_left_alone(tmp_path):
+    (tmp_path / "notes").write_text("my notes " * 50)
+    with pytest.raises(erel.ErelError, match="not a database"):
+        open_storage(f"sqlite:///{tmp_path / 'notes'}")
+    assert (tmp_path / "notes").read_text() == "my notes " * 50
+
+
+def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, discover_process):
+    common = ("--log", EXAMPLE, "--budget", 80, "--trials", 300, "--jobs", 1)
+    common += ("--storage", postgres.url)
+    doomed, survivor = (discover_process(*common, "--out", tmp_path / name) for name in "ab")
+    wait_for_trials(postgres.url, lambda trials: len({t.user_attrs["worker"] for t in trials}) == 2)
+    assert doomed.poll() is None
+    doomed.kill()
+    out, err = survivor.communicate(timeout=200)
+    assert survivor.returncode == 0, err
+    assert PASSWORD not in out + err
+
+    frontier, trials = (
+        assert_valid_and_without_password(tmp_path / "b"),
+        finished_trials(postgres.url),
+    )
+    assert 300 <= len(trials) < 340
+    assert len({trial.user_attrs["worker"] for trial in trials}) == 2
+    for graph in (graph for trial in trials for graph in trial.user_attrs["graphs"]):
+        size = len(graph["arcs"]) + len({target for _, _, target in graph["arcs"]}) + 1
+        assert frontier.best(size).bits <= graph["bits"] / orders().traces + 1e-6
+
+
+def test_a_database_lost_mid_run_leaves_the_frontier_on_disk(postgres, tmp_path, discover_process):
+    process = discover_process(
+        "--log", EXAMPLE, "--trials", 10**6, "--storage", postgres.url, "--out", tmp_path
+    )
+    wait_for_trials(postgres.url, lambda trials: len(trials) >= 3)
+    postgres.close()
+    out, err = process.communicate(timeout=200)
+    assert process.returncode == 1
+    assert "database was lost" in err
+    assert "Traceback" not in err
+    assert PASSWORD not in out + err
+    assert assert_valid_and_without_password(tmp_path).stopped == "lost storage"
