@@ -18,6 +18,7 @@ def discover(
     budget: int = 200,
     *,
     split: bool = True,
+    tolerant: bool = False,
     trials: int = 200,
     seed: int = 0,
     background: Background = "uniform",
@@ -38,6 +39,7 @@ def discover(
     log: an `EventLog`, or anything that `erel.read_log` takes.
     budget: the largest model size, in nodes + arcs.
     split: whether an activity may have several nodes.
+    tolerant: search tolerant maps, whose cases may leave the drawn arcs, instead of strict graphs.
     trials: the search effort, in local searches.
     seed: one seed gives one result, unless the search stops early or shares a storage.
     background: the code for traces that do not fit.
@@ -61,11 +63,13 @@ def discover(
     from discovery.search.studies.storage import opened_storage
 
     kept = kept_names(keep)
-    settings = Settings(budget, split, trials, seed, background, kept, holdout, holdout_by, pick)
+    settings = Settings(
+        budget, split, trials, seed, background, kept, holdout, holdout_by, pick, tolerant
+    )
     jobs, time_limit = threads(jobs), seconds(time_limit)
     report, stop = progress or (lambda _: None), Stop()
 
-    whole = read_log(log, timestamps=holdout_by == "time")
+    whole = read_log(log, timestamps=True)
     searched, held_out = split_log(whole, settings)
     starts = starting_models(searched, warm_start, settings)
     others = named_models(compare)
@@ -73,7 +77,7 @@ def discover(
     with opened_storage(storage) as database, stop.on_interrupt(report):
         search.run(starts, database, time_limit)
         result = build_result(
-            search, name=_name(log, name), notes=whole.notes, held_out=held_out, compare=others
+            search, name=_name(log, name), whole=whole, held_out=held_out, compare=others
         )
     return Frontier.of(result)
 

@@ -23,6 +23,9 @@ class Frontier(Result):
     comparisons: the user's own models.
     log: the searched cases; None after `load`.
     stopped: why the search ended early, if it did.
+    overview: the tolerant map to read first; None if loaded from a folder of format 1.
+    overviews: the overview among such maps with less and more detail, by rising size.
+    timed_log: all cases with their timestamps, if the log has any; None after `load`.
     """
 
     @classmethod

@@ -29,11 +29,13 @@ class Settings:
     holdout: float | None = None
     holdout_by: HoldoutBy = "random"
     pick: Pick = "best"
+    tolerant: bool = False
 
     def __post_init__(self) -> None:
         for name, least in (("budget", 1), ("trials", 0), ("seed", 0)):
             object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
-        object.__setattr__(self, "split", bool(self.split))
+        for name in ("split", "tolerant"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
         if self.budget > MAX_BUDGET:
             raise ErelError(f"the budget is a model's size, and may be at most {MAX_BUDGET}")
         choices = {

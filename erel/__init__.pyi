@@ -5,11 +5,12 @@ from .formats.dfg import from_dfg, to_dfg
 from .formats.networkx_graph import from_networkx, to_networkx
 from .formats.petri.pm4py_net import to_petri_net
 from .log import EventLog
-from .measure.relevance import Relevance, VariantCost, relevance, variant_costs
+from .measure.relevance import Relevance, VariantCost, on_map, relevance, variant_costs
 from .measure.retuning import retune
 from .models.graph import ActionGraph, Arc
 from .models.model import Model
 from .models.sdfa import SDFA, Transition
+from .models.tolerant import TolerantMap
 from .readers import read_log
 from .simulation.analysis import Analysis, analyse
 from .simulation.branching import with_branch
@@ -30,12 +31,14 @@ __all__ = [
     "ModelError",
     "Relevance",
     "SimulatedFile",
+    "TolerantMap",
     "Transition",
     "VariantCost",
     "analyse",
     "draw",
     "from_dfg",
     "from_networkx",
+    "on_map",
     "read_log",
     "read_model",
     "relevance",

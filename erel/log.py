@@ -28,10 +28,16 @@ class Cases:
 
     variants: (traces,) each case's variant, as an index into the log.
     times: (events,) `datetime64[us]` in UTC, case after case in trace order; NaT where missing.
+    starts: (events,) like `times`, when each event's work began, if the log tells.
+    resources: (events,) who did each event, as numbers from 0 and -1 where missing, if it tells.
+    ids: each case's id, if the log was read with `ids=True`.
     """
 
     variants: NDArray[np.int64]
     times: NDArray[np.datetime64]
+    starts: NDArray[np.datetime64] | None = None
+    resources: NDArray[np.int32] | None = None
+    ids: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +53,7 @@ class EventLog:
     counts: (variants,) how many cases follow each variant.
     cases: the cases' timestamps, if the log was read with `timestamps=True` and has any.
     notes: what the reader chose, assumed or left out, in sentences for the user.
+    preparation: the keywords of `read_log` that shaped the traces, as JSON values.
     """
 
     activities: tuple[str, ...]
@@ -55,6 +62,7 @@ class EventLog:
     counts: NDArray[np.int64]
     cases: Cases | None = None
     notes: tuple[str, ...] = field(default=())
+    preparation: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def traces(self) -> int:
@@ -136,11 +144,14 @@ def log_of_arrays(
     *,
     counts: Integers | None = None,
     times: NDArray[np.datetime64] | None = None,
+    starts: NDArray[np.datetime64] | None = None,
+    resources: NDArray[np.int32] | None = None,
+    ids: Sequence[str] | None = None,
 ) -> EventLog:
     """The log whose trace i is `symbols[offsets[i]:offsets[i + 1]]`, as indices into `names`.
 
     Traces and names may repeat, and unused names are left out. Give either `counts`, one for each
-    trace, or `times`, one for each symbol. Raises `LogError` if there is no trace.
+    trace, or any of the fields of `Cases`. Raises `LogError` if there is no trace.
     """
     used = symbols if counts is None else symbols[np.repeat(counts > 0, np.diff(offsets))]
     present = np.flatnonzero(np.bincount(used, minlength=len(names)))
@@ -148,9 +159,12 @@ def log_of_arrays(
     codes = {name: code for code, name in enumerate(activities)}
     recode = np.array([codes.get(name, 0) for name in names], ">i4")
     log, variant_of = _group(activities, recode[symbols], offsets, counts)
-    if times is None:
+    if times is None and resources is None and ids is None:
         return log
-    return replace(log, cases=Cases(variant_of, times.astype("datetime64[us]")))
+    if times is None:
+        times = np.broadcast_to(np.datetime64("NaT", "us"), len(symbols))
+    times = times.astype("datetime64[us]", copy=False)
+    return replace(log, cases=Cases(variant_of, times, starts, resources, ids))
 
 
 def require_log(log: object) -> None:
@@ -159,9 +173,15 @@ def require_log(log: object) -> None:
         raise LogError(f"the log is a {type(log).__name__}; pass it through erel.read_log first")
 
 
+def has_times(log: EventLog) -> bool:
+    """Whether the log was read with its timestamps, and has any."""
+    return log.cases is not None and not np.isnat(log.cases.times).all()
+
+
 def with_counts(log: EventLog, counts: Integers) -> EventLog:
     """The log with other counts for its variants. It keeps the whole alphabet."""
-    return _group(log.activities, log.symbols, log.offsets, counts)[0]
+    regrouped, _ = _group(log.activities, log.symbols, log.offsets, counts)
+    return replace(regrouped, preparation=log.preparation)
 
 
 def _group(

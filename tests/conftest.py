@@ -1,3 +1,4 @@
+import signal
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -7,6 +8,9 @@ import pytest
 from erel.cli.terminal import run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+# A shell's background job ignores Ctrl-C, and the tests that press it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

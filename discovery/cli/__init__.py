@@ -27,6 +27,11 @@ from erel.cli.terminal import CONTEXT_SETTINGS, run
 )
 @click.option("--no-split", is_flag=True, help="Give each activity one node at most.")
 @click.option(
+    "--tolerant",
+    is_flag=True,
+    help="Search tolerant maps: the main roads are drawn, and each step off them is paid for.",
+)
+@click.option(
     "--keep",
     multiple=True,
     metavar="ACTIVITY",

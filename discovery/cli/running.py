@@ -37,7 +37,7 @@ def run_discovery(
         raise ErelError("--out is empty; name a folder, or . for the current one")
     folder = Path(out) if out else _default_folder(source)
     claim(folder)
-    log = source.read(timestamps=options["holdout_by"] == "time", quiet=quiet)
+    log = source.read(timestamps=True, quiet=quiet)
     name = source.name
     if "top_activities" in source.options:
         name += f" projected onto its top {len(log.activities)} activities"

@@ -5,25 +5,32 @@
 3. For the start node and each activity node, its number of arcs in the gamma code, and for each arc
    its target, in ⌈log₂ (activity nodes + 1)⌉ bits, and its frequency, in Elias' delta code. A
    node's only arc has probability 1, and goes without a frequency.
+4. For a tolerant map, every arc has a frequency, each of those nodes has `other` + 1 in the delta
+   code, and each shown activity has its entry, in ⌈log₂ copies⌉ bits.
 """
 
 from collections import Counter
 
-from erel import ActionGraph
+from erel import ActionGraph, TolerantMap
 from erel.measure.backgrounds import gamma_bits
 
 
-def description_bits(graph: ActionGraph, activities: int) -> int:
+def description_bits(graph: ActionGraph | TolerantMap, activities: int) -> int:
     """The length in bits of the code word of a sound graph with whole frequencies."""
     nodes = len(graph.labels)
     degrees = Counter(arc.source for arc in graph.arcs)
-    return (
+    structure = (
         gamma_bits(nodes + 1)
         + nodes * _fixed_bits(activities)
         + sum(gamma_bits(degree) for degree in degrees.values())
         + len(graph.arcs) * _fixed_bits(nodes + 1)
-        + sum(_delta_bits(int(arc.frequency)) for arc in graph.arcs if degrees[arc.source] > 1)
     )
+    if isinstance(graph, TolerantMap):
+        numbers = [*(arc.frequency for arc in graph.arcs), *(n + 1 for n in graph.other)]
+        structure += sum(map(_fixed_bits, Counter(graph.labels).values()))
+    else:
+        numbers = [arc.frequency for arc in graph.arcs if degrees[arc.source] > 1]
+    return structure + sum(_delta_bits(int(number)) for number in numbers)
 
 
 def _fixed_bits(choices: int) -> int:

@@ -1,9 +1,10 @@
 """What a frontier is made of."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
-from erel import ActionGraph
+from erel import ActionGraph, TolerantMap
 
 
 @dataclass(frozen=True)
@@ -13,9 +14,10 @@ class Point:
     bits: the relevance, which is `selector + background + model_cost`.
     mdl_bits: `bits` plus the model's own description, spread over the traces.
     holdout_bits, holdout_coverage: on the held-out cases, if the search held any out.
+    on_map: for a tolerant map, the share of steps that follow a drawn arc.
     """
 
-    model: ActionGraph
+    model: ActionGraph | TolerantMap
     size: int
     bits: float
     coverage: float
@@ -25,6 +27,7 @@ class Point:
     mdl_bits: float
     holdout_bits: float | None = None
     holdout_coverage: float | None = None
+    on_map: float | None = None
 
 
 FIGURES = [field.name for field in fields(Point) if field.name != "model"]
@@ -42,6 +45,8 @@ class LogFacts:
     full_size: the size of their unpruned directly-follows graph.
     holdout_traces: the further cases that were held out.
     saw_holdout: whether a warm start may have been made from those.
+    main_activities: those that the overview must show, each with the cases that have it.
+    preparation: the keywords of `read_log` that shaped the traces.
     """
 
     name: str
@@ -56,6 +61,8 @@ class LogFacts:
     full_size: int = 0
     holdout_traces: int = 0
     saw_holdout: bool = False
+    main_activities: tuple[tuple[str, int], ...] = ()
+    preparation: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,9 @@ class Result:
     comparisons: tuple[Comparison, ...] = ()
     log: EventLog | None = field(default=None, compare=False)
     stopped: StopReason | None = None
+    overview: Point | None = None
+    overviews: tuple[Point, ...] = field(default=(), compare=False)
+    timed_log: EventLog | None = field(default=None, compare=False)
 
     def __iter__(self) -> Iterator[Point]:
         return iter(self.points)

@@ -15,7 +15,7 @@ from discovery.outcome.stages import stages_of
 from discovery.output.overwriting import FORMAT, VERSION, is_ours, read_run, replace_files
 from discovery.output.places import MAIN, Place, place_of
 from discovery.settings import Settings
-from erel import ErelError, read_model
+from erel import ActionGraph, ErelError, TolerantMap, read_model
 from erel.formats.graph_json import dumps
 
 
@@ -27,6 +27,8 @@ def save(frontier: Result, folder: Path, *, draw_all: bool) -> None:
     for stage, points in frontier.by_stage[:-1]:
         files |= _table_and_models(points, place_of(stage))
     files["model.json"] = dumps(frontier.picked.model)
+    if frontier.overview:
+        files["overview.json"] = dumps(frontier.overview.model)
     try:
         files |= report_files(frontier, draw_all=draw_all)
     finally:
@@ -45,6 +47,7 @@ def describe_run(frontier: Result) -> dict[str, Any]:
         "versions": {"python": platform.python_version()} | {p: version(p) for p in packages},
         "stopped": frontier.stopped,
         "picks": {rule: point.size for rule, point in frontier.picks.items()},
+        "overview": frontier.overview and figures(frontier.overview),
         "advice": frontier.advice,
         "comparisons": [asdict(other) for other in frontier.comparisons],
         "baselines": dict(frontier.baselines),
@@ -71,11 +74,13 @@ def load(folder: Path) -> Result:
     try:
         settings = Settings(**run["settings"] | {"keep": tuple(run["settings"]["keep"])})
         points = _read_points(folder, MAIN.table)
+        known = run.get("overview")
+        overview = Point(_read_map(folder / "overview.json"), **known) if known else None
         first, *later = stages_of(split=settings.split)
         return Result(
             points=points,
             plain=_read_points(folder, place_of(first).table) if later else points,
-            facts=LogFacts(**run["log"] | {"notes": tuple(run["log"]["notes"])}),
+            facts=_facts(run["log"]),
             settings=asdict(settings),
             baselines={
                 name: tuple((size, bits) for size, bits in curve)
@@ -83,6 +88,8 @@ def load(folder: Path) -> Result:
             },
             comparisons=tuple(Comparison(**other) for other in run["comparisons"]),
             stopped=run["stopped"],
+            overview=overview,
+            overviews=(overview,) if overview else (),
         )
     except ErelError:
         raise
@@ -93,6 +100,17 @@ def load(folder: Path) -> Result:
         ) from error
 
 
+def _facts(stored: dict[str, Any]) -> LogFacts:
+    main = tuple(map(tuple, stored.get("main_activities", ())))
+    tuples: dict[str, Any] = {"notes": tuple(stored["notes"]), "main_activities": main}
+    return LogFacts(**stored | tuples)
+
+
+def _read_map(path: Path) -> ActionGraph | TolerantMap:
+    model = read_model(path)
+    return model if isinstance(model, TolerantMap) else model.drawn()
+
+
 def _read_points(folder: Path, table: str) -> tuple[Point, ...]:
     points = []
     with (folder / table).open(encoding="utf-8-sig", newline="") as file:
@@ -100,9 +118,7 @@ def _read_points(folder: Path, table: str) -> tuple[Point, ...]:
             if not is_ours(row["file"]):
                 raise ValueError(f"{table} names the file {json.dumps(row['file'])}")
             numbers = {name: float(row[name]) for name in FIGURES if name in row and name != "size"}
-            points.append(
-                Point(read_model(folder / row["file"]).to_graph(), int(row["size"]), **numbers)
-            )
+            points.append(Point(_read_map(folder / row["file"]), int(row["size"]), **numbers))
     if not points:
         raise ValueError(f"{table} has no rows")
     return tuple(points)

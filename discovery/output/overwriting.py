@@ -17,14 +17,14 @@ from discovery.output.places import MAIN, place_of
 from erel import ErelError
 from erel.files import write_text
 
-FORMAT, VERSION = "erel-run", 1
+FORMAT, VERSION = "erel-run", 2
 
 _PLACES = (MAIN, *map(place_of, STAGES[:-1]))
 _SUBFOLDERS = [place.subfolder for place in _PLACES]
 _MODEL_FILE = re.compile(rf"({'|'.join(_SUBFOLDERS)})/size-\d{{4}}\.json")
 _OTHER_FILES = {
     *(place.table for place in _PLACES),
-    *("model.json", "model.svg", "frontier.svg", "report.html"),
+    *("model.json", "model.svg", "overview.json", "overview.svg", "frontier.svg", "report.html"),
 }
 
 

@@ -1,33 +1,32 @@
-"""From a finished search to its result. Every figure is measured anew by `erel`."""
+"""From a finished search to its result."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
 
-from discovery.outcome.description_length import description_bits
 from discovery.outcome.points import Comparison, LogFacts, Point
 from discovery.outcome.result import Result
 from discovery.progress import Progress
 from discovery.search.archive import Archive
+from discovery.search.overview import overviews
 from discovery.search.run import Search
+from discovery.search.scoring import tuned_point
 from erel import EventLog, Model, relevance
-from erel.log import full_size
-from erel.measure.background_names import Background
-from erel.measure.relevance import non_dominated, relevance_of
-from erel.measure.replay import replay
-from erel.measure.retuning import retuned
+from erel.log import full_size, has_times
+from erel.measure.relevance import non_dominated
 
 
 def build_result(
     search: Search,
     *,
     name: str,
-    notes: tuple[str, ...],
+    whole: EventLog,
     held_out: EventLog | None,
     compare: Mapping[str, Model],
 ) -> Result:
     """The frontiers of a search that has run, with the user's models beside them."""
     log, settings = search.log, search.settings
     by_stage = _frontiers(search, held_out)
+    maps = overviews(log, settings, held_out)
     baselines = {}
     for method, curve in search.baselines.items():
         within = sorted({(s, bits / log.traces) for s, bits in curve if s <= settings.budget})
@@ -45,10 +44,12 @@ def build_result(
             entropy=log.entropy,
             no_model_bits=search.space.no_model_bits / log.traces,
             fingerprint=log.fingerprint,
-            notes=notes,
+            notes=whole.notes,
             full_size=full_size(log),
             holdout_traces=held_out.traces if held_out else 0,
             saw_holdout=search.saw_holdout,
+            main_activities=maps.main_activities,
+            preparation=dict(log.preparation),
         ),
         settings=asdict(settings),
         baselines=baselines,
@@ -58,6 +59,9 @@ def build_result(
         ),
         log=log,
         stopped=search.stop.reason,
+        overview=maps.overview,
+        overviews=maps.by_detail,
+        timed_log=whole if has_times(whole) else None,
     )
 
 
@@ -68,30 +72,10 @@ def _frontiers(search: Search, held_out: EventLog | None) -> list[tuple[Point, .
     for key, find in finds.items():
         search.report(Progress("scoring", len(scored), len(finds)))
         untuned = search.space.model_of(find.structure)
-        scored[key] = _point(untuned, search.log, held_out, search.settings.background)
+        scored[key] = tuned_point(untuned, search.log, held_out, search.settings.background)
 
     def points(archive: Archive) -> tuple[Point, ...]:
         found = [scored[id(find)] for find in archive.frontier()]
         return tuple(found[i] for i in non_dominated([(p.size, p.bits) for p in found]))
 
     return [points(archive) for archive in search.archives]
-
-
-def _point(
-    untuned: Model, log: EventLog, held_out: EventLog | None, background: Background
-) -> Point:
-    paths = replay(log, untuned)
-    model = retuned(log, untuned, paths).to_graph()
-    if model.size != untuned.size:
-        paths = replay(log, model)
-    score = relevance_of(log, model, paths, background)
-    unseen = relevance(held_out, model, background) if held_out else None
-    return Point(
-        model=model,
-        size=model.size,
-        bits=score.bits,
-        mdl_bits=score.bits + description_bits(model, len(log.activities)) / log.traces,
-        holdout_bits=unseen.bits if unseen else None,
-        holdout_coverage=unseen.coverage if unseen else None,
-        **asdict(score),
-    )

@@ -16,7 +16,7 @@ from discovery.progress import Progress, Stop
 from discovery.search.archive import Archive, Find
 from discovery.search.pool import Pool
 from discovery.search.space import Curve, Outcome, Searcher, Space, Sweep
-from discovery.search.strict.space import StrictSpace
+from discovery.search.spaces import space_for
 from discovery.search.studies.storage import STORAGE_ERRORS
 from discovery.search.studies.stored_study import StoredStudy
 from discovery.search.studies.study import (
@@ -59,7 +59,7 @@ class Search:
     ) -> None:
         self.log, self.settings, self.stop, self.report = log, settings, stop, report
         self._recipe = recipe or Recipe()
-        self.space: Space[Any] = StrictSpace(log, settings)
+        self.space: Space[Any] = space_for(log, settings)
         self._pool = Pool(partial(self.space.new_worker, stop), jobs)
         self._trials_before, self._hurried = 0, False
         self.saw_holdout = False

@@ -60,9 +60,11 @@ class LogSource:
         """The file's name, for display."""
         return "standard input" if self.path == "-" else Path(self.path).name
 
-    def read(self, timestamps: bool = False, *, quiet: bool = False) -> "erel.EventLog":
+    def read(
+        self, timestamps: bool = False, *, quiet: bool = False, **more: Any
+    ) -> "erel.EventLog":
         """Read the log and, unless quiet, tell the user its notes. Raises `LogError`."""
-        log = erel.read_log(self.path, timestamps=timestamps, **self.options)
+        log = erel.read_log(self.path, timestamps=timestamps, **more, **self.options)
         for text in () if quiet else log.notes:
             note(f"note: {text}")
         return log

@@ -2,35 +2,43 @@
 
 import json
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from erel.errors import ModelError
-from erel.formats import node_link
+from erel.formats import node_link, tolerant_json
 from erel.formats.json_text import entries, member, parse
 from erel.formats.values import activity, number, whole
 from erel.models.graph import ActionGraph
 from erel.models.model import Model
+from erel.models.tolerant import TolerantMap
 from erel.wording import quoted
 
 FORMAT = "erel-graph"
-VERSION = 1
+# A file has the lowest version that can hold its model, so that older readers take what they can.
+STRICT_VERSION, VERSION = 1, 2
 
 
-def to_document(graph: ActionGraph) -> dict[str, Any]:
-    """The graph as the JSON object of a model file."""
+def to_document(model: Model) -> dict[str, Any]:
+    """The model as the JSON object of a model file."""
+    graph = model.drawn()
     nodes = zip(node_link.node_labels(graph), node_link.node_frequencies(graph), strict=True)
     arcs = zip(graph.arcs, node_link.frequencies(graph), strict=True)
-    return {
+    document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": STRICT_VERSION,
         **({} if graph.coverage is None else {"coverage": float(graph.coverage)}),
+        **({} if graph.preparation is None else {"preparation": dict(graph.preparation)}),
         "nodes": [{"id": i, "label": label, "freq": n} for i, (label, n) in enumerate(nodes)],
         "arcs": [{"from": int(arc.source), "to": int(arc.target), "freq": n} for arc, n in arcs],
     }
+    if isinstance(model, TolerantMap):
+        return tolerant_json.extended(document, model) | {"version": VERSION}
+    return document
 
 
-def from_document(document: object) -> ActionGraph:
-    """The graph of a JSON object, ours or the authors'. Raises `ModelError` if it is invalid."""
+def from_document(document: object) -> ActionGraph | TolerantMap:
+    """The model of a JSON object, ours or the authors'. Raises `ModelError` if it is invalid."""
     if not isinstance(document, Mapping):
         raise ModelError(
             f'the model is {quoted(document)}; write an object with "nodes" and "arcs"'
@@ -47,17 +55,25 @@ def from_document(document: object) -> ActionGraph:
         source, target = _node(entry, "from", where), _node(entry, "to", where)
         arc = f"the arc from node {source} to node {target}"
         arcs.append((source, target, number(member(entry, "freq", arc), f"the frequency of {arc}")))
-    return node_link.graph_of(labels, arcs, node_link.coverage_of(document.get("coverage")))
+    graph = node_link.graph_of(labels, arcs, node_link.coverage_of(document.get("coverage")))
+    if (preparation := document.get("preparation")) is not None:
+        if not isinstance(preparation, Mapping):
+            raise ModelError(f'"preparation" is {quoted(preparation)}; write an object, or omit it')
+        graph = replace(graph, preparation=preparation)
+    by_id = dict(zip(map(str, labels), document["nodes"], strict=True))
+    nodes = [by_id[node] for node in graph.ids]
+    if tolerant_json.is_tolerant(document, nodes):
+        return tolerant_json.map_of(graph, document, nodes)
+    return graph
 
 
 def dumps(model: Model) -> str:
     """The text of a model file."""
-    document = to_document(model.drawn())
-    return json.dumps(document, ensure_ascii=False, separators=(",", ":")) + "\n"
+    return json.dumps(to_document(model), ensure_ascii=False, separators=(",", ":")) + "\n"
 
 
-def loads(text: str) -> ActionGraph:
-    """The graph of a model file's text."""
+def loads(text: str) -> ActionGraph | TolerantMap:
+    """The model of a model file's text."""
     return from_document(parse(text))
 
 

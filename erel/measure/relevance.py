@@ -84,6 +84,14 @@ def relevance_of(log: EventLog, model: Model, paths: Replay, background: Backgro
     )
 
 
+def on_map(log: EventLog, model: Model) -> float:
+    """The share of the log's steps (events, and each case's end) that follow a drawn arc."""
+    paths = replay(log, model)
+    drawn = (paths.steps != OFF_MODEL) & ~detour_mask(model, paths)
+    followed = np.add.reduceat(drawn, paths.offsets[:-1], dtype=np.int64)
+    return int(followed @ log.counts) / (log.events + log.traces)
+
+
 def variant_costs(
     log: EventLog, model: Model, background: Background = "uniform"
 ) -> list[VariantCost]:
@@ -105,7 +113,7 @@ def variant_bits(
     log: EventLog, model: Model, paths: Replay, background: Background
 ) -> tuple[NDArray[np.float64], float]:
     """The bits of one trace of each variant, and the background's prelude."""
-    step_bits = np.abs(np.log2([step.probability for step in model.steps] + [1.0]))
+    step_bits = np.abs(np.log2(np.append(model.step_arrays.probabilities, 1.0)))
     by_model = np.add.reduceat(step_bits.take(paths.steps), paths.offsets[:-1])
     code = background_code(log, background, paths.fits)
     return np.where(paths.fits, by_model, code.bits), code.prelude

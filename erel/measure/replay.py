@@ -63,42 +63,39 @@ def replay(log: EventLog, model: Model) -> Replay:
     require_model(model)
     width = len(log.activities) + 1
     codes: dict[str | None, int] = {name: i for i, name in enumerate((*log.activities, None))}
-    # Row 0 is for variants that have left the model.
-    rows = {model.start: width}
-    for step in model.steps:
-        rows.setdefault(step.source, (len(rows) + 1) * width)
-    step_at = {
-        rows[step.source] + codes[step.label]: index
-        for index, step in enumerate(model.steps)
-        if step.label in codes
-    }
-    look_up = _finder(step_at, (len(rows) + 1) * width)
-    row_after = np.array([rows.get(step.target, 0) for step in model.steps] + [0])
+    arrays = model.step_arrays
+    symbols = np.array([codes.get(name, -1) for name in arrays.names], np.intp)[arrays.symbols]
+    usable = np.flatnonzero(symbols >= 0)
+    # State s has row s + 1. Row 0 is for variants that have left the model.
+    row_after = np.append((arrays.targets + 1) * width, 0)
+    keys = ((arrays.sources + 1) * width + symbols)[usable]
+    look_up = _finder(keys, usable, int(max(row_after.max(), keys.max(initial=width))) + width)
 
     columns = _columns.get(log) or _columns.setdefault(log, _lay_out(log))
     row, taken = np.full(log.variants, width), np.empty(len(columns.symbols), np.intp)
     for first, after in pairwise(columns.bounds):
-        taken[first:after] = steps = look_up(row[: after - first] + columns.symbols[first:after])
+        taken[first:after] = steps = look_up.many(
+            row[: after - first] + columns.symbols[first:after]
+        )
         row = row_after.take(steps)
     for at, places in zip(row.tolist(), columns.tails, strict=False):
-        taken[places] = list(
-            _walk(at, columns.symbols[places].tolist(), step_at, row_after.tolist())
-        )
+        taken[places] = list(_walk(at, columns.symbols[places].tolist(), look_up, row_after))
     return Replay(taken.take(columns.places), columns.offsets)
 
 
 def detour_mask(model: Model, paths: Replay) -> NDArray[np.bool_]:
     """Whether each of `paths.steps` is a detour."""
-    return np.array([step.is_detour for step in model.steps] + [False]).take(paths.steps)
+    return np.append(model.step_arrays.detours, False).take(paths.steps)
 
 
 def _walk(
-    row: int, symbols: list[int], step_at: dict[int, int], row_after: list[int]
+    row: int, symbols: list[int], look_up: "_Finder", row_after: NDArray[np.intp]
 ) -> Iterator[int]:
     """The steps of one variant from this row on."""
+    step_at, after = look_up.one, row_after.item
     for symbol in symbols:
-        step = step_at.get(row + symbol, OFF_MODEL)
-        row = row_after[step]
+        step = step_at(row + symbol)
+        row = after(step)
         yield step
 
 
@@ -118,17 +115,25 @@ def _lay_out(log: EventLog) -> _Columns:
     return _Columns(by_column, bounds[: tall + 1].tolist(), tails, places, offsets)
 
 
-def _finder(step_at: dict[int, int], keys: int) -> Callable[[NDArray[np.intp]], NDArray[np.intp]]:
-    """A vectorised `step_at.get(key, OFF_MODEL)` for keys below `keys`."""
-    known = np.array([*sorted(step_at), keys])
-    found = np.array([step_at.get(key, OFF_MODEL) for key in known.tolist()], np.intp)
-    if keys <= _LARGEST_TABLE:
-        table = np.full(keys + 1, OFF_MODEL, np.intp)
-        table[known] = found
-        return table.take
+class _Finder(NamedTuple):
+    """The step of one key or of many; OFF_MODEL where there is none."""
+
+    one: Callable[[int], int]
+    many: Callable[[NDArray[np.intp]], NDArray[np.intp]]
+
+
+def _finder(keys: NDArray[np.intp], steps: NDArray[np.intp], limit: int) -> _Finder:
+    """Finds these steps by their keys. No key that is asked for reaches the limit."""
+    if limit <= _LARGEST_TABLE:
+        table = np.full(limit, OFF_MODEL, np.intp)
+        table[keys] = steps
+        return _Finder(table.item, table.take)
+    order = keys.argsort()
+    known, found = np.append(keys[order], limit), np.append(steps[order], OFF_MODEL)
+    step_at = dict(zip(keys.tolist(), steps.tolist(), strict=True))
 
     def bisect(wanted: NDArray[np.intp]) -> NDArray[np.intp]:
         place = known.searchsorted(wanted)
         return np.where(known[place] == wanted, found[place], OFF_MODEL)
 
-    return bisect
+    return _Finder(lambda key: step_at.get(key, OFF_MODEL), bisect)

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from erel.errors import ModelError
-from erel.models.model import Model, Step, reachable
+from erel.models.model import Model, Step, Tuning, reachable
 
 if TYPE_CHECKING:
     from erel.models.sdfa import SDFA
@@ -39,6 +42,7 @@ class ActionGraph(Model):
     arcs: tuple[Arc, ...]
     coverage: float | None = field(default=None, compare=False)
     ids: tuple[str, ...] = field(default=(), compare=False)
+    preparation: Mapping[str, Any] | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "labels", tuple(self.labels))
@@ -136,14 +140,16 @@ class ActionGraph(Model):
         )
         return SDFA(self.start, tuple(transitions))
 
-    def recounted(self, counts: Mapping[Step, int], coverage: float) -> "ActionGraph":
+    def recounted(self, counts: NDArray[np.int64], tuning: Tuning) -> "ActionGraph":
         """The graph of the counted steps, in their order, with the counts as frequencies."""
-        kept = sorted({step.source for step in counts} | {self.end})
+        used = [(step, n) for step, n in zip(self.steps, counts.tolist(), strict=True) if n]
+        kept = sorted({step.source for step, _ in used} | {self.end})
         number = {node: index for index, node in enumerate(kept)}
         return ActionGraph(
             tuple(self.labels[node - 1] for node in kept[1:-1]),
-            tuple(Arc(number[step.source], number[step.target], n) for step, n in counts.items()),
-            coverage,
+            tuple(Arc(number[step.source], number[step.target], n) for step, n in used),
+            tuning.coverage,
+            preparation=tuning.preparation,
         )
 
     def __repr__(self) -> str:

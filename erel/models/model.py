@@ -5,7 +5,10 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from erel.errors import ModelError
 
@@ -34,8 +37,35 @@ class Detour(Step):
     __slots__ = ()
 
 
+class Tuning(NamedTuple):
+    """Where a model's counts come from: the share of a log's traces, and how it was prepared."""
+
+    coverage: float
+    preparation: Mapping[str, Any] | None
+
+
+class StepArrays(NamedTuple):
+    """A model's steps as columns, for work on very many of them.
+
+    names: what the symbols stand for; None is the stop.
+    sources, symbols, targets, probabilities, detours: (steps,) in the order of `Model.steps`.
+    """
+
+    names: tuple[str | None, ...]
+    sources: NDArray[np.intp]
+    symbols: NDArray[np.intp]
+    targets: NDArray[np.intp]
+    probabilities: NDArray[np.float64]
+    detours: NDArray[np.bool_]
+
+
 class Model(ABC):
-    """A stochastic process model: it gives every trace a probability."""
+    """A stochastic process model: it gives every trace a probability.
+
+    preparation: the keywords of `read_log` that shaped the traces it was tuned to, if known.
+    """
+
+    preparation: Mapping[str, Any] | None = None
 
     @property
     @abstractmethod
@@ -67,12 +97,32 @@ class Model(ABC):
         """
         return self.to_graph()
 
-    def recounted(self, counts: Mapping[Step, int], coverage: float) -> "Model":
-        """The model with these counts for its steps, and without what they leave unused.
+    def for_counting(self, activities: Sequence[str]) -> "Model":
+        """The model through which a log with these activities is walked to retune this one."""
+        return self
 
-        `coverage` is the share of a log's traces that were counted.
-        """
-        return self.to_sdfa().recounted(counts, coverage)
+    def recounted(self, counts: NDArray[np.int64], tuning: Tuning) -> "Model":
+        """The model with these counts for its `steps`, and without what they leave unused."""
+        from erel.models.sdfa import sdfa_of_counts
+
+        return sdfa_of_counts(self, counts)
+
+    @cached_property
+    def step_arrays(self) -> StepArrays:
+        """The `steps` as columns. States are renumbered from 0, which is the start."""
+        states, names = {self.start: 0}, dict[str | None, int]()
+        rows = [
+            (
+                states.setdefault(source, len(states)),
+                names.setdefault(label, len(names)),
+                states.setdefault(target, len(states)),
+            )
+            for source, label, target, _ in self.steps
+        ]
+        sources, symbols, targets = np.array(rows, np.intp).reshape(-1, 3).T
+        probabilities = np.array([step.probability for step in self.steps], np.float64)
+        detours = np.array([step.is_detour for step in self.steps], bool)
+        return StepArrays(tuple(names), sources, symbols, targets, probabilities, detours)
 
     def describe_state(self, state: int) -> str:
         """How messages name a state."""

@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from numbers import Rational
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from erel.errors import ModelError
 from erel.models.graph import LARGEST_EXACT_FLOAT, ActionGraph, Arc
@@ -108,23 +110,25 @@ class SDFA(Model):
             tuple(Arc(s, len(states) if t < 0 else t, frequency) for s, t, frequency in arcs),
         )
 
-    def recounted(self, counts: Mapping[Step, int], coverage: float) -> "SDFA":
-        """The automaton of the counted steps, each with its share of its state's count."""
-        visits: Counter[int] = Counter()
-        for step, count in counts.items():
-            visits[step.source] += count
-        transitions = (
-            Transition(source, label, target, Fraction(count, visits[source]))
-            for (source, label, target, _), count in counts.items()
-            if label is not None
-        )
-        return SDFA(self.start, tuple(transitions))
-
     def __repr__(self) -> str:
         return (
             f"SDFA(size={self.size}, states={len(self.stopping)}, "
             f"transitions={len(self.transitions)})"
         )
+
+
+def sdfa_of_counts(model: Model, counts: NDArray[np.int64]) -> SDFA:
+    """The automaton of a model's counted steps, each with its share of its state's count."""
+    used = [(step, n) for step, n in zip(model.steps, counts.tolist(), strict=True) if n]
+    visits: Counter[int] = Counter()
+    for step, count in used:
+        visits[step.source] += count
+    transitions = (
+        Transition(source, label, target, Fraction(count, visits[source]))
+        for (source, label, target, _), count in used
+        if label is not None
+    )
+    return SDFA(model.start, tuple(transitions))
 
 
 def _exact_probabilities(state: int, leaving: list[Transition]) -> dict[str, Fraction]:

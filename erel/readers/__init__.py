@@ -28,6 +28,9 @@ def read_log(
     lifecycle: str | None = None,
     top_activities: int | None = None,
     skip_bad_rows: bool = False,
+    ids: bool = False,
+    resources: bool = False,
+    resource: str | None = None,
 ) -> EventLog:
     """Read an event log. What was chosen, assumed or left out is in the result's `notes`.
 
@@ -45,6 +48,8 @@ def read_log(
     lifecycle: keep only the events with this transition, such as "complete".
     top_activities: keep only the events of this many most frequent activities.
     skip_bad_rows: leave out, rather than refuse, rows with no case, activity or readable date.
+    ids, resources: also keep each case's id, and who did each event, in `cases`.
+    resource: the column, or XES attribute, of resources, if its name is unusual.
 
     Raises `LogError` with the file, the place, the cause and the fix. Messages name options as
     the commands do: `--time-format` is `time_format`.
@@ -61,6 +66,9 @@ def read_log(
         lifecycle=lifecycle,
         top_activities=top_activities,
         skip_bad_rows=skip_bad_rows,
+        ids=ids,
+        resources=resources,
+        resource=_text(resource),
     )
     if isinstance(source, EventLog):
         log = options.noting_unused(source, "a log that is already read", set())

@@ -22,6 +22,10 @@ class ReadOptions:
     lifecycle: str | None = None
     top_activities: int | None = None
     skip_bad_rows: bool = False
+    ids: bool = False
+    resources: bool = False
+    resource: str | None = None
+    where: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         top = self.top_activities
@@ -41,6 +45,6 @@ class ReadOptions:
             f"--{option.name.replace('_', '-')} has no effect on {kind}."
             for option in fields(self)
             if getattr(self, option.name) != option.default
-            and option.name not in {*used, "timestamps", "top_activities"}
+            and option.name not in {*used, "timestamps", "top_activities", "ids", "resources"}
         ]
         return replace(log, notes=(*notes, *log.notes)) if notes else log

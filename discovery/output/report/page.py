@@ -67,7 +67,7 @@ def _asset(name: str) -> str:
 
 def _entry(frontier: Result, drawn: Drawn, picture: str) -> dict[str, Any]:
     """A model's figures, and packed beside them all that is needed only once it is shown."""
-    point, model, log = drawn.point, drawn.point.model, frontier.log
+    point, model, log = drawn.point, drawn.point.model.drawn(), frontier.log
     background = frontier.settings["background"]
     detail = {
         "picture": picture,

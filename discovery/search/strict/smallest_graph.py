@@ -1,35 +1,14 @@
 """The smallest graph that fits some trace and has the activities that the user wants kept."""
 
-import difflib
-from collections.abc import Iterable
-
 import numpy as np
 from numpy.typing import NDArray
 
 from discovery.search.kernels.structure import END, Structure
 from discovery.search.strict.sweeps.contexts import ContextGraph, nested_graphs
-from erel import ErelError, EventLog
-from erel.readers.labels import clean
+from erel import ErelError
 
 # With several kept activities this is set cover. Branch and bound stops after this many branches.
 _MAX_BRANCHES = 500
-
-
-def kept_symbols(log: EventLog, keep: Iterable[str]) -> tuple[int, ...]:
-    """The activities' symbols. Raises `ErelError` for one that the log does not have."""
-    symbols = {log.activities[symbol]: symbol for symbol in np.unique(log.symbols).tolist()}
-    kept = set()
-    for given in keep:
-        name = given if given in log.activities else clean(given)
-        if name in symbols:
-            kept.add(symbols[name])
-        elif name in log.activities:
-            raise ErelError(f"--keep {name!r}: only held-out cases have it; hold out other cases")
-        else:
-            close = difflib.get_close_matches(name, symbols, n=3, cutoff=0.3)
-            hint = f"did you mean {' or '.join(map(repr, close))}?" if close else "see `erel info`"
-            raise ErelError(f"--keep {name!r}: the log has no such activity; {hint}")
-    return tuple(sorted(kept))
 
 
 def smallest_graph(graph: ContextGraph, kept: tuple[int, ...], budget: int) -> Structure:

@@ -8,12 +8,13 @@ from optuna.distributions import BaseDistribution
 from discovery.outcome.stages import Stage
 from discovery.search.archive import Archive, Find
 from discovery.search.compiling import announcing
+from discovery.search.kept import kept_symbols
 from discovery.search.kernels.strict.annealing import Schedule
 from discovery.search.kernels.strict.moves import ADMIT, mix_of
 from discovery.search.kernels.structure import END, START, Structure
 from discovery.search.kernels.tree import build_problem
 from discovery.search.space import Sweep
-from discovery.search.strict.smallest_graph import kept_symbols, smallest_graph
+from discovery.search.strict.smallest_graph import smallest_graph
 from discovery.search.strict.structures import canonical, graph_of
 from discovery.search.strict.sweeps import plain_sweeps, split_sweeps, warm_sweeps
 from discovery.search.strict.sweeps.contexts import context_graph

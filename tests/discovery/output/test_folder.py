@@ -123,9 +123,9 @@ def test_numpy_settings_and_named_model_files_can_be_saved(tmp_path, small):
 
 
 def test_a_newer_folder_is_neither_read_nor_overwritten(tmp_path, small):
-    (tmp_path / "run.json").write_text('{"format": "erel-run", "version": 2}')
+    (tmp_path / "run.json").write_text('{"format": "erel-run", "version": 99}')
     for action in (discovery.Frontier.load, small.save):
-        with pytest.raises(erel.ErelError, match=r"format 2.*upgrade erel"):
+        with pytest.raises(erel.ErelError, match=r"format 99.*upgrade erel"):
             action(tmp_path)
 
 

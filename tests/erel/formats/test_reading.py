@@ -109,7 +109,7 @@ def test_a_livelock_is_scored_with_a_warning_that_uses_the_files_id(read):
         (graph((10, 20, 1), (20, 99, 1)), "names node 99"),
         (graph((10, 20, "1,5"), (20, 40, 1)), "node 10 to node 20 is '1,5'"),
         (graph((10, 20, float("nan")), (20, 40, 1)), "node 10 to node 20 is nan"),
-        (graph((10, 40, 1), version=2), "upgrade erel"),
+        (graph((10, 40, 1), version=99), "upgrade erel"),
         (graph((10, 40, 1), coverage=60), "share from 0 to 1"),
         (automaton((5, "a", 6, 0.6), (5, "b", 6, "3/5")), "leave state 5 sum to 1.2"),
         (automaton((5, "a", 6, 0.1), (5, "a", 7, 0.1)), "state 5 has two transitions"),

@@ -1,0 +1,44 @@
+"""From a structure to a point. Every figure is measured anew by `erel`, not taken from a kernel."""
+
+from dataclasses import asdict
+
+from discovery.outcome.description_length import description_bits
+from discovery.outcome.points import Point
+from erel import ActionGraph, EventLog, Model, TolerantMap, relevance
+from erel.measure.background_names import Background
+from erel.measure.relevance import Relevance, relevance_of
+from erel.measure.replay import replay
+from erel.measure.retuning import retuned
+
+
+def tuned_point(
+    untuned: Model, log: EventLog, held_out: EventLog | None, background: Background
+) -> Point:
+    """The point of a graph or map once it has the log's counts."""
+    paths = replay(log, untuned)
+    model = retuned(log, untuned, paths)
+    assert isinstance(model, ActionGraph | TolerantMap)
+    if model.size != untuned.size or isinstance(model, TolerantMap):
+        paths = replay(log, model)
+    return point_of(model, relevance_of(log, model, paths, background), log, held_out, background)
+
+
+def point_of(
+    model: ActionGraph | TolerantMap,
+    score: Relevance,
+    log: EventLog,
+    held_out: EventLog | None,
+    background: Background,
+) -> Point:
+    """The point of a model that has the log's counts and this relevance to it."""
+    unseen = relevance(held_out, model, background) if held_out else None
+    return Point(
+        model=model,
+        size=model.size,
+        bits=score.bits,
+        mdl_bits=score.bits + description_bits(model, len(log.activities)) / log.traces,
+        holdout_bits=unseen.bits if unseen else None,
+        holdout_coverage=unseen.coverage if unseen else None,
+        on_map=model.on_map if isinstance(model, TolerantMap) else None,
+        **asdict(score),
+    )
