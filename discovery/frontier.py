@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from discovery.outcome.keywords import as_keywords
 from discovery.outcome.points import figures
+from discovery.outcome.recommendations import Recommendation
 from discovery.outcome.result import Result
 from erel.files import StrPath
 
@@ -31,7 +33,22 @@ class Frontier(Result):
     @classmethod
     def of(cls, result: Result) -> "Frontier":
         """A search's plain record, with the ways to show and save it."""
-        return cls(**{field.name: getattr(result, field.name) for field in fields(result)})
+        return cls(**_data(result))
+
+    @property
+    def advice(self) -> tuple[str, ...]:
+        """Warnings about the result, as sentences."""
+        return tuple(map(as_keywords, super().advice))
+
+    @property
+    def overfitting(self) -> tuple[str, ...]:
+        """Sentences on the size beyond which models memorise the searched cases, if they do."""
+        return tuple(map(as_keywords, super().overfitting))
+
+    @property
+    def recommendations(self) -> tuple[Recommendation, ...]:
+        """Which model to take for what: to read, to simulate, and for the fewest bits."""
+        return tuple(r._replace(reason=as_keywords(r.reason)) for r in super().recommendations)
 
     def to_frame(self) -> "pd.DataFrame":
         """A pandas frame with a row for each point: the figures of `frontier.csv`, and `model`."""
@@ -53,7 +70,7 @@ class Frontier(Result):
         """
         from discovery.output.folder import save
 
-        save(self, Path(folder), draw_all=draw_all)
+        save(record_of(self), Path(folder), draw_all=draw_all)
 
     @classmethod
     def load(cls, folder: StrPath) -> "Frontier":
@@ -63,11 +80,20 @@ class Frontier(Result):
         return cls.of(load(Path(folder)))
 
     def __repr__(self) -> str:
-        from discovery.output.summary import summary
+        from discovery.output.summary import summary, which_model
 
-        return summary(self)
+        return f"{summary(self)}\n\n{which_model(self, files=False)}"
 
     def _repr_html_(self) -> str:
         from discovery.output.report import notebook_html
 
         return notebook_html(self)
+
+
+def record_of(frontier: Frontier) -> Result:
+    """The frontier's plain record, whose sentences name the commands' flags."""
+    return Result(**_data(frontier))
+
+
+def _data(result: Result) -> dict[str, Any]:
+    return {field.name: getattr(result, field.name) for field in fields(result)}

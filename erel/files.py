@@ -30,6 +30,25 @@ def replacing(path: StrPath) -> Iterator[Path]:
         raise ErelError(f"{path}: cannot be written: {error.strerror or error}") from error
 
 
+def probe(folder: Path) -> None:
+    """Raise `OSError` if no file can be made in the folder.
+
+    `tempfile` is no probe: on Windows it takes a refusal for a clash of names, and tries on and on.
+    """
+    path = folder / f".{secrets.token_hex(8)}.probe"
+    path.touch(exist_ok=False)
+    path.unlink()
+
+
+def is_writable(folder: Path) -> bool:
+    """Whether a file can be made in the folder, which must exist."""
+    try:
+        probe(folder)
+    except OSError:
+        return False
+    return True
+
+
 def write_text(path: StrPath, text: str) -> None:
     """Write UTF-8 text, with the same bytes on every platform."""
     with replacing(path) as scratch:

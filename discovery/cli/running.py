@@ -10,16 +10,20 @@ import click
 
 from discovery.api import discover
 from discovery.cli.progress_bar import progress_bar
-from discovery.frontier import Frontier
+from discovery.frontier import record_of
 from discovery.outcome.points import figures
+from discovery.outcome.result import Result
 from discovery.output.folder import describe_run
 from discovery.output.overwriting import claim
 from discovery.output.places import place_of
+from discovery.output.summary import summary, which_model
 from erel import ErelError
 from erel.cli.log_options import LogSource
 from erel.cli.terminal import note, printable
 from erel.readers.labels import clean
 from erel.wording import listed
+
+_ONLY_IN_THE_FOLDER = ("format", "version", "versions", "baselines")
 
 
 def run_discovery(
@@ -49,7 +53,8 @@ def run_discovery(
     with progress_bar(quiet=quiet) as progress:
         frontier = discover(log, split=not no_split, name=name, progress=progress, **options)
     frontier.save(folder, draw_all=draw_all)
-    click.echo(_as_json(frontier, folder) if as_json else printable(_as_text(frontier, folder)))
+    result = record_of(frontier)
+    click.echo(_as_json(result, folder) if as_json else printable(_as_text(result, folder)))
     if open_report:
         _open(folder / "report.html")
     if frontier.stopped == "lost storage":
@@ -62,10 +67,11 @@ def _default_folder(source: LogSource) -> Path:
     return Path(f"{'log' if source.path == '-' else stem}-frontier")
 
 
-def _as_text(frontier: Frontier, folder: Path) -> str:
+def _as_text(frontier: Result, folder: Path) -> str:
     picked = frontier.picked
     files = {
-        "report.html": "explore the frontier and its maps",
+        "report.html": "open this first: the overview, the frontier and its maps",
+        "overview.json": "the overview; overview.svg shows it",
         "model.json": f"the pick (size {picked.size}, {picked.bits:.3f} bits); model.svg shows it",
         "frontier.csv": f"all {len(frontier)} models, which are in models/",
     }
@@ -73,13 +79,14 @@ def _as_text(frontier: Frontier, folder: Path) -> str:
         table, subfolder = place_of(stage)
         files[table] = f"{stage.models}, which are in {subfolder}/"
     lines = (f"  {name:19} {purpose}" for name, purpose in files.items())
-    return "\n".join([str(frontier), "", f"Written to {folder}:", *lines])
+    written = "\n".join([f"Written to {folder}:", *lines])
+    return "\n\n".join([summary(frontier), written, which_model(frontier, files=True)])
 
 
-def _as_json(frontier: Frontier, folder: Path) -> str:
+def _as_json(frontier: Result, folder: Path) -> str:
     run = describe_run(frontier)
     return json.dumps(
-        {key: run[key] for key in ("log", "settings", "picks", "advice", "comparisons", "stopped")}
+        {key: value for key, value in run.items() if key not in _ONLY_IN_THE_FOLDER}
         | {
             "out": str(folder),
             "picked": figures(frontier.picked),

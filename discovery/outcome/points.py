@@ -38,6 +38,11 @@ def figures(point: Point) -> dict[str, Any]:
     return {name: value for name in FIGURES if (value := getattr(point, name)) is not None}
 
 
+def model_file(size: int, subfolder: str = "models") -> str:
+    """The path of the model of this size, from the output folder."""
+    return f"{subfolder}/size-{size:04}.json"
+
+
 @dataclass(frozen=True)
 class LogFacts:
     """The cases that were searched. `entropy` and `no_model_bits` are in bits per trace.
@@ -70,9 +75,11 @@ class Comparison:
     """One of the user's own models, scored as it is on the searched cases.
 
     size: that of its graph, even for an SDFA, so that it compares with the frontier's.
+    unit: what `size` counts, if that is not what the frontier's sizes count; else empty.
     """
 
     name: str
     size: int
     bits: float
     coverage: float
+    unit: str = ""

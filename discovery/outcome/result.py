@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from discovery.outcome.advice import advice
+from discovery.outcome.advice import advice, overfitting
 from discovery.outcome.picks import picks
 from discovery.outcome.points import Comparison, LogFacts, Point
+from discovery.outcome.recommendations import Recommendation, recommendations
 from discovery.outcome.stages import Stage, stages_of
 from discovery.progress import StopReason
 from discovery.settings import Pick
@@ -77,7 +78,17 @@ class Result:
         early = (
             [f"{_STOPPED[self.stopped]}; these are the best models so far."] if self.stopped else []
         )
-        return (*early, *advice(self.facts, self.points, self.picked))
+        return (*early, *advice(self.facts, self.points))
+
+    @property
+    def overfitting(self) -> tuple[str, ...]:
+        """Sentences on the size beyond which models memorise the searched cases, if they do."""
+        return tuple(overfitting(self.points))
+
+    @property
+    def recommendations(self) -> tuple[Recommendation, ...]:
+        """Which model to take for what: to read, to simulate, and for the fewest bits."""
+        return tuple(recommendations(self.facts, self.points, self.overview))
 
     @property
     def by_stage(self) -> tuple[StageFrontier, ...]:

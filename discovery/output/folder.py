@@ -49,6 +49,8 @@ def describe_run(frontier: Result) -> dict[str, Any]:
         "picks": {rule: point.size for rule, point in frontier.picks.items()},
         "overview": frontier.overview and figures(frontier.overview),
         "advice": frontier.advice,
+        "overfitting": frontier.overfitting,
+        "recommendations": {each.purpose: each.file for each in frontier.recommendations},
         "comparisons": [asdict(other) for other in frontier.comparisons],
         "baselines": dict(frontier.baselines),
     }

@@ -15,7 +15,7 @@ from typing import Any
 from discovery.outcome.stages import STAGES
 from discovery.output.places import MAIN, place_of
 from erel import ErelError
-from erel.files import write_text
+from erel.files import probe, write_text
 
 FORMAT, VERSION = "erel-run", 2
 
@@ -61,7 +61,7 @@ def claim(folder: Path) -> dict[str, str]:
     ]
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        probe(nearest)
         paths = [*folder.glob("*"), *(p for sub in _SUBFOLDERS for p in (folder / sub).glob("*"))]
         found = {path.relative_to(folder).as_posix(): path for path in sorted(paths)}
         earlier = {

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from discovery.outcome.points import model_file
 from discovery.outcome.stages import Stage
 
 
@@ -13,7 +14,7 @@ class Place(NamedTuple):
 
     def file(self, size: int) -> str:
         """The path of the model of this size, from the output folder."""
-        return f"{self.subfolder}/size-{size:04}.json"
+        return model_file(size, self.subfolder)
 
 
 MAIN = Place("frontier.csv", "models")

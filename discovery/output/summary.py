@@ -3,25 +3,31 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from discovery.outcome.missing import missing_sentence
 from discovery.outcome.points import Comparison, Point
 from discovery.outcome.result import Result
 from erel.wording import counted, share
 
 _SPREAD_ROWS = 12
 _WIDTH = 88
+_TOLERANT_SIZES = (
+    "On map is the share of steps that follow a drawn arc. The other steps cost bits but no size, "
+    "so these sizes are not the same currency as those of exact models."
+)
 
 
 def summary(frontier: Result) -> str:
     """The log's facts, a table of some points with the picks marked, the floor, and any advice."""
     facts, settings = frontier.facts, frontier.settings
     held = f" ({facts.holdout_traces:,} more held out)" if facts.holdout_traces else ""
+    tolerant = settings.get("tolerant", False)
     *earlier, last = (stage for stage, _ in frontier.by_stage)
     lines = [
         f"{facts.name}: {counted(facts.traces, 'trace')}{held}, {counted(facts.events, 'event')}, "
         f"{counted(facts.variants, 'variant')}, "
         f"{counted(facts.activities, 'activity', 'activities')}",
         f"Budget {settings['budget']} (largest size), {settings['trials']} trials (search effort), "
-        f"{last.rule}",
+        f"{'tolerant maps, ' * tolerant}{last.rule}",
         "",
         *_table(frontier),
         "",
@@ -32,11 +38,32 @@ def summary(frontier: Result) -> str:
         f"With no model a trace costs {facts.no_model_bits:.3f} bits. The floor, the log's "
         f"entropy, is {facts.entropy:.3f}.",
     ]
+    if tolerant:
+        lines += [_wrapped(_TOLERANT_SIZES)]
     if frontier.comparisons:
         lines += ["", *(_compared(frontier, other) for other in frontier.comparisons)]
-    for sentence in frontier.advice:
-        lines += ["", textwrap.fill(sentence, _WIDTH, break_on_hyphens=False)]
+    picked = frontier.picked
+    if missing := missing_sentence(facts, picked.model):
+        lines += ["", _wrapped(f"The pick has size {picked.size}. {missing}")]
+    for sentence in (*frontier.advice, *frontier.overfitting):
+        lines += ["", _wrapped(sentence)]
     return "\n".join(lines)
+
+
+def which_model(frontier: Result, *, files: bool) -> str:
+    """Which model to take for what, by its file in the output folder or as Python names it."""
+    lines = ["Which model to take"]
+    for purpose, point, file, reason in frontier.recommendations:
+        name = ".overview" if point is frontier.overview else f".best({point.size})"
+        lines += [f"  {purpose}: {file if files else name}, size {point.size}"]
+        lines += [_wrapped(reason, "    ")]
+    return "\n".join(lines)
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def _table(frontier: Result) -> Iterator[str]:
@@ -44,7 +71,7 @@ def _table(frontier: Result) -> Iterator[str]:
     shown = _spread(frontier) | {point.size for point in picks.values()}
     earlier, held = frontier.by_stage[:-1], "holdout" in picks
     yield (
-        f"  {'size':>5} {'bits':>9} {'coverage':>9}"
+        f"  {'size':>5} {'bits':>9} {'coverage' if picked.on_map is None else 'on map':>9}"
         + "".join(f" {stage.column:>9}" for stage, _ in earlier)
         + f" {'+ model':>9}"
         + f" {'held out':>9}" * held
@@ -54,7 +81,7 @@ def _table(frontier: Result) -> Iterator[str]:
             rules = ", ".join(rule for rule, chosen in picks.items() if chosen is point)
             yield (
                 f"{'→' if point is picked else ' '} {point.size:5} {point.bits:9.3f} "
-                f"{share(point.coverage):>9}"
+                f"{share(point.coverage if point.on_map is None else point.on_map):>9}"
                 + "".join(f" {_bits_within(points, point.size):>9}" for _, points in earlier)
                 + f" {point.mdl_bits:9.3f}"
                 + (f" {point.holdout_bits:9.3f}" if held else "")
@@ -87,6 +114,8 @@ def _compared(frontier: Result, other: Comparison) -> str:
     text = (
         f"{other.name}: size {other.size}, {other.bits:.3f} bits, coverage {share(other.coverage)}."
     )
+    if other.unit:
+        text += f"\n  Its size counts {other.unit}, which is not the frontier's currency."
     match = next((point for point in frontier if point.bits <= other.bits + 1e-9), None)
     if match is None or match.size > other.size:
         return f"{text} Nothing on the frontier is as small and as good."

@@ -42,7 +42,7 @@ def test_the_frontier_is_behind_no_peer_and_near_the_best_known(shared, cli, tmp
 )
 def test_overfitting_is_told_from_generalising(shared, name, overfits, holdout):
     frontier = discovery.discover(shared / "logs" / f"{name}.xes.gz", holdout=holdout, trials=60)
-    assert any("overfitted" in sentence for sentence in frontier.advice) == overfits
+    assert bool(frontier.overfitting) == overfits
 
 
 def test_a_run_killed_halfway_resumes_to_a_full_frontier(shared, cli, tmp_path, discover_process):

@@ -92,7 +92,7 @@ def test_splitting_a_log_with_no_memory_is_called_overfitted(rule):
     source = erel.ActionGraph("abc", [(s, t, 1) for s in range(4) for t in range(1, 5)])
     log = erel.simulate(source, cases=400, seed=1)
     keywords = {"budget": 150, "trials": 20, "holdout": 0.3 if rule == "holdout" else None}
-    assert f"--pick {rule}" in discovery.discover(log, **keywords).advice[0]
+    assert f'pick="{rule}"' in discovery.discover(log, **keywords).overfitting[0]
     careful = discovery.discover(log, pick=rule, **keywords)
     assert careful.picked.size < 2 * source.size
     assert careful.advice == ()

@@ -1,0 +1,57 @@
+"""Which model to take for what."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from discovery.outcome.advice import POOR_COVERAGE
+from discovery.outcome.missing import missing_sentence
+from discovery.outcome.picks import fair_bits
+from discovery.outcome.points import LogFacts, Point, model_file
+from erel import TolerantMap
+from erel.wording import share
+
+
+class Recommendation(NamedTuple):
+    """The model for a purpose, its path in the output folder, and why, in sentences."""
+
+    purpose: str
+    point: Point
+    file: str
+    reason: str
+
+
+def recommendations(
+    facts: LogFacts, points: Sequence[Point], overview: Point | None
+) -> Iterator[Recommendation]:
+    """A model to read, if there is an overview; one to simulate; and one for the fewest bits."""
+    if overview:
+        reason = f"The overview: every main activity once, and {_reach(overview)}."
+        yield Recommendation("To read", overview, "overview.json", reason)
+    yield _to_simulate(facts, min(points, key=fair_bits), overview)
+    best = points[-1]
+    reason = f"{best.bits:.3f} bits per trace, with {_reach(best)}."
+    yield Recommendation("For the fewest bits", best, model_file(best.size), reason)
+
+
+def _to_simulate(facts: LogFacts, fair: Point, overview: Point | None) -> Recommendation:
+    if overview and fair.coverage < POOR_COVERAGE and overview.bits < fair.bits:
+        reason = (
+            f"It is counted over every case, and the exact model of size {fair.size} fits only "
+            f"{share(fair.coverage)} of them. It forgets what came before a step; --tolerant "
+            "finds maps that remember."
+        )
+        return Recommendation("To simulate", overview, "overview.json", reason)
+    test = "with its own description" if fair.holdout_bits is None else "on the held-out cases"
+    sentences = [f"The fewest bits {test}, and {_reach(fair)}."]
+    sentences.append(missing_sentence(facts, fair.model))
+    if isinstance(fair.model, TolerantMap):
+        sentences.append("Simulate with --detours to get the other steps too.")
+    return Recommendation(
+        "To simulate", fair, model_file(fair.size), " ".join(filter(None, sentences))
+    )
+
+
+def _reach(point: Point) -> str:
+    if point.on_map is None:
+        return f"{share(point.coverage)} of the cases fitting"
+    return f"{share(point.on_map)} of all steps on the map"
