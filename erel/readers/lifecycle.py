@@ -3,7 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping
 
+import numpy as np
+from numpy.typing import NDArray
+
 from erel.errors import LogError
+from erel.log import Integers
 from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
 from erel.wording import counted, listed
@@ -37,3 +41,26 @@ def lifecycle_notes(values: Mapping[str, int], options: ReadOptions) -> list[str
         )
     others = counted(events.total() - events[wanted], "other event")
     return [f"Kept {counted(events[wanted], f'{wanted} event')} and left out {others}."]
+
+
+def paired_starts(
+    keys: Integers, is_start: NDArray[np.bool_], is_end: NDArray[np.bool_]
+) -> NDArray[np.int64]:
+    """For each event that is an end, the index of its start; -1 for none, and for other events.
+
+    keys: one number for each case and activity. Events with one key must be in order of time.
+
+    Instances that overlap end in the order in which they began. A start that never ends is passed
+    over, so that it does not shift every later pair.
+    """
+    events = np.flatnonzero(is_start | is_end)
+    events = events[np.argsort(keys[events], kind="stable")]
+    opens, key = is_start[events], keys[events]
+    # Starts and ends match as brackets do: each end closes the start before it at its depth.
+    depth = np.cumsum(np.where(opens, 1, -1)) + ~opens
+    by_depth = np.lexsort((depth, key))
+    left, right = by_depth[:-1], by_depth[1:]
+    match = opens[left] & ~opens[right] & (key[left] == key[right]) & (depth[left] == depth[right])
+    starts = np.full(len(keys), -1)
+    starts[events[np.sort(right[match])]] = events[np.sort(left[match])]
+    return starts

@@ -34,6 +34,9 @@ _NAMES = {
         "lifecycle:transition, event lifecycle:transition, lifecycle id, lifecycle, "
         "registration type"
     ),
+    "resource": "org:resource, event org:resource, resource, resource id, resource name, user",
+    "start": "start timestamp, start time, start",
+    "end": "complete timestamp, end timestamp, end time, complete, end, time:timestamp, timestamp",
 }
 _CLOCK_NAMES = (
     "time, time of day, event time, clock, clock time, uhrzeit, zeit, tijd, tijdstip, heure, "
@@ -56,11 +59,13 @@ class Columns(NamedTuple):
     time: tuple[int, ...]
     lifecycle: int | None
     hint: str = ""
+    resource: int | None = None
+    span: tuple[int, ...] = ()
 
     @property
     def used(self) -> list[int]:
         """Every column that is needed, once, from left to right."""
-        places = {self.case, *self.activity, *self.time, self.lifecycle}
+        places = {self.case, *self.activity, *self.time, self.lifecycle, self.resource, *self.span}
         return sorted(place for place in places if place is not None)
 
     def named(self, *places: int) -> str:
@@ -153,7 +158,14 @@ def choose_columns(header: Sequence[str], options: ReadOptions) -> Columns:
             "check --case and --activity"
         )
     lifecycle = next(iter(_matches(names, "lifecycle", None)), None)
-    return Columns(names, case, activity, time_columns(names, options), lifecycle)
+    resource = None
+    if options.resource is not None or (options.resources and _matches(names, "resource", None)):
+        resource = _require(names, "resource", options.resource)
+    time = time_columns(names, options)
+    span = (*_matches(names, "start", None)[:1], *_matches(names, "end", None)[:1])
+    if not (options.timestamps and len(span) == 2 and len(time) == 1 and time[0] in span):
+        span = ()
+    return Columns(names, case, activity, time, lifecycle, resource=resource, span=span)
 
 
 def time_columns(names: Sequence[str], options: ReadOptions) -> tuple[int, ...]:

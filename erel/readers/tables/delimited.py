@@ -135,7 +135,7 @@ class _Body:
         self._categories = {
             str(place): pl.Categories.random()
             for place in columns.used
-            if place not in columns.time
+            if place not in (*columns.time, *columns.span)
         }
         self._frames: list[pl.DataFrame] = []
         self._ends_line = True

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from erel.errors import LogError
 from erel.log import EventLog, log_of_arrays
 from erel.readers.labels import clean
-from erel.readers.lifecycle import lifecycle_notes, transition
+from erel.readers.lifecycle import lifecycle_notes, paired_starts, transition
 from erel.readers.objects import text_of
 from erel.readers.options import ReadOptions
+from erel.readers.tables.case_ids import CaseIds
 from erel.readers.tables.columns import Columns, as_option
 from erel.readers.tables.time_hints import PEEKED_ROWS
 from erel.readers.times.column import (
@@ -109,7 +110,54 @@ def log_of_table(
     if stamps is not None:
         times = _settle_date_cells(rows, times, stamps, columns, options, notes)
     log = _choose_reading(rows, times, stamps, options, notes)
+    if options.timestamps or options.ids or columns.resource is not None:
+        log = _with_details(log, frame, columns, options, rows, cases, times)
     return replace(log, notes=(*notes, *times.notes, *_case_notes(log, cases, columns)))
+
+
+def _with_details(
+    log: EventLog,
+    frame: pl.DataFrame,
+    columns: Columns,
+    options: ReadOptions,
+    rows: "_Rows",
+    cases: _Labels,
+    times: TimeColumn,
+) -> EventLog:
+    """The log with the cases' starts, resources and ids."""
+    valid = rows.usable & rows.wanted
+    order = min(times.readings, key=lambda o: np.ptp(times.readings[o][valid]), default=None)
+    ends, starts = times.readings.get(order), None
+    events, offsets = rows.ordered(ends)
+    if columns.span:
+        found = (read_times(frame[str(p)], options.time_format).readings for p in columns.span)
+        starts, ends = (each.get(order, next(iter(each.values()))) for each in found)
+    elif ends is not None and columns.lifecycle is not None and options.lifecycle is not None:
+        stages = _labels(frame[str(columns.lifecycle)])
+        kinds = np.array([transition(name) for name in stages.names])
+        every, _ = rows._replace(wanted=ends != NO_TIME).ordered(ends)
+        keys = rows.cases.astype(np.int64) * len(rows.activities.names) + rows.activities.codes
+        flags = ((kinds == kind)[stages.codes[every]] for kind in ("start", "complete"))
+        pairs = paired_starts(keys[every], *flags)
+        starts = np.full(len(ends), NO_TIME)
+        starts[every[pairs >= 0]] = ends[every[pairs[pairs >= 0]]]
+    if starts is not None and (starts[events] == NO_TIME).all():
+        starts = None
+    resources = ids = None
+    if columns.resource is not None:
+        people = _labels(frame[str(columns.resource)])
+        resources = np.where(people.rows_with(""), -1, people.codes)[events]
+    if options.ids:
+        present = np.flatnonzero(np.bincount(rows.cases, rows.usable))
+        ids = CaseIds(pl.Series(cases.names).gather(present))
+    ends, starts = (
+        t[events].view("M8[us]") if t is not None and options.timestamps else None
+        for t in (ends, starts)
+    )
+    names, symbols = rows.activities.names, rows.activities.codes[events]
+    return log_of_arrays(
+        names, symbols, offsets, times=ends, starts=starts, resources=resources, ids=ids
+    )
 
 
 class _Rows(NamedTuple):
@@ -120,8 +168,8 @@ class _Rows(NamedTuple):
     usable: Mask
     wanted: Mask
 
-    def log(self, times: Times | None, keep_times: bool) -> tuple[EventLog, NDArray[np.int32]]:
-        """The log with events ordered by these times, and its symbols case after case."""
+    def ordered(self, times: Times | None) -> tuple[NDArray[np.uint32], NDArray[np.int64]]:
+        """The rows of the events case after case, and where each case begins."""
         rows = np.flatnonzero(self.usable & self.wanted).astype(np.uint32)
         if times is not None:
             rows = rows[np.argsort(times[rows], kind="stable")]
@@ -133,6 +181,11 @@ class _Rows(NamedTuple):
         del keys
         lengths = np.bincount(self.cases[rows], minlength=self.cases.max() + 1)
         offsets = np.concatenate([[0], lengths[np.bincount(self.cases, self.usable) > 0].cumsum()])
+        return rows, offsets
+
+    def log(self, times: Times | None, keep_times: bool) -> tuple[EventLog, NDArray[np.int32]]:
+        """The log with events ordered by these times, and its symbols case after case."""
+        rows, offsets = self.ordered(times)
         symbols = self.activities.codes[rows]
         kept = times[rows].view("datetime64[us]") if keep_times and times is not None else None
         return log_of_arrays(self.activities.names, symbols, offsets, times=kept), symbols
