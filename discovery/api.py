@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from discovery.frontier import Frontier
+from discovery.output.progress_bar import reporting
 from discovery.progress import Progress, Stop
 from discovery.search.holdout import split_log
 from discovery.settings import HoldoutBy, Pick, Settings, kept_names, seconds, threads
@@ -32,7 +33,7 @@ def discover(
     time_limit: float | None = None,
     storage: str | None = None,
     name: str | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[Progress], None] | bool | None = None,
 ) -> Frontier:
     """The Pareto frontier of model size against bits per trace.
 
@@ -53,32 +54,33 @@ def discover(
     time_limit: seconds of search after which the best so far is returned, as it is on Ctrl-C.
     storage: the URL of a SQLite or PostgreSQL database in which to keep and share the trials.
     name: what the summary and the report call the log.
-    progress: called now and then, in the calling thread.
+    progress: whether to show a bar, as by default in a notebook; or a function that is called
+        now and then, in the calling thread.
 
     Raises `ErelError` for bad input, or a budget too small for any model.
     """
-    # Numba and Optuna take a second to load.
-    from discovery.search.build_result import build_result
-    from discovery.search.run import Search
-    from discovery.search.studies.storage import opened_storage
-
     kept = kept_names(keep)
     settings = Settings(
         budget, split, trials, seed, background, kept, holdout, holdout_by, pick, tolerant
     )
-    jobs, time_limit = threads(jobs), seconds(time_limit)
-    report, stop = progress or (lambda _: None), Stop()
+    jobs, time_limit, stop = threads(jobs), seconds(time_limit), Stop()
 
-    whole = read_log(log, timestamps=True)
-    searched, held_out = split_log(whole, settings)
-    starts = starting_models(searched, warm_start, settings)
-    others = named_models(compare)
-    search = Search(searched, settings, jobs=jobs, stop=stop, report=report)
-    with opened_storage(storage) as database, stop.on_interrupt(report):
-        search.run(starts, database, time_limit)
-        result = build_result(
-            search, name=_name(log, name), whole=whole, held_out=held_out, compare=others
-        )
+    with reporting(progress) as report:
+        # Numba and Optuna take a second to load.
+        from discovery.search.build_result import build_result
+        from discovery.search.run import Search
+        from discovery.search.studies.storage import opened_storage
+
+        whole = read_log(log, timestamps=True)
+        searched, held_out = split_log(whole, settings)
+        starts = starting_models(searched, warm_start, settings)
+        others = named_models(compare)
+        search = Search(searched, settings, jobs=jobs, stop=stop, report=report)
+        with opened_storage(storage) as database, stop.on_interrupt(report):
+            search.run(starts, database, time_limit)
+            result = build_result(
+                search, name=_name(log, name), whole=whole, held_out=held_out, compare=others
+            )
     return Frontier.of(result)
 
 

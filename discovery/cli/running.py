@@ -9,12 +9,11 @@ from typing import Any
 import click
 
 from discovery.api import discover
-from discovery.cli.progress_bar import progress_bar
 from discovery.frontier import record_of
 from discovery.outcome.points import figures
 from discovery.outcome.result import Result
 from discovery.output.folder import describe_run
-from discovery.output.overwriting import claim
+from discovery.output.overwriting import claim, unused_beside
 from discovery.output.places import place_of
 from discovery.output.summary import summary, which_model
 from erel import ErelError
@@ -50,8 +49,8 @@ def run_discovery(
                 f"--keep {listed(sorted(left_out))}: not among the activities that "
                 "--top-activities leaves; raise it, or check the name"
             )
-    with progress_bar(quiet=quiet) as progress:
-        frontier = discover(log, split=not no_split, name=name, progress=progress, **options)
+    frontier = discover(log, split=not no_split, name=name, progress=not quiet, **options)
+    folder = _still_free(folder)
     frontier.save(folder, draw_all=draw_all)
     result = record_of(frontier)
     click.echo(_as_json(result, folder) if as_json else printable(_as_text(result, folder)))
@@ -60,6 +59,17 @@ def run_discovery(
     if frontier.stopped == "lost storage":
         note("error: the database was lost during the search; run the command again to resume")
         sys.exit(1)
+
+
+def _still_free(folder: Path) -> Path:
+    """The folder or, if something got in the way during the search, a new one beside it."""
+    try:
+        claim(folder)
+    except ErelError as error:
+        beside = unused_beside(folder)
+        note(f"warning: {str(error).rpartition(';')[0]}, so the result goes to {beside}")
+        return beside
+    return folder
 
 
 def _default_folder(source: LogSource) -> Path:

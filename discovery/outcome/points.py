@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from erel import ActionGraph, TolerantMap
+from erel.wording import share
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Point:
     """
 
     model: ActionGraph | TolerantMap
+from erel.wording import share
     size: int
     bits: float
     coverage: float
@@ -28,6 +30,18 @@ class Point:
     holdout_bits: float | None = None
     holdout_coverage: float | None = None
     on_map: float | None = None
+
+    def _repr_html_(self) -> str:
+        from erel.drawing import to_svg
+
+        reach = (
+            f"coverage {share(self.coverage)}"
+            if self.on_map is None
+            else f"{share(self.on_map)} of the steps on the map"
+        )
+        line = f"Size {self.size}, {self.bits:.3f} bits per trace, {reach}"
+        drawing = to_svg(self.model)
+        return f"<div><p>{line}</p>{drawing[drawing.index('<svg') :]}</div>"
 
 
 FIGURES = [field.name for field in fields(Point) if field.name != "model"]

@@ -28,17 +28,27 @@ def recommendations(
         reason = f"The overview: every main activity once, and {_reach(overview)}."
         yield Recommendation("To read", overview, "overview.json", reason)
     yield _to_simulate(facts, min(points, key=fair_bits), overview)
-    best = points[-1]
+    yield _for_bits(points[-1], overview)
+
+
+def _for_bits(best: Point, overview: Point | None) -> Recommendation:
+    if overview and overview.bits < best.bits:
+        wider = "--tolerant" if best.on_map is None else "a larger --budget"
+        reason = (
+            f"{overview.bits:.3f} bits per trace, where the frontier's best needs "
+            f"{best.bits:.3f}. Search with {wider} for fewer still."
+        )
+        return Recommendation("For the fewest bits", overview, "overview.json", reason)
     reason = f"{best.bits:.3f} bits per trace, with {_reach(best)}."
-    yield Recommendation("For the fewest bits", best, model_file(best.size), reason)
+    return Recommendation("For the fewest bits", best, model_file(best.size), reason)
 
 
 def _to_simulate(facts: LogFacts, fair: Point, overview: Point | None) -> Recommendation:
     if overview and fair.coverage < POOR_COVERAGE and overview.bits < fair.bits:
         reason = (
             f"It is counted over every case, and the exact model of size {fair.size} fits only "
-            f"{share(fair.coverage)} of them. It forgets what came before a step; --tolerant "
-            "finds maps that remember."
+            f"{share(fair.coverage)} of them. Simulate with --detours, since its arcs alone "
+            f"carry {share(overview.on_map or 0)} of the steps."
         )
         return Recommendation("To simulate", overview, "overview.json", reason)
     test = "with its own description" if fair.holdout_bits is None else "on the held-out cases"

@@ -6,9 +6,11 @@
 import contextlib
 import hashlib
 import json
+import os
 import re
 import tempfile
 from collections.abc import Mapping
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +83,13 @@ def claim(folder: Path) -> dict[str, str]:
             why = "it has changed since a run wrote it" if changed else "no earlier run wrote it"
             raise ErelError(f"{path} is in the way, and {why}; move it, or choose another --out")
     return earlier
+
+
+def unused_beside(folder: Path) -> Path:
+    """A name for a new folder next to this one: `out-2` for `out`, or the first free number."""
+    named = folder if folder.name not in ("", "..") else folder.resolve()
+    names = (named.parent / f"{named.name}-{number}" for number in count(2))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def replace_files(folder: Path, files: Mapping[str, str], run: Mapping[str, Any]) -> None:
