@@ -19,7 +19,6 @@ class Point:
     """
 
     model: ActionGraph | TolerantMap
-from erel.wording import share
     size: int
     bits: float
     coverage: float
