@@ -31,3 +31,13 @@ def share(part: float) -> str:
     if 0 < part < 0.0005:
         return "<0.1%"
     return f"{min(part, 0.999) if part < 1 else part:.1%}"
+
+
+def duration(seconds: float) -> str:
+    """A length of time in the unit that suits it, to about three digits: "4.2 days", "35 min"."""
+    for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 1)):
+        if (number := seconds / size) >= 2 or size == 1:
+            break
+    if 0 < number < 1:
+        return f"{number * 1000:.3g} ms"
+    return f"{number:,.{0 if number >= 99.95 or not number else 1}f} {unit}"

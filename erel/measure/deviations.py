@@ -1,0 +1,70 @@
+"""Where cases leave a process map, and what they do instead."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from erel.log import closed_symbols
+from erel.measure.replay import OFF_MODEL, detour_mask, replay
+from erel.models.model import Model, require_model
+from erel.models.tolerant import TolerantMap
+from erel.readers import read_log
+from erel.wording import counted
+
+
+class Deviation(NamedTuple):
+    """A step that no arc carries, at one node of `model.drawn()`.
+
+    after: the node's activity; None for the start.
+    instead: the activity that the cases went to; None if they ended.
+    cases: how many took the step at least once.
+    steps: how often they took it.
+    """
+
+    node: int
+    after: str | None
+    instead: str | None
+    cases: int
+    steps: int
+
+    def __str__(self) -> str:
+        cases = counted(self.cases, "case")
+        if self.after is None:
+            did = "had no events" if self.instead is None else f"began with {self.instead}"
+            return f"{cases} {did}"
+        did = "ended" if self.instead is None else f"went to {self.instead}"
+        return f"after {self.after}, {cases} {did}"
+
+
+def deviations(log: object, model: Model, top: int | None = None) -> list[Deviation]:
+    """The log's deviations from the drawn arcs, added up by place; those of most cases first.
+
+    A strict model cannot follow a case beyond its first deviation, so each case counts once. A
+    tolerant map has all its detours, those to hidden activities too. `top` limits the list.
+    """
+    require_model(model)
+    log, graph = read_log(log), model.drawn()
+    if isinstance(model, TolerantMap):
+        targets = model.step_arrays.targets
+    else:
+        model, targets = graph, np.array([step.target for step in graph.steps], np.intp)
+    paths = replay(log, model)
+    firsts, is_off = paths.offsets[:-1], paths.steps == OFF_MODEL
+    was_off = np.roll(is_off, 1)
+    was_off[firsts] = False
+    at = np.flatnonzero((is_off & ~was_off) | detour_mask(model, paths))
+    variants = np.repeat(np.arange(log.variants), log.lengths + 1)[at]
+    nodes = np.where(at == firsts[variants], graph.start, targets[paths.steps[at - 1]])
+
+    names = (*log.activities, None)
+    keys = (nodes * len(names) + closed_symbols(log)[0][at]) * log.variants + variants
+    pairs, repeats = np.unique(keys, return_counts=True)
+    places, heads = np.unique(pairs // log.variants, return_index=True)
+    counts = log.counts[pairs % log.variants]
+    cases, steps = np.add.reduceat(counts, heads), np.add.reduceat(counts * repeats, heads)
+    order = np.lexsort((-steps, -cases))[:top]
+    columns = (*np.divmod(places[order], len(names)), cases[order], steps[order])
+    return [
+        Deviation(node, graph.label(node), names[symbol], *numbers)
+        for node, symbol, *numbers in zip(*(column.tolist() for column in columns), strict=True)
+    ]

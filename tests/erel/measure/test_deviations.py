@@ -1,0 +1,32 @@
+import erel
+from erel.measure.deviations import deviations
+from erel.models.tolerant import uncounted_map
+from tests.reference import words
+
+ARCS = [(0, 1), (1, 2), (2, 3)]
+GRAPH = erel.ActionGraph("ab", [(*arc, 1) for arc in ARCS])
+LOG = words(ab=9, axxb=5, a=4, bab=3, _=1)
+
+
+def test_a_strict_model_has_each_cases_first_deviation():
+    expected = [
+        "after a, 5 cases went to x",
+        "after a, 4 cases ended",
+        "3 cases began with b",
+        "1 case had no events",
+    ]
+    for model in (GRAPH, GRAPH.to_sdfa()):
+        assert list(map(str, deviations(LOG, model))) == expected
+
+
+def test_a_tolerant_map_has_every_detour_and_counts_a_case_once_a_place():
+    assert deviations(LOG, uncounted_map("ab", ARCS, (), "abx"), top=4) == [
+        (1, "a", "x", 5, 10),
+        (1, "a", None, 4, 4),
+        (0, None, "b", 3, 3),
+        (2, "b", "a", 3, 3),
+    ]
+
+
+def test_a_log_that_fits_has_none():
+    assert deviations([["a", "b"]], GRAPH) == []
