@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 _LONGEST = 60
+_UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
 
 
 def quoted(value: object) -> str:
@@ -34,10 +35,9 @@ def share(part: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    """A length of time in the unit that suits it, to about three digits: "4.2 days", "35 min"."""
-    for unit, size in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60), ("s", 1)):
-        if (number := seconds / size) >= 2 or size == 1:
-            break
-    if 0 < number < 1:
-        return f"{number * 1000:.3g} ms"
+    """A length of time in the unit that suits it, to about three digits: "4.2 days", "35.0 min"."""
+    if 0 < seconds < 1:
+        return f"{seconds * 1000:.3g} ms"
+    unit, size = next((pair for pair in _UNITS if seconds >= 2 * pair[1]), ("s", 1))
+    number = seconds / size
     return f"{number:,.{0 if number >= 99.95 or not number else 1}f} {unit}"
