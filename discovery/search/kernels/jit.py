@@ -1,14 +1,12 @@
-"""How kernels are compiled, and where the compiled code is kept."""
+"""How kernels are compiled."""
 
-import hashlib
-import tempfile
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
+
+from discovery.search.kernels.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -19,55 +17,55 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, _widening(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
+    return cast(F, _widening(_dispatcher(function, no_cpython_wrapper=True)))
 
 
 def inlined(function: F) -> F:
     """Compile a small function into the kernels that call it."""
-    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-    return cast(F, _widening(compiler(function)))
+    return cast(F, _widening(_dispatcher(function, no_cpython_wrapper=True, forceinline=True)))
+
+
+def pasted(function: F) -> F:
+    """Paste a function into its one caller. If it calls much, that saves compiling it all again."""
+    return cast(F, _dispatcher(function, inline="always"))
 
 
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep its code for later runs."""
-    folder = _cache_folder()
-    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return cast(F, numba.njit(cache=folder is not None, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = configured
+    dispatcher = _dispatcher(function)
+    dispatcher._cache = KernelCache(function)
+    dispatcher.compile = _jit_enabled()(dispatcher.compile)
+    return cast(F, dispatcher)
+
+
+def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
+    with _jit_enabled():
+        return numba.njit(**_OPTIONS, **options)(function)
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Set NUMBA_DISABLE_JIT aside for our kernels: interpreted, a search would take hours."""
+    with numba.core.compiler_lock.global_compiler_lock:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled
 
 
 def _widening(dispatcher: Any) -> Any:
     """Make a kernel take every integer as int64.
 
-    Numba would otherwise compile it again for each mix of integer widths and constants.
+    Numba would otherwise compile it again for each mix of integer widths and constants, as it does
+    if it no longer has the method that this replaces.
     """
-    template_for = dispatcher.get_call_template
+    with suppress(AttributeError):
+        template_for = dispatcher.get_call_template
 
-    def widened(arguments: tuple[Any, ...], keywords: Any) -> Any:
-        wide = (numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments)
-        return template_for(tuple(map(numba.types.unliteral, wide)), keywords)
+        def widened(arguments: tuple[Any, ...], *more: Any, **keywords: Any) -> Any:
+            wide = (numba.int64 if isinstance(a, numba.types.Integer) else a for a in arguments)
+            return template_for(tuple(map(numba.types.unliteral, wide)), *more, **keywords)
 
-    dispatcher.get_call_template = widened
+        dispatcher.get_call_template = widened
     return dispatcher
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """A writable folder outside the installation, or None if there is none.
-
-    Numba notices a change only in an entry's own file, not in the kernels that it calls, so the
-    folder is named after all their sources.
-    """
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    root = numba.config.CACHE_DIR or platformdirs.user_cache_dir("erel", appauthor=False)
-    folder = Path(root, f"kernels-{digest.hexdigest()[:16]}")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder

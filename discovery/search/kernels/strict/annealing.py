@@ -7,6 +7,7 @@ import numpy as np
 
 from discovery.search.kernels.jit import entry
 from discovery.search.kernels.random import uniform
+from discovery.search.kernels.reference import by_reference
 from discovery.search.kernels.strict.best_by_size import BestBySize, offer
 from discovery.search.kernels.strict.moves import Mix, propose
 from discovery.search.kernels.strict.moves.terms import Terms
@@ -45,6 +46,7 @@ class Schedule(NamedTuple):
 @entry
 def anneal(state: State, by_size: BestBySize, mix: Mix, schedule: Schedule) -> None:
     """Anneal on bits + price × size from the current graph, offering every graph on the way."""
+    state, by_size = by_reference(state), by_reference(by_size)
     counters, current, proposed = state.counters[0], state.scores[CURRENT], state.scores[PROPOSED]
     slack, base, progress = schedule.slack, schedule.price, 0.0
     counters.work = 0
@@ -75,6 +77,7 @@ def step_greedily(state: State, by_size: BestBySize, mix: Mix, target: int, samp
 
     Returns False if none of them led that way.
     """
+    state, by_size = by_reference(state), by_reference(by_size)
     counters, current, proposed = state.counters[0], state.scores[CURRENT], state.scores[PROPOSED]
     growing = target > current.size
     average = max(state.tree.no_model_bits - current.bits, 1.0) / current.size

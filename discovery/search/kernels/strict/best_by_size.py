@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from discovery.search.kernels.jit import entry, inlined, kernel
+from discovery.search.kernels.reference import by_reference
 from discovery.search.kernels.strict.editing import follow_edits, set_target, touch_node
 from discovery.search.kernels.strict.scoring import keep_move, score_move
 from discovery.search.kernels.strict.state import CURRENT, PROPOSED, State
@@ -74,6 +75,7 @@ def load(state: State, by_size: BestBySize, graph: Structure, afresh: bool) -> N
 
     With `afresh` they replace it, and nothing of it has any effect on what follows.
     """
+    state, by_size = by_reference(state), by_reference(by_size)
     counters, score = state.counters[0], state.scores[CURRENT]
     if afresh:
         for index in range(counters.arcs):

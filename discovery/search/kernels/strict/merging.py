@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from discovery.search.kernels.jit import entry, inlined, kernel
+from discovery.search.kernels.reference import by_reference
 from discovery.search.kernels.strict.scoring import xlogx
 from discovery.search.kernels.structure import END, FIRST_NODE, START
 from discovery.search.kernels.tree import Records
@@ -64,6 +65,7 @@ def merge_states(
     Otherwise the red state that loses the fewest bits is taken, if it loses under `leeway` bits
     for each unit of size that it saves.
     """
+    merger = by_reference(merger)
     cells, reds = merger.cells, merger.reds
     _plant(cells, prefixes, counts)
     cells[0].node, reds[0], red_count, arcs = START, 0, 1, 0

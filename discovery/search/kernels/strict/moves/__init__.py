@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from discovery.search.kernels.jit import inlined, kernel
+from discovery.search.kernels.jit import inlined, kernel, pasted
 from discovery.search.kernels.random import uniform
 from discovery.search.kernels.strict.editing import follow_edits, set_target
 from discovery.search.kernels.strict.moves.admitting import admit_variant
@@ -82,9 +82,9 @@ def _switch(first: int) -> Callable[[int, State, Terms], bool]:
     """A kernel that makes the move with an index from `first` on. Numba cannot index functions."""
     edit = MOVES[first].edit
     if first == len(MOVES) - 1:
-        return inlined(lambda _, state, terms: edit(state, terms))
+        return pasted(lambda _, state, terms: edit(state, terms))
     later = _switch(first + 1)
-    return inlined(
+    return pasted(
         lambda move, state, terms: (
             edit(state, terms) if move == first else later(move, state, terms)
         )
