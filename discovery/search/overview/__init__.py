@@ -24,6 +24,10 @@ ENOUGH, LARGEST = 0.95, 75
 
 # The sizes of the maps with less and with more detail, against the overview's.
 _LESS_DETAIL, _MORE_DETAIL = (0.35, 0.65), (1.35, 1.8)
+# More detail is reckoned from at least this size, since a few more arcs would not be noticed.
+_SMALLEST_BASE = 25
+# Fewer activities than this are no map of a process.
+_FEWEST_SHOWN = 3
 # A map with less detail has about as many arcs for each node as overviews tend to have.
 _SIZE_PER_NODE = 2.7
 # Further activities are tried by frequency, until this many in a row have not helped.
@@ -66,12 +70,12 @@ def overviews(log: EventLog, settings: Settings, held_out: EventLog | None = Non
     overview = maps.smallest_with(ENOUGH, LARGEST) or maps.cheapest_within(LARGEST)
     drafts = [overview]
     for scale in _MORE_DETAIL:
-        draft = maps.cheapest_within(round(scale * overview.size))
+        draft = maps.cheapest_within(round(scale * max(overview.size, _SMALLEST_BASE)))
         drafts += [draft] * (draft.size > drafts[-1].size)
     count = FollowsCounter(log)
     for scale in reversed(_LESS_DETAIL):
         size = round(scale * overview.size)
-        follows = count(main[: max(len(kept), int(size / _SIZE_PER_NODE) - 1, 1)])
+        follows = count(main[: max(len(kept), int(size / _SIZE_PER_NODE) - 1, _FEWEST_SHOWN)])
         draft = Draft(follows, cheapest_arcs(follows, size - len(follows.counts)))
         drafts[:0] = [draft] * (draft.size < drafts[0].size)
 

@@ -127,3 +127,31 @@ def test_help_loads_no_heavy_library(package):
     heavy = {"numba", "optuna", "pm4py", "pandas", "polars", "scipy", "matplotlib", "networkx"}
     assert "click" in loaded.stdout.split()
     assert not heavy & set(loaded.stdout.split())
+
+
+def test_the_summary_ends_with_which_file_to_take_for_what(cli):
+    ending = cli(*QUICK).out.split("\n\n")[-1]
+    assert ending.startswith("Which model to take\n  To read: overview.json")
+    assert "To simulate: " in ending
+    assert "For the fewest bits: " in ending
+
+
+def test_a_file_edited_during_the_search_is_left_and_the_result_goes_beside(
+    cli, tmp_path, monkeypatch
+):
+    from discovery.search.run import Search
+
+    def edit_and_run(*arguments, run=Search.run):
+        (tmp_path / "out" / "model.json").write_text("mine")
+        run(*arguments)
+
+    cli(*QUICK, "--out", "out")
+    (tmp_path / "out-2").mkdir()
+    monkeypatch.setattr(Search, "run", edit_and_run)
+    result = cli(*QUICK, "--out", "out", "--quiet")
+    assert result.code == 0
+    assert "model.json is in the way" in result.err
+    assert "goes to out-3" in result.err
+    assert "Written to out-3" in result.out
+    assert (tmp_path / "out" / "model.json").read_text() == "mine"
+    assert erel.read_model(tmp_path / "out-3" / "model.json").size <= 40

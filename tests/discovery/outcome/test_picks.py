@@ -113,7 +113,7 @@ def test_the_knee_is_where_the_gains_fall_off():
 def test_a_frontier_that_explains_little_says_what_to_try():
     log = random_log(Random(15), "abcdefghijklmnopqrstuvwxyz", variants=100, longest=30)
     log = erel.read_log([trace for trace, _ in log])
-    assert "--top-activities" in discovery.discover(log, 40, trials=5).advice[0]
+    assert "top_activities=" in discovery.discover(log, 40, trials=5).advice[0]
 
 
 def test_a_spoiled_holdout_is_remembered_from_start_to_start(tmp_path):

@@ -1,0 +1,48 @@
+import random
+
+import pytest
+
+import discovery
+from discovery.outcome.keywords import as_keywords
+from discovery.outcome.missing import missing_sentence
+from tests.reference import random_log, words
+
+
+def test_a_model_is_named_for_each_purpose_and_is_in_its_file(tmp_path):
+    frontier = discovery.discover(words(amx=50, bmy=40, am=5, bmx=3), 30, trials=5)
+    frontier.save(tmp_path)
+    read, simulate, bits = frontier.recommendations
+    assert (read.point, simulate.point) == (frontier.overview, frontier.picks["mdl"])
+    assert bits.point is frontier.best()
+    assert all((tmp_path / each.file).is_file() for each in frontier.recommendations)
+    assert repr(frontier).endswith(bits.reason)
+
+
+def test_where_no_exact_model_explains_the_log_the_overview_serves_and_python_gets_keywords():
+    log = random_log(random.Random(0), "abcdef", variants=2000, longest=30)
+    log = words(**{"ab" * 5 + "".join(trace): 1 for trace, _ in log})
+    frontier = discovery.discover(log, 30, trials=2)
+    assert {each.file for each in frontier.recommendations} == {"overview.json"}
+    assert "tolerant=True" in frontier.advice[0]
+    assert "--" not in repr(frontier)
+
+
+def test_a_main_activity_that_a_map_lacks_is_named_with_its_cases():
+    frontier = discovery.discover(words(a=80, abc=20), 5, trials=2)
+    sentence = "It lacks 'b' (in 20 cases, 20.0%), 'c' (in 20 cases, 20.0%)."
+    assert missing_sentence(frontier.facts, frontier.picked.model) == sentence
+    assert missing_sentence(frontier.facts, frontier.overview.model) == ""
+
+
+@pytest.mark.parametrize(
+    ("flags", "keywords"),
+    [
+        ("--pick mdl takes it; --holdout 0.2 tests", 'pick="mdl" takes it; holdout=0.2 tests'),
+        ("Try --tolerant, or --no-split.", "Try tolerant=True, or split=False."),
+        ("a larger --budget (or --top-activities 9)", "a larger budget=… (or top_activities=9)"),
+        ("give --case 'Order id'", "give case='Order id'"),
+        ("'check--out' and '--x'", "'check--out' and '--x'"),
+    ],
+)
+def test_flags_become_keywords(flags, keywords):
+    assert as_keywords(flags) == keywords
