@@ -54,6 +54,8 @@ class EventLog:
     cases: the cases' timestamps, if the log was read with `timestamps=True` and has any.
     notes: what the reader chose, assumed or left out, in sentences for the user.
     preparation: the keywords of `read_log` that shaped the traces, as JSON values.
+    columns: the source's columns or attributes, as (name, role). The role is "case", "activity",
+        "timestamp", "ties" or "lifecycle", or "" if the column did not shape the traces.
     """
 
     activities: tuple[str, ...]
@@ -63,6 +65,7 @@ class EventLog:
     cases: Cases | None = None
     notes: tuple[str, ...] = field(default=())
     preparation: Mapping[str, Any] = field(default_factory=dict)
+    columns: tuple[tuple[str, str], ...] = ()
 
     @property
     def traces(self) -> int:
@@ -153,18 +156,34 @@ def log_of_arrays(
     Traces and names may repeat, and unused names are left out. Give either `counts`, one for each
     trace, or any of the fields of `Cases`. Raises `LogError` if there is no trace.
     """
-    used = symbols if counts is None else symbols[np.repeat(counts > 0, np.diff(offsets))]
-    present = np.flatnonzero(np.bincount(used, minlength=len(names)))
-    activities = tuple(sorted({names[symbol] for symbol in present.tolist()}))
-    codes = {name: code for code, name in enumerate(activities)}
-    recode = np.array([codes.get(name, 0) for name in names], ">i4")
-    log, variant_of = _group(activities, recode[symbols], offsets, counts)
+    log, variant_of = grouped(names, symbols, offsets, counts)
     if times is None and resources is None and ids is None:
         return log
     if times is None:
         times = np.broadcast_to(np.datetime64("NaT", "us"), len(symbols))
     times = times.astype("datetime64[us]", copy=False)
     return replace(log, cases=Cases(variant_of, times, starts, resources, ids))
+
+
+def grouped(
+    names: Sequence[str], symbols: Integers, offsets: Integers, counts: Integers | None
+) -> tuple[EventLog, NDArray[np.int64]]:
+    """The log of traces given as for `log_of_arrays`, and each of those traces' variant in it."""
+    used = symbols if counts is None else symbols[np.repeat(counts > 0, np.diff(offsets))]
+    present = np.flatnonzero(np.bincount(used, minlength=len(names)))
+    activities = tuple(sorted({names[symbol] for symbol in present.tolist()}))
+    codes = {name: code for code, name in enumerate(activities)}
+    recode = np.array([codes.get(name, 0) for name in names], ">i4")
+    return _group(activities, recode[symbols], offsets, counts)
+
+
+def runs(firsts: Integers, lengths: Integers) -> NDArray[np.int64]:
+    """The indices of runs that begin at `firsts` and have these lengths, one run after another."""
+    indices = np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths).astype(
+        np.int64, copy=False
+    )
+    indices += np.arange(len(indices))
+    return indices
 
 
 def require_log(log: object) -> None:

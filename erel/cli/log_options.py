@@ -1,26 +1,37 @@
 """The options by which every command reads a log."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import erel
 from erel.cli.terminal import note
 
+if TYPE_CHECKING:
+    from erel.models.model import Model
+
 Callback = Callable[..., Any]
 
 # The keywords of `read_log`, with the settings of their options.
 _READING: dict[str, dict[str, Any]] = {
-    "case": {"metavar": "COLUMN", "help": "The column of case ids, if its name is unusual."},
-    "activity": {"metavar": "COLUMN", "help": "The column, or XES attribute, of activities."},
+    "case": {"metavar": "COLUMN", "help": "The column of case ids, if unusual; A+B joins two."},
+    "activity": {
+        "metavar": "COLUMN",
+        "help": "The column, or XES attribute, of activities; A+B joins two.",
+    },
     "timestamp": {
         "metavar": "COLUMN",
         "help": "The column, or XES attribute, that orders events; 'none' keeps file order.",
     },
+    "ties": {
+        "metavar": "COLUMN",
+        "help": "What orders events with one timestamp: a column, 'rows' or 'reversed'.",
+    },
+    "resource": {"metavar": "COLUMN", "help": "The column, or XES attribute, of who did the work."},
     "time_format": {
         "metavar": "FORMAT",
         "help": "day-first, month-first, year-first, excel, epoch-s, epoch-ms, swap-cells, "
@@ -36,14 +47,49 @@ _READING: dict[str, dict[str, Any]] = {
         "metavar": "TRANSITION",
         "help": "Keep only the events with this transition, such as complete.",
     },
-    "top_activities": {
-        "metavar": "N",
-        "type": click.IntRange(min=1),
-        "help": "Keep only the N most frequent activities; bits are then for that projected log.",
+    "lifecycle_column": {
+        "metavar": "COLUMN",
+        "help": "The column of start and complete, if it is not found; 'none' for no column.",
+    },
+    "case_ids": {
+        "type": click.Choice(["clean", "exact"]),
+        "help": "clean: join ids that differ only in spelling, and leave out NULL and the like. "
+        "exact: take every id as written.",
+    },
+    "drop_duplicates": {
+        "is_flag": True,
+        "help": "Leave out rows that wholly repeat an earlier one.",
     },
     "skip_bad_rows": {
         "is_flag": True,
         "help": "Leave out rows with no case, no activity or an unreadable date.",
+    },
+    "where": {
+        "metavar": "COLUMN=VALUE",
+        "multiple": True,
+        "help": "Keep the cases with such an event or attribute. May be repeated.",
+    },
+    "since": {"metavar": "DATE", "help": "Keep the cases that began at or after this time."},
+    "before": {"metavar": "DATE", "help": "Keep the cases that began before this time."},
+    "ends_with": {
+        "metavar": "ACTIVITY",
+        "multiple": True,
+        "help": "Keep the cases that end with this activity. May be repeated.",
+    },
+    "only": {
+        "metavar": "PATTERN",
+        "multiple": True,
+        "help": "Keep only the events of these activities; * is any text. May be repeated.",
+    },
+    "without": {
+        "metavar": "PATTERN",
+        "multiple": True,
+        "help": "Remove the events of these activities; * is any text. May be repeated.",
+    },
+    "top_activities": {
+        "metavar": "N",
+        "type": click.IntRange(min=1),
+        "help": "Keep only the N most frequent activities; bits are then for that projected log.",
     },
 }
 
@@ -61,11 +107,23 @@ class LogSource:
         return "standard input" if self.path == "-" else Path(self.path).name
 
     def read(
-        self, timestamps: bool = False, *, quiet: bool = False, **more: Any
+        self,
+        timestamps: bool = False,
+        *,
+        quiet: bool = False,
+        models: Iterable[tuple[str, "Model"]] = (),
+        **more: Any,
     ) -> "erel.EventLog":
-        """Read the log and, unless quiet, tell the user its notes. Raises `LogError`."""
+        """Read the log and, unless quiet, tell the user its notes. Raises `LogError`.
+
+        models: those that the log is for, with their names. One that was made from a log prepared
+            otherwise gets a note.
+        more: further keywords of `read_log`.
+        """
+        from erel.readers.preparation import preparation_notes
+
         log = erel.read_log(self.path, timestamps=timestamps, **more, **self.options)
-        for text in () if quiet else log.notes:
+        for text in () if quiet else (*log.notes, *preparation_notes(log, models)):
             note(f"note: {text}")
         return log
 
@@ -73,7 +131,7 @@ class LogSource:
 def log_options(
     flag: str = "--log",
     required: bool = True,
-    help: str = "The event log: XES, CSV, xlsx, Parquet or .slang; - for standard input.",
+    help: str = "The event log: XES, MXML, CSV, xlsx, Parquet or .slang; - for standard input.",
 ) -> Callable[[Callback], Callback]:
     """Add `flag` and the reading options to a command, which gets them as one keyword, `source`.
 
@@ -84,7 +142,9 @@ def log_options(
         @wraps(callback)
         def with_source(*arguments: Any, log_path: str | None, **keywords: Any) -> Any:
             values = {name: keywords.pop(name) for name in _READING}
-            given = {name: value for name, value in values.items() if value not in (None, False)}
+            given = {
+                name: value for name, value in values.items() if value not in (None, False, ())
+            }
             if log_path is None and given:
                 raise click.UsageError(f"{_flag(next(iter(given)))} needs {flag}.")
             source = None if log_path is None else LogSource(log_path, given)

@@ -12,11 +12,11 @@ import numpy as np
 
 from erel.errors import LogError
 from erel.log import EventLog, Trace, log_of_arrays, log_of_traces
+from erel.readers.alphabet import too_many_activities
 from erel.readers.labels import clean
 from erel.readers.lifecycle import lifecycle_notes, transition
 from erel.readers.limits import MAX_ACTIVITIES
 from erel.readers.options import ReadOptions
-from erel.readers.projection import too_many_activities
 from erel.wording import counted, listed, quoted
 
 _LIFECYCLE = "lifecycle:transition"

@@ -10,8 +10,11 @@ from erel.readers.decoding import read_text, stated_encoding
 from erel.readers.options import ReadOptions
 from erel.readers.streams import peek
 
-EVENT_OPTIONS = {"activity", "timestamp", "time_format", "classifier", "lifecycle", "skip_bad_rows"}
-TABLE_OPTIONS = {*EVENT_OPTIONS, "case"}
+EVENT_OPTIONS = {
+    *("activity", "timestamp", "time_format", "classifier", "lifecycle", "lifecycle_column"),
+    *("resource", "ties", "drop_duplicates", "skip_bad_rows", "where"),
+}
+TABLE_OPTIONS = {*EVENT_OPTIONS, "case", "case_ids"}
 
 IS_MODEL = "this is a process model, not an event log; pass it as --model, and a log as --log"
 IS_WEB_PAGE = "this is a web page, not an event log; download the file itself, not its page"

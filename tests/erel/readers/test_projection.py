@@ -10,7 +10,7 @@ def test_the_most_frequent_activities_stay_and_so_does_every_trace():
     assert dict(log) == {("a", "b"): 5, (): 1}
     assert "2 most frequent of 4" in log.notes[-1]
     assert "projected log" in log.notes[-1]
-    assert erel.read_log(whole, top_activities=4) is whole
+    assert erel.read_log(whole, top_activities=4) == whole
 
 
 def test_the_remaining_events_keep_their_times(read, sample):

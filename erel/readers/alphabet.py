@@ -1,12 +1,10 @@
-"""Wide logs: keeping the most frequent activities, and noticing an alphabet that is a mistake."""
+"""Noticing an alphabet of activities that is a mistake."""
 
 from collections import defaultdict
 from dataclasses import replace
 
-import numpy as np
-
 from erel.errors import LogError
-from erel.log import EventLog, log_of_arrays, symbol_counts
+from erel.log import EventLog
 from erel.readers.limits import MAX_ACTIVITIES, MAX_LABEL
 from erel.wording import quoted
 
@@ -14,36 +12,6 @@ _HINT = (
     "the activity may be an id, a time or free text; choose another column or attribute with "
     "--activity, or keep the most frequent ones with --top-activities"
 )
-
-
-def project(log: EventLog, top: int) -> EventLog:
-    """The log with only its `top` most frequent activities; ties go by name. No trace is lost."""
-    if len(log.activities) <= top:
-        return log
-    frequencies = symbol_counts(log, log.counts)[:-1]
-    keep = np.zeros(len(frequencies), bool)
-    keep[np.argsort(-frequencies, kind="stable")[:top]] = True
-
-    symbols, offsets = log.symbols, log.offsets
-    if log.cases is not None:
-        lengths = log.lengths[log.cases.variants]
-        offsets = np.concatenate([[0], np.cumsum(lengths)])
-        shifts = np.repeat(log.offsets[log.cases.variants] - offsets[:-1], lengths)
-        symbols = symbols[np.arange(offsets[-1]) + shifts]
-    kept = keep[symbols]
-    projected = log_of_arrays(
-        log.activities,
-        symbols[kept],
-        np.concatenate([[0], np.cumsum(kept)])[offsets],
-        counts=log.counts if log.cases is None else None,
-        times=None if log.cases is None else log.cases.times[kept],
-    )
-    note = (
-        f"Kept the {top:,} most frequent of {len(log.activities):,} activities, with "
-        f"{projected.events / log.events:.1%} of the events. "
-        "All bits are for this projected log, not the whole one."
-    )
-    return replace(projected, notes=(*log.notes, note))
 
 
 def check_activities(log: EventLog) -> EventLog:
