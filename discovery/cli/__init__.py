@@ -1,5 +1,8 @@
 """The `discover` command's options."""
 
+import atexit
+import gc
+import os
 from typing import Any, get_args
 
 import click
@@ -8,6 +11,8 @@ from discovery.settings import MAX_BUDGET, HoldoutBy, Pick
 from erel.cli.log_options import log_options
 from erel.cli.options import ManyValuesCommand, background_option
 from erel.cli.terminal import CONTEXT_SETTINGS, run
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 @click.command("discover", cls=ManyValuesCommand, context_settings=CONTEXT_SETTINGS)
@@ -102,4 +107,10 @@ def command(**options: Any) -> None:
 
 def main() -> None:
     """Run the command."""
+    # Nothing here multiplies large matrices, and a pool of threads for that spins as it starts.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries make a million objects that live to the end. Looking for cycles among them,
+    # again and again and once more on exit, would take a tenth of a run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     run(command)

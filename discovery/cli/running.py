@@ -3,12 +3,15 @@
 import json
 import re
 import sys
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
 from discovery.api import discover
+from discovery.cli.side_process import alongside
 from discovery.frontier import record_of
 from discovery.outcome.points import figures
 from discovery.outcome.result import Result
@@ -40,7 +43,7 @@ def run_discovery(
         raise ErelError("--out is empty; name a folder, or . for the current one")
     folder = Path(out) if out else _default_folder(source)
     claim(folder)
-    log = source.read(timestamps=True, quiet=quiet)
+    log = alongside(partial(source.read, timestamps=True, quiet=quiet), _load_the_search)
     name = source.name
     if "top_activities" in source.options:
         name += f" projected onto its top {len(log.activities)} activities"
@@ -59,6 +62,10 @@ def run_discovery(
     if frontier.stopped == "lost storage":
         note("error: the database was lost during the search; run the command again to resume")
         sys.exit(1)
+
+
+def _load_the_search() -> None:
+    import_module("discovery.search.build_result")
 
 
 def _still_free(folder: Path) -> Path:

@@ -1,0 +1,68 @@
+"""Doing one job in a second process. A thread would not help: both jobs need the interpreter."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from typing import NoReturn, TypeVar
+
+from erel import ErelError
+
+T = TypeVar("T")
+
+
+def alongside(job: Callable[[], T], meanwhile: Callable[[], None]) -> T:
+    """The job's result, or its error. It runs in a forked process while `meanwhile` runs here.
+
+    Where forking is not safe, only the job is run, and here.
+    """
+    if not _can_fork():
+        return job()
+    receiving, sending = os.pipe()
+    try:
+        child = os.fork()
+    except OSError:
+        child = -1
+    if child == 0:
+        os.close(receiving)
+        _serve(job, sending)
+    os.close(sending)
+    with os.fdopen(receiving, "rb") as pipe:
+        if child < 0:
+            return job()
+        try:
+            meanwhile()
+            outcome: T | Exception = pickle.load(pipe)
+        except (EOFError, pickle.UnpicklingError):
+            raise ErelError("the process that read the log was killed; is memory short?") from None
+        finally:
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
+
+
+def _can_fork() -> bool:
+    """A child lacks its parent's threads, Polars' too. On macOS, system libraries have some."""
+    return sys.platform == "linux" and threading.active_count() == 1 and "polars" not in sys.modules
+
+
+def _serve(job: Callable[[], object], sending: int) -> NoReturn:
+    try:
+        # The parent answers Ctrl-C for both.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        try:
+            outcome = job()
+        except Exception as error:
+            if not isinstance(error, ErelError):
+                from traceback import format_exc
+
+                error.add_note(format_exc())
+            outcome = error
+        with os.fdopen(sending, "wb") as pipe:
+            pickle.dump(outcome, pipe, pickle.HIGHEST_PROTOCOL)
+    finally:
+        os._exit(0)
