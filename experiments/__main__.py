@@ -20,7 +20,7 @@ EXPERIMENTS = (
     "bench_simulation",
     "paper",
     "peers",
-    "generalisation",
+    "frontiers",
     "backgrounds",
     "simulation_realism",
     "ablation",

@@ -1,90 +1,82 @@
-"""The whole `discover` command against the time that pm4py needs merely to read BPIC 2012.
+"""The whole `discover` command against the last release, and `--tolerant` against the default.
 
-Writes results/discover_speed.csv. Every run is a process of its own; times are medians, and
-a ratio is the median of those within each round.
+Writes results/discover_speed.csv. Every run is a process of its own, and the two sides take
+turns. Seconds are medians, and a ratio is the median of those within each round.
 """
 
-import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import count
 from operator import truediv
 from pathlib import Path
 from statistics import median
 
-from experiments.measuring import Measurement, measure, write_results
+from experiments.measuring import Measurement, write_results
 from experiments.public_logs import log_files
+from experiments.releases import WORKING, Tree, released
 
-# The search phase is short, and so at the mercy of a slow spell.
-ROUNDS, SEARCH_ROUNDS = 3, 9
-DISCOVER = (sys.executable, "-c", "from discovery.cli import main; main()")
-PM4PY = "import sys, pm4py; pm4py.read_xes(sys.argv[1], variant='iterparse')"
-# Prints the seconds from the first sweep to the last trial. Given a folder, it uses SQLite.
-SEARCH_PHASE = """
-import sys, time, discovery
-storage = f"sqlite:///{sys.argv[3]}/{time.time_ns()}.db" if sys.argv[3:] else None
-began = {}
-note = lambda progress: began.setdefault(progress.stage, time.perf_counter())
-discovery.discover(sys.argv[1], jobs=int(sys.argv[2]), storage=storage, progress=note)
-print(began["scoring"] - began["plain"])
+# Long runs even out a slow spell by themselves.
+ROUNDS, LONG_ROUNDS = 5, 2
+TEN_TIMES = """
+import sys, erel
+log = erel.read_log(sys.argv[1], timestamps=True)
+erel.simulate_to_file(erel.read_model(sys.argv[2]), sys.argv[3], 10 * log.traces, timing_from=log)
 """
-COMPILATION = """
-import time
-from discovery.search.strict.space import compile_kernels
-start = time.perf_counter()
-compile_kernels(lambda: None)
-print(time.perf_counter() - start)
-"""
+Run = Callable[[], Measurement]
 
 
-def run_all(
-    commands: Mapping[str, Sequence[object]], scratch: Path
-) -> dict[str, list[Measurement]]:
-    """Run the commands in turn, several times, so that a slow spell hits them all."""
-    runs: dict[str, list[Measurement]] = {name: [] for name in commands}
-    for repeat in range(SEARCH_ROUNDS):
-        for name, command in commands.items():
-            if repeat >= ROUNDS and SEARCH_PHASE not in command:
-                continue
-            cold = {"NUMBA_CACHE_DIR": str(scratch / f"cache{repeat}")}
-            runs[name].append(measure(command, env=cold if name == "compilation" else None))
-    return runs
+def in_turn(case: str, sides: Mapping[str, Run], rounds: int) -> list[dict[str, object]]:
+    """A row for each side, with its time as a ratio to that of the side before it."""
+    runs: dict[str, list[Measurement]] = {side: [] for side in sides}
+    for _ in range(rounds):
+        for side, run in sides.items():
+            runs[side].append(run())
+    rows: list[dict[str, object]] = []
+    before: list[float] = []
+    for side, measured in runs.items():
+        seconds = [each.seconds for each in measured]
+        ratios = list(map(truediv, seconds, before))
+        rows.append(
+            {"case": case, "side": side, "rounds": rounds, "seconds": round(median(seconds), 2)}
+            | {"peak_mb": round(max(each.peak_mb for each in measured))}
+            | ({"ratio": round(median(ratios), 2)} if ratios else {})
+        )
+        before = seconds
+        print(rows[-1], flush=True)
+    return rows
 
 
 def main() -> None:
-    """Measure, and write each time with its ratio to the one that it is held against."""
-    files, peer = log_files(__doc__), "pm4py reads bpic2012"
-    python, bpic2012 = (sys.executable, "-c"), files["bpic2012"]
-    with tempfile.TemporaryDirectory() as scratch:
-        discover = (*DISCOVER, "--out", Path(scratch, "out"), "--log")
-        commands: dict[str, tuple[Sequence[object], str]] = {
-            peer: ((*python, PM4PY, bpic2012), peer)
-        }
-        commands |= {name: ((*discover, path), peer) for name, path in files.items()}
-        for name in ("bpic2012", "bpic2015_1"):
-            commands[f"{name} --budget 1000"] = (*discover, files[name], "--budget", 1000), name
-        for name in ("bpic2012", "helpdesk"):
-            for jobs in (1, 2):
-                command = (*python, SEARCH_PHASE, files[name], jobs)
-                commands[f"{name} search, --jobs {jobs}"] = command, f"{name} search, --jobs 2"
-            stored = (*python, SEARCH_PHASE, files[name], 2, scratch)
-            commands[f"{name} search, --storage"] = stored, f"{name} search, --jobs 2"
-        commands["compilation"] = (*python, COMPILATION), peer
-        commands["discover --help"] = (*DISCOVER, "--help"), peer
-        commands["erel --help"] = (*python, "from erel.cli import main; main()", "--help"), peer
-        measure((*python, COMPILATION))
-        runs = run_all({name: command for name, (command, _) in commands.items()}, Path(scratch))
+    """Measure every log with a warm cache, one with an empty cache, and a large simulated one."""
+    files, rows = log_files(__doc__), []
+    with released() as release, tempfile.TemporaryDirectory() as scratch:
+        caches = (f"{scratch}/cache-{number}" for number in count())
 
-    def seconds(name: str) -> list[float]:
-        self_timed = {SEARCH_PHASE, COMPILATION} & {*commands[name][0]}
-        return [float(run.output) if self_timed else run.seconds for run in runs[name]]
+        def discover(tree: Tree, log: Path, *more: str, cold: bool = False) -> Measurement:
+            cache = next(caches) if cold else f"{scratch}/cache"
+            arguments = "--log", log, "--out", Path(scratch, tree.name), *more
+            return tree.run("discover", *arguments, NUMBA_CACHE_DIR=cache)
 
-    rows = [
-        {"run": name, "seconds": round(median(seconds(name)), 2)}
-        | {"ratio": round(median(map(truediv, seconds(name), seconds(against))), 2)}
-        | {"against": against, "peak_mb": round(max(run.peak_mb for run in runs[name]))}
-        for name, (_, against) in commands.items()
-    ]
-    print(write_results("discover_speed", rows).read_text())
+        def both(log: Path, *, cold: bool = False) -> dict[str, Run]:
+            return {t.name: partial(discover, t, log, cold=cold) for t in (release, WORKING)}
+
+        def tolerant(log: Path) -> dict[str, Run]:
+            return {"now, --tolerant": partial(discover, WORKING, log, "--tolerant")}
+
+        for compile_kernels in (both(files["helpdesk"]) | tolerant(files["helpdesk"])).values():
+            compile_kernels()
+        for name, log in files.items():
+            rows += in_turn(name, both(log) | tolerant(log), ROUNDS)
+        rows += in_turn("helpdesk, empty cache", both(files["helpdesk"], cold=True), LONG_ROUNDS)
+
+        large = Path(scratch, "large.xes.gz")
+        discover(WORKING, files["bpic2012"])
+        WORKING.python(
+            TEN_TIMES, files["bpic2012"], Path(scratch, WORKING.name, "model.json"), large
+        )
+        rows += in_turn("ten times bpic2012", both(large), LONG_ROUNDS)
+    write_results("discover_speed", rows)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """Running a released commit beside the working tree, to time one against the other."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +14,7 @@ from experiments.measuring import Measurement, measure
 
 RELEASE = "ade1893"
 _ROOT = Path(__file__).resolve().parents[1]
+_PACKAGES = ("erel", "discovery")
 _COMMANDS = {"erel": "erel.cli", "discover": "discovery.cli"}
 
 
@@ -38,7 +41,10 @@ WORKING = Tree("now", _ROOT)
 def released(commit: str = RELEASE) -> Iterator[Tree]:
     """The commit's source, out of git. Its first `discover` compiles the kernels."""
     with tempfile.TemporaryDirectory() as folder:
-        archive = ["git", "-C", str(_ROOT), "archive", commit, "erel", "discovery"]
+        archive = ["git", "-C", str(_ROOT), "archive", commit, *_PACKAGES]
         packed = subprocess.run(archive, check=True, capture_output=True).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=packed, check=True)
+        # Both sides get their bytecode, as an installation does.
+        for package in product((Path(folder), _ROOT), _PACKAGES):
+            compileall.compile_dir(Path(*package), quiet=1)
         yield Tree(commit, Path(folder))
