@@ -1,5 +1,7 @@
 """A frontier as a matplotlib figure."""
 
+import io
+
 from matplotlib.figure import Figure
 
 from discovery.outcome.result import Result
@@ -7,10 +9,20 @@ from discovery.output.report.curves import TONES, X_TITLE, Y_TITLE, frontier_cha
 from erel.drawing.text import visible
 
 
+class _ShownFigure(Figure):
+    """A figure that a notebook shows even if nothing has set matplotlib up for it."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        # Twice the pixels that it is shown with, for sharp screens.
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=2 * self.dpi)
+        return image.getvalue(), {"width": round(self.get_figwidth() * self.dpi)}
+
+
 def plot(frontier: Result) -> Figure:
     """Size against bits, with baselines, picks and floor. The figure is not known to pyplot."""
     chart = frontier_chart(frontier)
-    figure = Figure(figsize=(7.5, 4.8), layout="constrained")
+    figure = _ShownFigure(figsize=(7.5, 4.8), layout="constrained")
     axes = figure.add_subplot(xlabel=X_TITLE, ylabel=Y_TITLE, xlim=chart.sizes, ylim=chart.bits)
     for rank, curve in enumerate(chart.curves):
         points = curve.until(chart.sizes[1])
