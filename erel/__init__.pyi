@@ -4,16 +4,22 @@ from .formats import read_model, write_model
 from .formats.dfg import from_dfg, to_dfg
 from .formats.networkx_graph import from_networkx, to_networkx
 from .formats.petri.pm4py_net import to_petri_net
-from .log import EventLog
+from .log import Cases, EventLog
+from .measure.case_files import write_cases
+from .measure.cases import case_costs
+from .measure.deviations import Deviation, deviations
+from .measure.observed import Observed
 from .measure.relevance import Relevance, VariantCost, on_map, relevance, variant_costs
 from .measure.retuning import retune
+from .measure.waits import ArcWait, Waits, waits
 from .models.graph import ActionGraph, Arc
-from .models.model import Model
+from .models.model import Model, Step
 from .models.sdfa import SDFA, Transition
 from .models.tolerant import TolerantMap
 from .readers import read_log
 from .simulation.analysis import Analysis, analyse
 from .simulation.branching import with_branch
+from .simulation.differences import Difference
 from .simulation.sampling import simulate, simulate_frame
 from .simulation.skipping import without_activity
 from .simulation.writing import SimulatedFile, simulate_to_file
@@ -23,18 +29,27 @@ __all__ = [
     "ActionGraph",
     "Analysis",
     "Arc",
+    "ArcWait",
+    "Cases",
+    "Deviation",
+    "Difference",
     "ErelError",
     "EventLog",
     "LivelockWarning",
     "LogError",
     "Model",
     "ModelError",
+    "Observed",
     "Relevance",
     "SimulatedFile",
+    "Step",
     "TolerantMap",
     "Transition",
     "VariantCost",
+    "Waits",
     "analyse",
+    "case_costs",
+    "deviations",
     "draw",
     "from_dfg",
     "from_networkx",
@@ -50,7 +65,9 @@ __all__ = [
     "to_networkx",
     "to_petri_net",
     "variant_costs",
+    "waits",
     "with_branch",
     "without_activity",
+    "write_cases",
     "write_model",
 ]

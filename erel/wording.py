@@ -1,9 +1,14 @@
-"""Values, lists and counts as messages show them."""
+"""Values, lists, counts and tables as users see them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 _LONGEST = 60
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
+# Where a spreadsheet would find a formula: at the start, or after what separates cells in some
+# countries. Text that already looks guarded is guarded again, so that one apostrophe can come off.
+_FORMULA = re.compile(r"^(?='*(?:[\t\r]|\s*[=+\-@]))|(?<=[;\t\r\n])(?='*\"?[=+\-@])")
 
 
 def quoted(value: object) -> str:
@@ -41,3 +46,34 @@ def duration(seconds: float) -> str:
     unit, size = next((pair for pair in _UNITS if seconds >= 2 * pair[1]), ("s", 1))
     number = seconds / size
     return f"{number:,.{0 if number >= 99.95 or not number else 1}f} {unit}"
+
+
+def spreadsheet_text(text: str) -> str:
+    """The text for a CSV cell, with an apostrophe before what a spreadsheet would run."""
+    return _FORMULA.sub("'", text)
+
+
+class Table(NamedTuple):
+    """A table of text for a terminal or a notebook. All columns but the first hold figures."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def html(self) -> str:
+        """The table for a notebook."""
+        from html import escape
+
+        def line(tag: str, cells: Sequence[str]) -> str:
+            sides = ("left", *("right;white-space:nowrap" for _ in cells))
+            shown = (
+                f'<{tag} style="text-align:{side}">{escape(cell)}</{tag}>'
+                for side, cell in zip(sides, cells, strict=False)
+            )
+            return f"<tr>{''.join(shown)}</tr>"
+
+        body = "".join(line("td", row) for row in self.rows)
+        # The classes keep MathJax from taking names with dollar signs for formulas.
+        return (
+            '<table class="tex2jax_ignore mathjax_ignore" style="margin:0 0 1em">'
+            f"<thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table>"
+        )

@@ -6,7 +6,7 @@ import click
 
 from erel.cli.terminal import CONTEXT_SETTINGS, run
 
-_COMMANDS = ("info", "score", "retune", "convert", "draw", "simulate", "analyse")
+_COMMANDS = ("info", "score", "cases", "retune", "convert", "draw", "simulate", "analyse")
 
 
 class _Commands(click.Group):

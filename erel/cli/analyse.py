@@ -1,20 +1,38 @@
 """`erel analyse`."""
 
 import json
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import wraps
 from typing import Any
 
 import click
 
-from erel.cli.log_options import LogSource, log_options
+from erel.cli.log_options import Callback, LogSource, log_options
 from erel.cli.named_files import check_distinct, naming
-from erel.cli.terminal import console, note, printable
+from erel.cli.tables import print_table
+from erel.cli.terminal import note, printable
 from erel.cli.what_if import Branch, changed, what_if_options
 from erel.formats import read_model, write_model
-from erel.models.model import Model
 from erel.simulation.analysis import Analysis, analyse
-from erel.simulation.sampling import coverage_notes
+from erel.simulation.analysis_tables import tables, verdict
+
+
+def _timing_from(callback: Callback) -> Callback:
+    """Add `--timing-from` as another name of `--log`, and tell the command if it was used."""
+
+    @wraps(callback)
+    def with_either(*, log_path: str | None, timed_path: str | None, **keywords: Any) -> Any:
+        if log_path and timed_path and log_path != timed_path:
+            raise click.UsageError("--log and --timing-from both name the log; give only one.")
+        return callback(log_path=log_path or timed_path, needs_times=bool(timed_path), **keywords)
+
+    return click.option(
+        "--timing-from",
+        "timed_path",
+        type=click.Path(allow_dash=True, readable=False),
+        metavar="FILE",
+        help="As --log, but the log must have timestamps.",
+    )(with_either)
 
 
 @click.command("analyse")
@@ -25,7 +43,8 @@ from erel.simulation.sampling import coverage_notes
 @what_if_options
 @click.option("--out", metavar="FILE", help="With --branch or --remove: write the changed model.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-@log_options("--timing-from", required=False, help="A log with times, for the mean cycle time.")
+@_timing_from
+@log_options(required=False, help="A log to hold the model against, and to take times from.")
 def command(
     path: str,
     top: int,
@@ -34,24 +53,26 @@ def command(
     out: str | None,
     as_json: bool,
     source: LogSource | None,
+    needs_times: bool,
 ) -> None:
-    """Compute what a model's traces are like, without sampling.
+    """Compute what a model's traces are like, and hold that against a log.
 
     Gives the expected length, the entropy, each activity's expected visits and chance of being
-    reached, and the most likely traces. With --branch or --remove, the changed model's figures
-    stand beside the original's.
+    reached, and the most likely traces. A log's own figures stand beside them and, if it has
+    timestamps, the arcs on which its cases lose most time. With --branch or --remove, the changed
+    model's figures stand beside the original's.
     """
     if out and not (branches or removals):
         raise click.UsageError("--out needs --branch or --remove.")
     check_distinct(path, source.path if source else None, out)
     models = [read_model(path)]
-    log = source.read(timestamps=True) if source else None
-    with naming(model=path, log=source):
+    with naming(model=path):
         if branches or removals:
             models.append(changed(models[0], branches, removals))
-        analyses = [analyse(model, top, timing_from=log) for model in models]
-    for text in coverage_notes(models[0]):
-        note(f"note: {text}")
+    log = source.read(timestamps=True, models=[(path, models[0])]) if source else None
+    with naming(model=path, log=source):
+        timed = log if needs_times else None
+        analyses = [analyse(model, top, log=log, timing_from=timed) for model in models]
     if out:
         for file in write_model(models[1], out):
             note(f"note: Wrote the changed model to {file}")
@@ -59,65 +80,21 @@ def command(
         original, *what_if = map(_record, analyses)
         click.echo(json.dumps(original | ({"what_if": what_if[0]} if what_if else {})))
     else:
-        _show(models, analyses)
+        for table in tables(analyses, [model.drawn() for model in models]):
+            print_table(table)
+        for sentence in verdict(analyses[0]):
+            click.echo(printable(sentence))
+    for text in analyses[0].notes:
+        note(f"note: {text}")
+    if source is None:
+        note("note: --log FILE puts a log's figures beside the model's.")
 
 
 def _record(analysis: Analysis) -> dict[str, Any]:
-    likeliest = [{"trace": trace, "probability": p} for trace, p in analysis.likeliest]
-    return asdict(analysis) | {"likeliest": likeliest}
-
-
-def _show(models: Sequence[Model], analyses: Sequence[Analysis]) -> None:
-    def columns(name: str) -> list[str]:
-        return [name, "what if"][: len(models)]
-
-    totals = [
-        ["Expected length (events)", *(f"{a.expected_length:,.3f}" for a in analyses)],
-        ["Entropy (bits per trace)", *(f"{a.entropy:,.3f}" for a in analyses)],
-    ]
-    if times := [a.expected_cycle_time for a in analyses if a.expected_cycle_time is not None]:
-        totals.append(["Expected cycle time", *map(_duration, times)])
-    _table(["", *columns("model")], totals)
-    _table(
-        ["activity", *columns("expected visits"), *columns("reached")],
-        (
-            [
-                name,
-                *(f"{a.visits.get(name, 0):,.4f}" for a in analyses),
-                *(_percent(a.reach.get(name, 0)) for a in analyses),
-            ]
-            for name in analyses[0].visits
-        ),
-    )
-    if traces := dict.fromkeys(trace for a in analyses for trace, _ in a.likeliest):
-        _table(
-            ["most likely traces", *columns("probability")],
-            (
-                [" → ".join(t) or "(empty)", *(_percent(m.probability(t)) for m in models)]
-                for t in traces
-            ),
-        )
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    from rich import box
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column(header[0], overflow="fold")
-    for name in header[1:]:
-        table.add_column(name, justify="right", no_wrap=True)
-    for row in rows:
-        table.add_row(*map(printable, row))
-    console().print(table, "")
-
-
-def _percent(share: float) -> str:
-    return f"{100 * share:.1e}%" if 0 < share < 1e-4 else f"{share:.2%}"
-
-
-def _duration(seconds: float) -> str:
-    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.2f} {unit}"
-    return f"{seconds:.2f} seconds"
+    record = asdict(replace(analysis, waits=None))
+    record["likeliest"] = [{"trace": trace, "probability": p} for trace, p in analysis.likeliest]
+    if seen := analysis.observed:
+        record["observed"]["shares"] = [{"trace": trace, "share": p} for trace, p in seen.shares]
+    if waits := analysis.waits:
+        record["waits"] = vars(waits) | {"arcs": [arc._asdict() for arc in waits.arcs]}
+    return record | {"differences": [pair._asdict() for pair in analysis.differences]}

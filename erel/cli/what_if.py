@@ -1,14 +1,16 @@
 """The options by which `erel simulate` and `erel analyse` change a model."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
 
+from erel.cli.terminal import note
 from erel.errors import ModelError
 from erel.formats.values import activity
 from erel.models.graph import ActionGraph
 from erel.models.model import Model
+from erel.models.tolerant import TolerantMap
 from erel.simulation.branching import with_branch
 from erel.simulation.skipping import without_activity
 
@@ -36,8 +38,17 @@ def what_if_options(callback: Callable[..., Any]) -> Callable[..., Any]:
     return branch(remove(callback))
 
 
-def changed(model: Model, branches: Iterable[Branch], removals: Iterable[str]) -> Model:
+def changed(model: Model, branches: Sequence[Branch], removals: Sequence[str]) -> Model:
     """The model after the changes, in order; the model itself if there are none."""
+    if isinstance(model, TolerantMap) and (branches or removals):
+        for name in (*(end for branch in branches for end in branch[:2]), *removals):
+            if name in model.hidden and name.lower() not in ("start", "end"):
+                raise ModelError(
+                    f"the map hides {name!r}, and a what-if changes only its drawn arcs; "
+                    "find a map that shows it with `discover --keep`"
+                )
+        note("note: The what-if changes the drawn arcs of this tolerant map, and has no detours.")
+        model = model.drawn()
     for source, target, probability in branches:
         graph = model.drawn()
         model = with_branch(

@@ -1,9 +1,10 @@
 """Where cases leave a process map, and what they do instead."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from erel.errors import ErelError
 from erel.log import closed_symbols
 from erel.measure.replay import OFF_MODEL, detour_mask, replay
 from erel.models.model import Model, require_model
@@ -13,15 +14,16 @@ from erel.wording import counted
 
 
 class Deviation(NamedTuple):
-    """A step that no arc carries, at one node of `model.drawn()`.
+    """A step that no arc carries.
 
+    node: where, in `model.drawn()`; None if the places are activities.
     after: the node's activity; None for the start.
     instead: the activity that the cases went to; None if they ended.
     cases: how many took the step at least once.
     steps: how often they took it.
     """
 
-    node: int
+    node: int | None
     after: str | None
     instead: str | None
     cases: int
@@ -36,12 +38,19 @@ class Deviation(NamedTuple):
         return f"after {self.after}, {cases} {did}"
 
 
-def deviations(log: object, model: Model, top: int | None = None) -> list[Deviation]:
+def deviations(
+    log: object, model: Model, top: int | None = None, *, by: Literal["node", "activity"] = "node"
+) -> list[Deviation]:
     """The log's deviations from the drawn arcs, added up by place; those of most cases first.
 
     A strict model cannot follow a case beyond its first deviation, so each case counts once. A
     tolerant map has all its detours, those to hidden activities too. `top` limits the list.
+    A place is a node or, `by="activity"`, all copies of an activity together.
     """
+    if by not in ("node", "activity"):
+        raise ErelError(f"by is {by!r}; choose 'node' or 'activity'")
+    if top is not None and top < 0:
+        raise ErelError(f"top is {top}; give a whole number from 0")
     require_model(model)
     log, graph = read_log(log), model.drawn()
     if isinstance(model, TolerantMap):
@@ -55,6 +64,8 @@ def deviations(log: object, model: Model, top: int | None = None) -> list[Deviat
     at = np.flatnonzero((is_off & ~was_off) | detour_mask(model, paths))
     variants = np.repeat(np.arange(log.variants), log.lengths + 1)[at]
     nodes = np.where(at == firsts[variants], graph.start, targets[paths.steps[at - 1]])
+    if by == "activity":
+        nodes = np.array([0, *(graph.labels.index(name) + 1 for name in graph.labels)])[nodes]
 
     names = (*log.activities, None)
     keys = (nodes * len(names) + closed_symbols(log)[0][at]) * log.variants + variants
@@ -65,6 +76,6 @@ def deviations(log: object, model: Model, top: int | None = None) -> list[Deviat
     order = np.lexsort((-steps, -cases))[:top]
     columns = (*np.divmod(places[order], len(names)), cases[order], steps[order])
     return [
-        Deviation(node, graph.label(node), names[symbol], *numbers)
+        Deviation(node if by == "node" else None, graph.label(node), names[symbol], *numbers)
         for node, symbol, *numbers in zip(*(column.tolist() for column in columns), strict=True)
     ]

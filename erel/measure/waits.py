@@ -5,28 +5,22 @@ So an arc between two activities that have one node each has the waits of that p
 log, however much else the map shows.
 """
 
-import hashlib
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.errors import LogError
-from erel.log import Cases, EventLog, closed_symbols, has_times
+from erel.measure.clock import Indices, clock_of, read_timed
 from erel.models.graph import ActionGraph
 from erel.models.model import Model, require_model
 from erel.models.tolerant import TolerantMap
-from erel.readers import read_log
+from erel.wording import Table, counted, duration, share
 
-_SECOND = 1e6  # in microseconds, which floats hold exactly for 285 years
 _NO_ARC = -1
-
-Indices = NDArray[np.intp]
-Floats = NDArray[np.float64]
 
 
 class ArcWait(NamedTuple):
@@ -75,6 +69,43 @@ class Waits:
         """The `arcs` by their source and target."""
         return {(arc.source, arc.target): arc for arc in self.arcs}
 
+    def table(self, top: int = 10) -> Table:
+        """The costliest arcs, and the rest of the cycle time, in words."""
+        copies = Counter(
+            name
+            for _, name in {
+                *((arc.source, arc.source_activity) for arc in self.arcs),
+                *((arc.target, arc.target_activity) for arc in self.arcs),
+            }
+        )
+
+        def named(node: int, activity: str | None) -> str:
+            if activity is None:
+                return "(end)" if node else "(start)"
+            return f"{activity} [{node}]" if copies[activity] > 1 else activity
+
+        rows = [
+            (
+                f"{named(a.source, a.source_activity)} → {named(a.target, a.target_activity)}",
+                f"{a.steps:,}",
+                *map(duration, (a.median, a.mean, a.total)),
+                share(a.share),
+            )
+            for a in self.arcs[:top]
+        ]
+        others = self.arcs[top:]
+        rest = {
+            counted(len(others), "other arc"): sum(arc.total for arc in others),
+            "within activities": self.working,
+            "on no drawn arc": self.off_map,
+        }
+        rows += [(k, "", "", "", duration(t), share(self.share(t))) for k, t in rest.items() if t]
+        header = ("where the log's time goes", "waits", "median", "mean", "total", "of cycle time")
+        return Table(header, rows)
+
+    def _repr_html_(self) -> str:
+        return self.table().html()
+
 
 def waits(log: object, model: Model) -> Waits:
     """How long the log's cases wait on each of the model's drawn arcs, in seconds.
@@ -85,7 +116,7 @@ def waits(log: object, model: Model) -> Waits:
     Raises `LogError` if the log has no timestamps.
     """
     require_model(model)
-    clock = _clock_of(read_timed(log))
+    clock = clock_of(read_timed(log))
     graph = model.drawn()
     entries = model.entries if isinstance(model, TolerantMap) else None
     shown = np.arange(len(clock.symbols))
@@ -104,24 +135,13 @@ def waits(log: object, model: Model) -> Waits:
         # The arcs of the start and the end take time only where they pass hidden activities.
         if total or (count and source != graph.start and target != graph.end):
             ends = (source, target, graph.label(source), graph.label(target))
-            share = total / clock.cycle_time if total else 0.0
-            found.append(ArcWait(*ends, count, median, total / count, total, share))
+            part = total / clock.cycle_time if total else 0.0
+            found.append(ArcWait(*ends, count, median, total / count, total, part))
     found.sort(key=lambda arc: -arc.total)
     working = float(clock.work[shown].sum())
     rest = clock.cycle_time - working - sum(arc.total for arc in found)
     off_map = rest if rest > 1e-12 * clock.cycle_time else 0.0
     return Waits(tuple(found), clock.cases, clock.cycle_time, working, off_map)
-
-
-def read_timed(source: object) -> EventLog:
-    """The log with its timestamps. Raises `LogError` if it has none."""
-    log = source if isinstance(source, EventLog) else read_log(source, timestamps=True)
-    if not has_times(log):
-        raise LogError(
-            "the log has no timestamps; give one that has them "
-            "(in Python, read it with timestamps=True)"
-        )
-    return log
 
 
 def _arcs_taken(
@@ -153,90 +173,3 @@ def _arcs_taken(
         at[wave] = np.where(number > 0, targets[number - 1], at[wave])
         wave = wave[is_open[wave + 1]] + 1
     return numbers[np.roll(at, 1), symbols].astype(np.intp) + _NO_ARC
-
-
-class _Clock:
-    """A log's times by step, which is one event, or the end, of one variant.
-
-    The times of the cases at step i lie together, from `firsts[i]`, and count from each case's
-    beginning. An end has the time of the case's last event.
-    """
-
-    def __init__(self, log: EventLog) -> None:
-        assert log.cases is not None
-        self.activities = log.activities
-        self.symbols, offsets = closed_symbols(log)
-        self.sizes = np.repeat(log.counts, log.lengths + 1)
-        self.firsts = np.cumsum(self.sizes) - self.sizes
-        self._known: dict[bytes, tuple[int, float, float]] = {}
-
-        variants, times, starts = log.cases.variants, log.cases.times, log.cases.starts
-        rank = np.empty(len(variants), np.intp)
-        rank[variants.argsort(kind="stable")] = _ranges(np.zeros_like(log.counts), log.counts)
-        filled = log.lengths[variants] > 0
-        variants, rank = variants[filled], rank[filled]
-        lengths = log.lengths[variants]
-        heads = np.cumsum(lengths) - lengths
-        places = self.firsts[_ranges(offsets[variants], lengths)] + np.repeat(rank, lengths)
-        end_places = self.firsts[offsets[variants + 1] - 1] + rank
-        starts = times if starts is None else np.where(np.isnat(starts), times, starts)
-        origins = np.repeat(np.fmin.reduceat(starts, heads), lengths)
-
-        def laid_out(values: Floats, at_the_end: Floats) -> Floats:
-            result = np.full(int(self.sizes.sum()), np.nan)
-            result[places], result[end_places] = values, at_the_end
-            return result
-
-        ended = (times - origins) / np.timedelta64(1, "us")
-        spans, lasts = np.fmax.reduceat(ended, heads), ended[heads + lengths - 1]
-        self.cases = int(np.isfinite(spans).sum())
-        self.ends = self.starts = laid_out(ended, lasts)
-        self.work = np.zeros(len(self.symbols))
-        before = np.roll(ended, 1)
-        before[heads] = 0
-        if starts is not times:
-            began = (starts - origins) / np.timedelta64(1, "us")
-            began[heads] = 0
-            self.starts = laid_out(began, lasts)
-            # Work that overlaps the event before is counted once.
-            work = laid_out(ended - np.fmax(began, before), lasts * 0)
-            self.work = np.add.reduceat(np.fmax(work, 0), self.firsts) / _SECOND
-        # In file order a clock may run backwards, and the same time then passes twice.
-        passed = np.add.reduceat(np.fmax(ended - before, 0), heads)
-        self.cycle_time = float(np.fmax(spans, passed).sum()) / _SECOND
-
-    def between(self, earlier: Indices | None, later: Indices) -> tuple[int, float, float]:
-        """The count, median and sum of the waits between pairs of steps; None is the beginning.
-
-        Most arcs of a frontier's models are taken by the same steps as in another model, so the
-        events are looked at only for pairs that are new.
-        """
-        pairs = (b"" if earlier is None else b"+" + earlier.tobytes()) + later.tobytes()
-        key = hashlib.sha1(pairs, usedforsecurity=False).digest()
-        if key not in self._known:
-            sizes = self.sizes[later]
-            gaps = self.starts[_ranges(self.firsts[later], sizes)]
-            if earlier is not None:
-                gaps -= self.ends[_ranges(self.firsts[earlier], sizes)]
-            gaps = np.maximum(gaps[~np.isnan(gaps)], 0)
-            gaps.sort()
-            count = len(gaps)
-            median = float(gaps[count // 2] + gaps[(count - 1) // 2]) / 2 if count else 0.0
-            self._known[key] = count, median / _SECOND, float(gaps.sum()) / _SECOND
-        return self._known[key]
-
-
-def _ranges(firsts: NDArray[np.int64], sizes: NDArray[np.int64]) -> Indices:
-    """The ranges with these first numbers and sizes, one after another."""
-    numbers = np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes)
-    numbers += np.arange(len(numbers))
-    return numbers
-
-
-# A log is usually timed on many models. Equal logs may differ in their times: the key is `cases`.
-_clocks: WeakKeyDictionary[Cases, _Clock] = WeakKeyDictionary()
-
-
-def _clock_of(log: EventLog) -> _Clock:
-    assert log.cases is not None
-    return _clocks.get(log.cases) or _clocks.setdefault(log.cases, _Clock(log))

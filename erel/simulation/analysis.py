@@ -1,22 +1,29 @@
 """Exact answers about a model, by linear algebra rather than sampling."""
 
 import heapq
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import count
 
 import numpy as np
 
-from erel.errors import ErelError
-from erel.log import EventLog, Trace
+from erel.errors import ErelError, LogError
+from erel.log import EventLog, Trace, has_times
+from erel.measure.clock import read_timed
+from erel.measure.observed import Observed, observe
+from erel.measure.waits import Waits, waits
 from erel.models.chain import Chain, chain_of
-from erel.models.model import Model
-from erel.simulation.arrivals import SECOND
-from erel.simulation.timing import learn_timing
+from erel.models.model import Model, require_model
+from erel.models.tolerant import TolerantMap
+from erel.readers import read_log
+from erel.simulation.cycle_time import expected_cycle_time
+from erel.simulation.differences import Difference, large_differences
+from erel.wording import share
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """What the traces of a model are like.
+    """What the traces of a model are like. In a notebook it shows as tables.
 
     expected_length: events in a trace, on average.
     entropy: of the trace distribution, in bits per trace.
@@ -24,6 +31,9 @@ class Analysis:
     reach: the probability that a trace has the activity at least once.
     likeliest: the most likely traces with their probabilities, in falling order.
     expected_cycle_time: seconds from first to last event, on average, if times were given.
+    observed: the log's own figures, if one was given.
+    waits: where the log's cases spend their time, if it has timestamps.
+    notes: what the figures leave out or assume, in sentences.
     """
 
     expected_length: float
@@ -32,34 +42,88 @@ class Analysis:
     reach: dict[str, float]
     likeliest: tuple[tuple[Trace, float], ...]
     expected_cycle_time: float | None = None
+    observed: Observed | None = field(default=None, repr=False)
+    waits: Waits | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def differences(self) -> tuple[Difference, ...]:
+        """The figures that are far from the log's, the furthest first; none without a log."""
+        return large_differences(self)
+
+    def _repr_html_(self) -> str:
+        from erel.simulation.analysis_tables import analysis_html
+
+        return analysis_html(self)
 
 
-def analyse(model: Model, top: int = 10, *, timing_from: EventLog | None = None) -> Analysis:
+def analyse(
+    model: Model, top: int = 10, *, timing_from: object = None, log: object = None
+) -> Analysis:
     """The model's exact statistics, with its `top` most likely traces.
 
-    With `timing_from`, a log read with `timestamps=True`, they include the mean cycle time.
-    Raises `ModelError`, naming the states, if the model can run forever.
+    With `log`, which is anything that `read_log` takes, the log's figures stand beside them. If it
+    has timestamps, they include the mean cycle time and the waits; `timing_from` is the same, and
+    insists on timestamps. Of a tolerant map, the drawn arcs alone are analysed.
+    Raises `ModelError`, naming the states, if the model can run forever, and `LogError` if the log
+    has none of its activities.
     """
     if top < 0:
         raise ErelError(f"top is {top}; give a whole number from 0")
-    chain = chain_of(model)
+    if log is not None and timing_from is not None and log is not timing_from:
+        raise ErelError("log and timing_from both name the log to compare with; give only one")
+    require_model(model)
+    chain = chain_of(model.drawn() if isinstance(model, TolerantMap) else model)
     flow = chain.flow()
     steps = {name: chain.symbols == symbol for symbol, name in enumerate(chain.activities)}
     visits = {name: float(flow[its].sum()) for name, its in steps.items()}
     order = sorted(visits, key=lambda name: -round(visits[name], 9))
-    cycle_time = None
-    if timing_from is not None:
-        timing = learn_timing(timing_from, chain)
-        cycle_time = float(flow @ [timing.delays_of(i).mean() for i in range(len(flow))]) / SECOND
+    likeliest = _likeliest(chain, top)
+    real = _read(log, timing_from, chain)
+    timed = real if real is not None and has_times(real) else None
     return Analysis(
         expected_length=float(flow[chain.moves].sum()),
         # A trace has one path, so its bits are the sum of its steps' bits.
         entropy=abs(float(flow @ np.log2(chain.probabilities))),
         visits={name: visits[name] for name in order},
         reach={name: min(1.0, float(chain.flow(steps[name])[steps[name]].sum())) for name in order},
-        likeliest=tuple((trace, model.probability(trace)) for trace in _likeliest(chain, top)),
-        expected_cycle_time=cycle_time,
+        likeliest=tuple((trace, chain.model.probability(trace)) for trace in likeliest),
+        expected_cycle_time=expected_cycle_time(timed, chain) if timed else None,
+        observed=observe(real, chain.model, likeliest) if real else None,
+        waits=waits(timed, model) if timed else None,
+        notes=tuple(_notes(model, real is not None, timed is not None)),
     )
+
+
+def _read(log: object, timing_from: object, chain: Chain) -> EventLog | None:
+    if log is None and timing_from is None:
+        return None
+    real = read_log(log, timestamps=True) if timing_from is None else read_timed(timing_from)
+    if chain.activities and set(chain.activities).isdisjoint(real.activities):
+        raise LogError("the log has none of the model's activities")
+    return real
+
+
+def _notes(model: Model, has_log: bool, is_timed: bool) -> Iterator[str]:
+    coverage = model.drawn().coverage
+    if isinstance(model, TolerantMap):
+        yield (
+            "The model's figures are for the drawn arcs of this tolerant map, without detours or "
+            f"hidden activities. {share(model.on_map)} of its log's steps follow them."
+        )
+    elif coverage is not None and not has_log:
+        cases = "all cases" if coverage == 1 else f"{share(coverage)} of the cases"
+        yield f"The model fits {cases} of the log that it was tuned to."
+    if not has_log:
+        yield (
+            "These are the model's figures, and a log's can differ widely: a model lacks the cases "
+            "that it does not fit, and makes traces that no case had."
+        )
+    if is_timed:
+        yield (
+            "The expected cycle time gives each arc its mean time in the cases that fit, whatever "
+            "the hour and the rest of the path. A simulation heeds both, so its mean can differ."
+        )
 
 
 def _likeliest(chain: Chain, top: int) -> list[Trace]:

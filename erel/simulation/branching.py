@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from erel.errors import ModelError
 from erel.models.graph import ActionGraph, Arc
 from erel.models.model import Model, reachable, require_model
+from erel.models.tolerant import TolerantMap
 
 
 def with_branch(
@@ -16,13 +17,13 @@ def with_branch(
 
     The other ways on from `source` keep their ratios. None is the start as a source and the end
     as a target. An activity stands for all of its nodes that have this choice; a number picks one
-    node of the graph. What can no longer be reached is dropped.
+    node of the graph. What can no longer be reached is dropped. Of a tolerant map, only the drawn
+    arcs are kept, with a warning.
     Raises `ModelError` if there is no such branch, or no other way on to take up the rest.
     """
-    require_model(model)
     if not 0 <= probability <= 1:
         raise ModelError(f"the branch's probability is {probability}; give one from 0 to 1")
-    graph = model.drawn()
+    graph = graph_to_change(model)
     if isinstance(source, str):
         check_activity(graph, source)
     nodes = [n for n in range(graph.end) if source in (n, graph.label(n))]
@@ -56,6 +57,18 @@ def with_branch(
         )
     arcs_now = (arc._replace(frequency=changed.get(arc, arc.frequency)) for arc in graph.arcs)
     return _reachable_part(graph, arcs_now)
+
+
+def graph_to_change(model: Model) -> ActionGraph:
+    """The graph that a what-if starts from. Warns the caller's caller if detours are lost."""
+    require_model(model)
+    if isinstance(model, TolerantMap):
+        warnings.warn(
+            "The what-if changes the drawn arcs of this tolerant map, and gives a strict map "
+            "without detours or hidden activities. Give `model.drawn()` if that is what you want.",
+            stacklevel=3,
+        )
+    return model.drawn()
 
 
 def check_activity(graph: ActionGraph, name: str) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 
 from erel.models.chain import chain_of
 from erel.models.graph import ActionGraph, Arc
-from erel.models.model import Model, require_model
-from erel.simulation.branching import check_activity
+from erel.models.model import Model
+from erel.models.tolerant import TolerantMap
+from erel.simulation.branching import check_activity, graph_to_change
 
 MAX_EXACT_NODES = 2000
 
@@ -25,13 +26,12 @@ def without_activity(model: Model, activity: str) -> ActionGraph:
 
     Cases go on to whatever would have followed it. To have them take other ways instead, give its
     branches probability 0 with `with_branch`. For some split graphs no finite graph is exact; a
-    warning then bounds the error.
+    warning then bounds the error. Of a tolerant map, only the drawn arcs are kept, with a warning.
     Raises `ModelError` if the model has no such activity, or can run forever.
     """
-    require_model(model)
-    graph = model.drawn()
+    graph = graph_to_change(model)
     check_activity(graph, activity)
-    chain_of(model)
+    chain_of(graph if isinstance(model, TolerantMap) else model)
     labels, arcs, rounded = _determinise(graph, _bypass(graph, activity))
     chain = chain_of(ActionGraph(labels, arcs))
     flow = dict(zip(chain.origins.tolist(), chain.flow().tolist(), strict=True))

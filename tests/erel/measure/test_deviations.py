@@ -30,3 +30,10 @@ def test_a_tolerant_map_has_every_detour_and_counts_a_case_once_a_place():
 
 def test_a_log_that_fits_has_none():
     assert deviations([["a", "b"]], GRAPH) == []
+
+
+def test_copies_of_an_activity_can_be_one_place():
+    twice = erel.ActionGraph("aa", [(*arc, 1) for arc in ARCS])
+    log = words(ax=2, aax=3)
+    assert [place.cases for place in deviations(log, twice)] == [3, 2]
+    assert deviations(log, twice, by="activity") == [(None, "a", "x", 5, 5)]

@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 import erel
+from erel.models.tolerant import uncounted_map
 from tests.erel.formats.samples import context_graph, looping_log, orders
+from tests.erel.measure.test_waits import timed
+from tests.reference import EXAMPLE, words
 
 
 def test_a_geometric_loop_has_its_textbook_values():
@@ -76,3 +79,57 @@ def test_the_command_picks_a_node_by_its_id(cli, tmp_path):
     assert result["what_if"]["entropy"] == pytest.approx(expected.entropy)
     assert cli(*arguments, "node:99", "end", "1").code == 2
     assert cli(*arguments, "a", "b", "half").code == 2
+
+
+def test_parallel_steps_that_become_loops_are_flagged_against_the_log():
+    log = words(sabe=50, sbae=50)
+    analysis = erel.analyse(context_graph(log), log=log)
+    assert analysis.differences == (("reach", "a", 0.75, 1), ("reach", "b", 0.75, 1))
+    assert (analysis.observed.coverage, analysis.observed.unseen) == (1, 0.75)
+    assert erel.analyse(context_graph(log, 3), log=log).differences == ()
+
+
+def test_an_activity_that_the_model_lacks_is_flagged_unless_it_is_rare():
+    analysis = erel.analyse(context_graph(words(a=1)), log=words(a=89, ax=10, ay=1))
+    assert [pair[:2] for pair in analysis.differences] == [("reach", "x"), ("visits", "x")]
+
+
+def test_the_cycle_time_is_that_of_the_fitting_cases_with_their_first_work():
+    log = timed([("a", 0, 2), ("b", 5, 9)], [("a", 0, 4), ("b", 4, 11)], [("a", 0, 100)])
+    analysis = erel.analyse(context_graph(words(ab=1)), timing_from=log)
+    assert (analysis.expected_cycle_time, analysis.observed.cycle_time) == (10, 40)
+    assert analysis.waits == erel.waits(log, context_graph(words(ab=1)))
+
+
+def test_an_arc_that_no_fitting_case_takes_borrows_its_time():
+    log = timed([("a", 0), ("b", 3), ("x", 4), ("c", 9)])
+    with pytest.warns(UserWarning, match="2 of the 2 arcs"):
+        analysis = erel.analyse(context_graph(words(abc=1)), timing_from=log)
+    assert analysis.expected_cycle_time == 3 + 5
+
+
+def test_a_tolerant_map_is_analysed_and_changed_by_its_drawn_arcs():
+    model = uncounted_map("a", [(0, 1), (1, 1), (1, 2)], (), "ax")
+    analysis = erel.analyse(model)
+    assert analysis == erel.analyse(model.drawn())
+    assert "drawn arcs" in analysis.notes[0]
+    with pytest.warns(UserWarning, match="drawn arcs"):
+        assert erel.with_branch(model, "a", None, 1).probability("a") == 1
+
+
+def test_the_command_shows_the_logs_figures_and_its_waits(cli, tmp_path):
+    erel.write_model(context_graph(orders()), tmp_path / "m.json")
+    arguments = ["erel", "analyse", "--model", tmp_path / "m.json"]
+    code, out, _ = cli(*arguments, "--log", EXAMPLE)
+    assert (code, "of cycle time" in out, "that the log lacks" in out) == (0, True, True)
+    result = json.loads(cli(*arguments, "--timing-from", EXAMPLE, "--json").out)
+    assert result["expected_cycle_time"] == pytest.approx(result["observed"]["cycle_time"])
+    assert sum(arc["share"] for arc in result["waits"]["arcs"]) == pytest.approx(1)
+    assert cli(*arguments, "--log", EXAMPLE, "--timing-from", "other.csv").code == 2
+
+
+def test_a_notebook_shows_names_as_text():
+    log = [["<img src=x>"]]
+    page = erel.analyse(context_graph(erel.read_log(log)), log=log)._repr_html_()
+    assert "<table" in page
+    assert "<img" not in page

@@ -1,0 +1,90 @@
+"""`erel cases`."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+import erel
+from erel.cli.log_options import LogSource, log_options
+from erel.cli.named_files import check_distinct, naming
+from erel.cli.options import background_option
+from erel.cli.tables import print_table
+from erel.cli.terminal import printable
+from erel.measure.background_names import Background
+from erel.measure.case_files import table_ending, write_table
+from erel.measure.cases import case_table
+from erel.wording import Table, counted, share
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_CASES_SHOWN = 5
+
+
+@click.command("cases")
+@log_options()
+@click.option("--model", "path", metavar="FILE", required=True, help="The model to hold them to.")
+@click.option("--out", metavar="FILE", help="The table to write: .csv, .csv.gz, .parquet or .xlsx.")
+@click.option(
+    "--top", type=click.IntRange(min=1), default=10, help="How many deviations to sum up."
+)
+@background_option
+def command(
+    source: LogSource, path: str, out: str | None, top: int, background: Background
+) -> None:
+    """List each case with its bits and deviations, the costliest first.
+
+    Also adds the deviations up by place. Without --out, only that summary is shown.
+    """
+    check_distinct(path, source.path, out)
+    if out is not None:
+        table_ending(out)
+    model = erel.read_model(path)
+    log = source.read(ids=True, models=[(path, model)])
+    with naming(model=path, log=source):
+        table, score = case_table(log, model, background), erel.relevance(log, model, background)
+        places = erel.deviations(log, model, by="activity")
+    if out is not None:
+        write_table(table, out)
+    print_table(_costliest(table))
+    if places:
+        print_table(_deviations(places, top, log.traces, getattr(model, "hidden", ())))
+    deviating, mean = table["leaves_at"].count(), table["bits"].to_numpy().mean()
+    counts = "Every detour counts" if table["detours"].sum() else "Only a case's first one counts"
+    extra = "the selector" if background == "uniform" else "the selector and the prelude"
+    click.echo(
+        f"{deviating:,} of {counted(log.traces, 'case')} ({share(deviating / log.traces)}) "
+        f"deviate from the model.{f' {counts} above.' if places else ''}\n"
+        f"A case costs {mean:.3f} bits on average; with {extra}, the relevance is {score.bits:.3f}."
+    )
+    if out is not None:
+        click.echo(printable(f"Wrote {counted(log.traces, 'case')} to {out}"))
+
+
+def _costliest(table: "pl.DataFrame") -> Table:
+    rows = [
+        (
+            row["case"],
+            f"{row['events']:,}",
+            f"{row['bits']:,.1f}",
+            f"{row['detours']:,}" if row["fits"] else "does not fit",
+        )
+        for row in table.head(_CASES_SHOWN).iter_rows(named=True)
+    ]
+    return Table(("costliest cases", "events", "bits", "detours"), rows)
+
+
+def _deviations(
+    places: "list[erel.Deviation]", top: int, cases: int, hidden: tuple[str, ...]
+) -> Table:
+    rows = [
+        (
+            f"{place}{' (hidden)' if place.instead in hidden else ''}",
+            share(place.cases / cases),
+            f"{place.steps:,}",
+        )
+        for place in places[:top]
+    ]
+    if rest := places[top:]:
+        rows.append((f"and {len(rest):,} more", "", f"{sum(place.steps for place in rest):,}"))
+    return Table(("deviations", "of all cases", "times"), rows)

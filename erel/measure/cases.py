@@ -1,0 +1,109 @@
+"""Each case's cost in bits, and where it deviates."""
+
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from erel.errors import LogError
+from erel.log import EventLog
+from erel.measure.background_names import Background
+from erel.measure.relevance import variant_costs
+from erel.models.model import Model, require_model
+from erel.readers import read_log
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import polars as pl
+
+_START, _END = "(start)", "(end)"
+
+# A log of variants with counts can stand for far more cases than memory has room for.
+_MOST_NUMBERED = 20_000_000
+
+
+def case_costs(log: object, model: Model, background: Background = "uniform") -> "pd.DataFrame":
+    """A pandas frame with a row for each case, the costliest first.
+
+    case: its id, as text. Cases without ids are numbered "#1", "#2" and on, with a warning; so
+        give the log's path or frame, or read it with `ids=True`.
+    events, bits, bits_per_step: its length, its cost, and that cost over its events and its end.
+    fits, detours: whether the model gives it a probability, and how many detours it takes.
+    leaves_at, after, instead: the step, from 0, of its first deviation, the activity before that
+        step and what the case did in it; missing if it never deviates.
+    variant, variant_cases: the rank of its trace in the log, from 1, and how many cases have it.
+
+    With the uniform background, the mean of `bits` plus the selector is the relevance.
+    Raises `LogError` for a log of more than 20 million cases without ids.
+    """
+    import pandas as pd
+
+    require_model(model)
+    table = case_table(read_with_ids(log), model, background)
+    frame = pd.DataFrame({column.name: column.to_numpy() for column in table})
+    return frame.astype({"leaves_at": "Int64"})
+
+
+def read_with_ids(source: object) -> EventLog:
+    """The log, with its cases' ids if it has any."""
+    if not isinstance(source, EventLog):
+        return read_log(source, ids=True)
+    if source.cases is None or source.cases.ids is None:
+        warnings.warn("A log keeps its case ids only if it is read with ids=True.", stacklevel=3)
+    return source
+
+
+def case_table(log: EventLog, model: Model, background: Background) -> "pl.DataFrame":
+    """The rows of `case_costs`. Cases of equal cost keep the log's order."""
+    import polars as pl
+
+    cases = log.cases
+    if cases is None and log.traces > _MOST_NUMBERED:
+        raise LogError(
+            f"the log has no case ids, and its {log.traces:,} cases are too many to number; "
+            "erel.variant_costs gives the same figures for each variant"
+        )
+    variants = np.repeat(np.arange(log.variants), log.counts) if cases is None else cases.variants
+    if cases is None or cases.ids is None:
+        warnings.warn(
+            "The log has no case ids, so its cases are numbered "
+            f"{'variant after variant' if cases is None else 'in their order'}.",
+            stacklevel=3,
+        )
+        ids = "#" + pl.int_range(1, len(variants) + 1, eager=True).cast(pl.String)
+    else:
+        ids = pl.Series(getattr(cases.ids, "series", cases.ids), dtype=pl.String)
+    by_variant = _variant_table(log, model, background)
+    order = np.argsort(-by_variant["bits"].to_numpy()[variants], kind="stable")
+    return by_variant[variants[order]].insert_column(0, ids.gather(order).alias("case"))
+
+
+def _variant_table(log: EventLog, model: Model, background: Background) -> "pl.DataFrame":
+    import polars as pl
+
+    costs = variant_costs(log, model, background)
+    bits = np.array([c.bits for c in costs])
+    fits = np.array([c.fits for c in costs])
+    detours = np.array([c.detours for c in costs])
+    leaves_at = np.array([-1 if c.leaves_at is None else c.leaves_at for c in costs])
+
+    names = pl.Series([*log.activities, _START, _END], dtype=pl.String)
+    symbols, at = np.append(log.symbols, 0), log.offsets[:-1] + leaves_at
+    after = np.where(leaves_at > 0, symbols.take(at - 1, mode="clip"), len(names) - 2)
+    instead = np.where(leaves_at < log.lengths, symbols.take(at, mode="clip"), len(names) - 1)
+    table = pl.DataFrame(
+        {
+            "events": log.lengths,
+            "bits": bits,
+            "bits_per_step": bits / (log.lengths + 1),
+            "fits": fits,
+            "detours": detours,
+            "leaves_at": leaves_at,
+            "after": names.gather(after),
+            "instead": names.gather(instead),
+            "variant": np.arange(1, log.variants + 1),
+            "variant_cases": log.counts,
+        }
+    )
+    deviates = pl.col("leaves_at") >= 0
+    return table.with_columns(pl.when(deviates).then(pl.col("leaves_at", "after", "instead")))

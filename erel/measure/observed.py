@@ -1,0 +1,61 @@
+"""A log's own figures, to stand beside those of a model."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from erel.log import EventLog, Trace, has_times, symbol_counts
+from erel.measure.clock import clock_of
+from erel.measure.relevance import variant_bits
+from erel.measure.replay import replay
+from erel.models.model import Model
+
+
+@dataclass(frozen=True)
+class Observed:
+    """What a log's cases are like, and how they overlap with a model's traces.
+
+    length, visits, reach: as in an `Analysis`, over all cases.
+    cycle_time: seconds from first to last timestamp, on average; None without timestamps.
+    shares: the share of cases that follow each of the model's likeliest traces.
+    coverage: the share of cases that the model can make.
+    unseen: the probability that the model makes a trace that the log lacks.
+    unique: the share of cases whose trace occurs once. About that share of the real process's
+        next cases would be new to the log as well (the Good-Turing estimate).
+    """
+
+    cases: int
+    length: float
+    visits: dict[str, float]
+    reach: dict[str, float]
+    cycle_time: float | None
+    shares: tuple[tuple[Trace, float], ...]
+    coverage: float
+    unseen: float
+    unique: float
+
+
+def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> Observed:
+    """The log's figures, with the most frequent activities first, and the shares of `traces`."""
+    width, cases = len(log.activities), log.traces
+    events = symbol_counts(log, log.counts)[:-1]
+    pairs = np.unique(np.repeat(np.arange(log.variants), log.lengths) * width + log.symbols)
+    having = np.bincount(pairs % width, log.counts[pairs // width], width)
+    order = np.argsort(-events, kind="stable").tolist()
+    paths = replay(log, model)
+    bits, _ = variant_bits(log, model, paths, "uniform")
+    unseen = 1 - float(np.exp2(-bits[paths.fits]).sum())
+    counts, clock = dict(log), clock_of(log) if has_times(log) else None
+    return Observed(
+        cases=cases,
+        length=log.events / cases,
+        visits={log.activities[i]: int(events[i]) / cases for i in order},
+        reach={log.activities[i]: float(having[i]) / cases for i in order},
+        cycle_time=clock.cycle_time / clock.cases if clock else None,
+        shares=tuple((trace, counts.get(trace, 0) / cases) for trace in traces),
+        coverage=int(log.counts[paths.fits].sum()) / cases,
+        # Less than this is what rounding leaves of the sum.
+        unseen=unseen if unseen > 1e-12 else 0.0,
+        unique=int((log.counts == 1).sum()) / cases,
+    )
