@@ -1,0 +1,34 @@
+"""Drawing and erasing one arc. Redrawing then erases what that made needless, or mends the gap."""
+
+from discovery.search.kernels.jit import kernel
+from discovery.search.kernels.structure import NOWHERE
+from discovery.search.kernels.tolerant.editing import set_arc, touch_slot
+from discovery.search.kernels.tolerant.moves.choosing import any_arc, any_detour
+from discovery.search.kernels.tolerant.moves.terms import Terms
+from discovery.search.kernels.tolerant.slots import entry_of, source_of
+from discovery.search.kernels.tolerant.state import NO_SLOT, State
+
+
+@kernel
+def draw_arc(state: State, terms: Terms) -> bool:
+    """Draw a detour, and call into question the other arcs from its source and to its target."""
+    counters, slot = state.counters[0], any_detour(state)
+    if slot == NO_SLOT:
+        return False
+    source, target = source_of(state, slot), entry_of(state, slot)
+    for index in range(counters.arcs):
+        rival = state.arcs[index]
+        if source_of(state, rival) == source or state.slots[rival].target == target:
+            touch_slot(state, rival)
+    counters.work += counters.arcs >> 2
+    counters.pinned = slot
+    set_arc(state, slot, target)
+    return True
+
+
+@kernel
+def erase_arc(state: State, terms: Terms) -> bool:
+    """Turn an arc into a detour."""
+    state.counters[0].pinned = any_arc(state)
+    set_arc(state, state.counters[0].pinned, NOWHERE)
+    return True

@@ -1,0 +1,131 @@
+"""Tolerant maps, as the search sees them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from discovery.outcome.stages import Stage
+from discovery.search.archive import Archive, Find
+from discovery.search.compiling import announcing
+from discovery.search.kept import kept_symbols
+from discovery.search.kernels.structure import NOWHERE, Structure
+from discovery.search.kernels.tree import build_problem
+from discovery.search.overview.arcs import cheapest_arcs
+from discovery.search.overview.follows import FollowsCounter
+from discovery.search.space import Curve, Sweep
+from discovery.search.tolerant.slider import slider
+from discovery.search.tolerant.structures import canonical, checked, map_of, rows_of, structure_from
+from discovery.search.tolerant.sweeps import glide
+from discovery.search.tolerant.trials import (
+    LocalSearch,
+    effort,
+    local_search,
+    schedule_for,
+    search_space,
+    usual_mix,
+)
+from discovery.search.tolerant.walks import walks_of
+from discovery.search.tolerant.worker import Worker, node_limit
+from discovery.settings import Settings
+from erel import ErelError, EventLog, Model, TolerantMap
+from erel.log import full_size, log_of_traces
+from erel.measure.backgrounds import background_code
+
+if TYPE_CHECKING:
+    from optuna.distributions import BaseDistribution
+
+
+class TolerantSpace:
+    """A `Space`. Raises `ErelError` if the budget is too small, or a kept activity unknown."""
+
+    def __init__(self, log: EventLog, settings: Settings) -> None:
+        self._log, self._budget, self._split = log, settings.budget, settings.split
+        self._kept = kept_symbols(log, settings.keep)
+        self._smallest = _smallest_map(log, self._kept, settings.budget)
+        self._full_size = full_size(log)
+        problem = build_problem(log, settings.background)
+        code = background_code(log, settings.background, np.ones(log.variants, bool))
+        self._walks = walks_of(problem, self._kept, code.prelude)
+        self.no_model_bits = problem.tree.no_model_bits
+        self.key: list[object] = [self._kept, "tolerant"]
+
+    def compile(self, announce: Callable[[], None]) -> None:
+        compile_kernels(announce)
+
+    def new_worker(self, stopped: Callable[[], bool]) -> Worker:
+        return Worker(self._walks, self._budget, stopped)
+
+    def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[Worker]]:
+        mix, work = usual_mix(split=stage.split), self._work(stage)
+        grow = partial(glide, self._smallest, self._largest(stage), mix, work)
+        sweeps = [Sweep("growing", grow)] + [Sweep("slider", slider)] * (not stage.split)
+        own = [model for model in starts if model.drawn().is_split == stage.split]
+        return sweeps + [Sweep("warm start", partial(self._start_from, m, stage)) for m in own]
+
+    def parameters(self, stage: Stage) -> "Mapping[str, BaseDistribution]":
+        return search_space(split=stage.split)
+
+    def trial(
+        self, stage: Stage, chosen: Mapping[str, float], number: int, seed: int, archive: Archive
+    ) -> LocalSearch:
+        sizes = range(archive.least_size, max(self._largest(stage), archive.least_size) + 1)
+        return local_search(chosen, number, seed, archive, sizes, self._work(stage))
+
+    def model_of(self, structure: Structure) -> TolerantMap:
+        return map_of(self._log, structure)
+
+    def stored(self, structure: Structure) -> list[list[int]]:
+        rows: list[list[int]] = canonical(structure).tolist()
+        return rows
+
+    def restored(self, rows: object, bits: float) -> Find:
+        structure = checked(self._log, rows)
+        model = self.model_of(structure)
+        shown = structure[structure[:, 0] == NOWHERE, 1]
+        if not math.isfinite(bits) or model.size > self._budget or model.is_split > self._split:
+            raise ValueError("not a map of this search")
+        if not (self._walks.occurrences[shown].all() and np.isin(self._kept, shown).all()):
+            raise ValueError("not a map of these activities")
+        return Find(model.size, bits, structure)
+
+    def _largest(self, stage: Stage) -> int:
+        """No map needs to be larger than the prefix tree, and no plain one than the full graph."""
+        return min(2 * len(self._walks.prefixes) if stage.split else self._full_size, self._budget)
+
+    def _work(self, stage: Stage) -> int:
+        return int(effort(self._walks, self._largest(stage)) * stage.effort)
+
+    def _start_from(self, model: Model, stage: Stage, worker: Worker) -> Curve:
+        routes = model if isinstance(model, TolerantMap) else model.drawn()
+        rows = rows_of(self._log, routes, node_limit(self._budget), self._kept)
+        worker.load(rows)
+        if worker.size > self._budget:
+            glide(rows, self._budget, usual_mix(split=stage.split), self._work(stage), worker)
+        return []
+
+
+def _smallest_map(log: EventLog, kept: tuple[int, ...], budget: int) -> Structure:
+    """A map of the kept activities alone, with as few arcs as can be found to join them."""
+    follows = FollowsCounter(log, kept)(kept)
+    smallest = follows.map_of(cheapest_arcs(follows, 0), log)
+    if smallest.size > budget:
+        # Each node but the end needs an arc, so a chain cannot be beaten.
+        found = "" if smallest.size == 2 * len(kept) + 3 else " found"
+        goal = f"{found} that has every kept activity" if kept else ""
+        raise ErelError(
+            f"the budget of {budget} is too small: the smallest tolerant map{goal} has size "
+            f"{smallest.size}; use --budget {smallest.size} or more"
+        )
+    return rows_of(log, smallest, len(kept), kept)
+
+
+def compile_kernels(announce: Callable[[], None]) -> None:
+    """Call every kernel on a tiny log. `announce` is called first if they are not in the cache."""
+    walks = walks_of(build_problem(log_of_traces([["a"]]), "uniform"), (), 0.0)
+    worker = Worker(walks, 5, lambda: False)
+    with announcing(announce):
+        worker.load(structure_from([]))
+        worker.anneal(usual_mix(split=True), schedule_for(5, 1.0, 1.0, 1))

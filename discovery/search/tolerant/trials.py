@@ -1,0 +1,95 @@
+"""Annealing runs: how long they are, and what Optuna chooses of one."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from discovery.search.archive import Archive
+from discovery.search.kernels.structure import Structure
+from discovery.search.kernels.tolerant.annealing import Schedule
+from discovery.search.kernels.tolerant.moves import MOVES, Mix, mix_of
+from discovery.search.kernels.tolerant.state import Walks
+from discovery.search.space import Outcome
+from discovery.search.tolerant.worker import Worker
+
+if TYPE_CHECKING:
+    from optuna.distributions import FloatDistribution
+
+_FINAL_HEAT = 0.04
+_LEAST_SLACK, _SLACK_SHARE = 3, 0.05
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+_SMALL_BIAS = 1.3
+_HEAT = (0.08, 0.8)
+_START = (0.8, 1.25)
+_EFFORT = 1.0
+
+
+@dataclass(frozen=True)
+class LocalSearch:
+    """A bounded annealing run from a map in the archive."""
+
+    seed: int
+    start: Structure
+    to_beat: NDArray[np.float64]
+    mix: Mix
+    schedule: Schedule
+
+    def __call__(self, worker: Worker) -> Outcome | None:
+        """Run it, unless the search has been stopped."""
+        if worker.stopped():
+            return None
+        worker.begin(self.seed, self.to_beat)
+        worker.load(self.start)
+        worker.anneal(self.mix, self.schedule)
+        traces = int(worker.walks.occurrences[-1])
+        return Outcome(worker.size, worker.bits / traces, worker.finds())
+
+
+def effort(walks: Walks, budget: int) -> int:
+    """A trial's work in steps. A move costs more on a larger log, and a larger map needs more."""
+    prefixes = len(walks.prefixes)
+    steps = min(0.5e6 + 12e3 * math.sqrt(prefixes), 2e3 * prefixes)
+    return int(_EFFORT * steps * (max(budget, 20) / 200) ** 0.75)
+
+
+def usual_mix(*, split: bool, reshape: float = 1.0) -> Mix:
+    """The moves at their own weights, with those for split nodes scaled or left out."""
+    scale = reshape if split else 0.0
+    return mix_of({move: move.weight * (scale if move.reshapes else 1.0) for move in MOVES})
+
+
+def schedule_for(target: int, price: float, heat: float, work: int) -> Schedule:
+    """A run around this size that cools from this heat."""
+    slack = _LEAST_SLACK + _SLACK_SHARE * target
+    return Schedule(float(target), float(price), slack, float(heat), _FINAL_HEAT, work)
+
+
+def search_space(*, split: bool) -> "dict[str, FloatDistribution]":
+    """What a trial chooses: a target size, a starting map, the heat, and the mix of moves."""
+    from optuna.distributions import FloatDistribution
+
+    space = {
+        "shift": FloatDistribution(-0.02, 0.02),
+        "start": FloatDistribution(*_START),
+        "heat": FloatDistribution(*_HEAT, log=True),
+    }
+    return space | {"reshape": FloatDistribution(0.5, 2.0, log=True)} if split else space
+
+
+def local_search(
+    chosen: Mapping[str, float], number: int, seed: int, archive: Archive, sizes: range, work: int
+) -> LocalSearch:
+    """The search of the trial with this number, given its choices from `search_space`."""
+    place = max(1.04 * (number * _GOLDEN_RATIO % 1) + chosen["shift"], 0.0) ** _SMALL_BIAS
+    target = sizes[min(int(place * len(sizes)), len(sizes) - 1)]
+    return LocalSearch(
+        seed,
+        archive.best_within(target * chosen["start"]).structure,
+        archive.bits.copy(),
+        usual_mix(split="reshape" in chosen, reshape=chosen.get("reshape", 1.0)),
+        schedule_for(target, archive.price(target), chosen["heat"], work),
+    )
