@@ -11,6 +11,17 @@ _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\u200b\u200e
 # The rest of Unicode's compatibility forms carry meaning, as in "m²", and stay.
 _TYPOGRAPHY = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\uff01-\uffee]+")
 
+# What databases, spreadsheets and data frames write for a value that they do not have.
+MISSING = (
+    *("null", "(null)", "<null>", "[null]", "\\n", "nil", "none", "undefined", "unknown", "-", "?"),
+    *("na", "n/a", "<na>", "nan", "nat", "#n/a", "#nv", "#value!", "#ref!", "#name?", "(blank)"),
+)
+
+
+def is_missing(text: str) -> bool:
+    """Whether a text is blank, or a mark for a missing value, such as NULL."""
+    return text.strip().lower() in ("", *MISSING)
+
 
 def clean(name: str) -> str:
     """The name without surrounding spaces, in composed Unicode, with line feeds as line ends."""

@@ -12,10 +12,18 @@ from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
 from erel.wording import counted, listed
 
+_WORDS = {
+    "start": "started begin began begun beginn gestartet début inicio início inizio 开始 開始 시작",
+    "complete": "completed end ended finish finished done stop stopped ende beendet einde fin fim "
+    "fine 结束 完成 終了 完了 종료 완료",
+}
+_MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
+
 
 def transition(value: str) -> str:
-    """The transition that a value names. An event that names none is complete."""
-    return clean(value).casefold() or "complete"
+    """The transition that a value names, in XES's word. An event that names none is complete."""
+    word = clean(value).casefold()
+    return _MEANINGS.get(word, word) or "complete"
 
 
 def lifecycle_notes(values: Mapping[str, int], options: ReadOptions) -> list[str]:
@@ -27,7 +35,8 @@ def lifecycle_notes(values: Mapping[str, int], options: ReadOptions) -> list[str
     for value, count in values.items():
         events[transition(value)] += count
     if options.lifecycle is None:
-        if not (events["start"] and events["complete"]) or options.classifier is not None:
+        is_joined = options.classifier is not None or "+" in (options.activity or "")
+        if not (events["start"] and events["complete"]) or is_joined:
             return []
         return [
             "The log mixes start and complete events, and all are kept; "

@@ -5,12 +5,18 @@ from typing import overload
 
 import polars as pl
 
+from erel.log import Integers
+
 
 class CaseIds(Sequence[str]):
     """Ids in a fraction of a list's memory. `series` has them as Polars text, with no copy."""
 
     def __init__(self, series: pl.Series) -> None:
         self.series = series
+
+    def take(self, cases: Integers) -> "CaseIds":
+        """The ids of the cases with these indices."""
+        return CaseIds(self.series.gather(cases))
 
     def __len__(self) -> int:
         return len(self.series)

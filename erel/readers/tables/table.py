@@ -19,18 +19,11 @@ from erel.readers.options import ReadOptions
 from erel.readers.tables.case_ids import CaseIds
 from erel.readers.tables.columns import Columns, as_option
 from erel.readers.tables.time_hints import PEEKED_ROWS
-from erel.readers.times.column import (
-    KEEP_CELLS,
-    SWAP_CELLS,
-    TimeColumn,
-    holds_clocks,
-    holds_dates,
-    only_days,
-    read_times,
-    with_cells_swapped,
-    with_clock,
-)
-from erel.readers.times.date_layouts import NO_TIME, Times, parse_dates
+from erel.readers.times.clocks import holds_clocks, with_clock
+from erel.readers.times.column import TimeColumn, holds_dates, only_days, read_times
+from erel.readers.times.swapped_cells import with_cells_swapped
+from erel.readers.times.texts import NO_TIME, Times, parse_dates
+from erel.readers.times.time_formats import KEEP_CELLS, SWAP_CELLS
 from erel.wording import counted, quoted
 
 Mask = NDArray[np.bool_]

@@ -7,7 +7,8 @@ import polars as pl
 from erel.errors import LogError
 from erel.readers.options import ReadOptions
 from erel.readers.tables.columns import Columns, as_option, is_clock_name, time_columns
-from erel.readers.times.column import holds_clocks, holds_dates, only_days
+from erel.readers.times.clocks import holds_clocks
+from erel.readers.times.column import holds_dates, only_days
 from erel.wording import listed
 
 # The first values of the columns at these places.
