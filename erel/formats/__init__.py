@@ -1,16 +1,20 @@
 """Model files. A format is a module with `dumps` and perhaps `loads`, and a line in `FORMATS`."""
 
+import os
 import re
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from erel.errors import ModelError
 from erel.files import StrPath, write_text
 from erel.formats.opening import decode, refusal
+from erel.formats.petri.net import simplest
+from erel.formats.petri.pm4py_net import from_petri_net, is_pm4py_net
 from erel.log import EventLog
 from erel.models.model import Model, require_model
+from erel.models.petri.net import PetriNet
 
 MAX_BYTES = 256 << 20
 _HEAD_BYTES = 1 << 16
@@ -43,11 +47,25 @@ FORMATS = (
 )
 
 
-def read_model(path: StrPath) -> Model:
-    """The model in a file, whose format is told by its content.
+def read_model(path: StrPath | Any, *, as_net: bool = False) -> Model:
+    """The model in a file, whose format is told by its content, or in pm4py's (net, markings).
 
+    A deterministic Petri net becomes the graph of its markings, unless `as_net` keeps it a net.
     Raises `ModelError`, with the file and the place in it, if it holds no valid model.
     """
+    if isinstance(path, str | os.PathLike):
+        model = _read_file(path)
+    elif is_pm4py_net(path):
+        model = from_petri_net(*(path if isinstance(path, tuple | list) else [path]))
+    else:
+        raise ModelError(
+            f"the model is a {type(path).__name__}; give a file's path, or pm4py's net with its "
+            "two markings"
+        )
+    return simplest(model) if isinstance(model, PetriNet) and not as_net else model
+
+
+def _read_file(path: StrPath) -> Model:
     try:
         if Path(path).is_dir():
             inside = Path(path) / "model.json"

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from erel.errors import ModelError
 from erel.formats.lines import Lines
-from erel.formats.values import activity, arcs_of, number, simple
-from erel.models.graph import ActionGraph
+from erel.formats.values import activity, number, simple
+from erel.models.graph import ActionGraph, arcs_of
 from erel.models.model import Model, require_model
 from erel.wording import quoted
 

@@ -56,9 +56,7 @@ def from_document(document: object) -> ActionGraph | TolerantMap:
         arc = f"the arc from node {source} to node {target}"
         arcs.append((source, target, number(member(entry, "freq", arc), f"the frequency of {arc}")))
     graph = node_link.graph_of(labels, arcs, node_link.coverage_of(document.get("coverage")))
-    if (preparation := document.get("preparation")) is not None:
-        if not isinstance(preparation, Mapping):
-            raise ModelError(f'"preparation" is {quoted(preparation)}; write an object, or omit it')
+    if (preparation := node_link.preparation_of(document.get("preparation"))) is not None:
         graph = replace(graph, preparation=preparation)
     by_id = dict(zip(map(str, labels), document["nodes"], strict=True))
     nodes = [by_id[node] for node in graph.ids]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from erel.errors import ModelError
-from erel.formats.values import Number, activity, number, whole
+from erel.formats.values import activity, number, whole
+from erel.models.graph import Number
 from erel.wording import quoted
 
 _MULTILINE_END = "multiline$"

@@ -1,10 +1,11 @@
 """An action graph from nodes with names of their own, and the other way round."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 from erel.errors import ModelError
-from erel.formats.values import Number, arcs_of, number
-from erel.models.graph import ActionGraph
+from erel.formats.values import number
+from erel.models.graph import ActionGraph, Number, arcs_of
 from erel.wording import quoted
 
 _USUAL_LABELS = {
@@ -92,3 +93,10 @@ def coverage_of(value: object) -> float | None:
             f"the coverage is {quoted(value)}; write a share from 0 to 1, or remove it"
         )
     return float(share)
+
+
+def preparation_of(value: object) -> Mapping[str, Any] | None:
+    """The options that shaped a model's log, as a file gives them."""
+    if value is None or isinstance(value, Mapping):
+        return value
+    raise ModelError(f'"preparation" is {quoted(value)}; write an object, or omit it')

@@ -1,8 +1,8 @@
 """Ebi's stochastic directly-follows model."""
 
 from erel.formats.lines import Lines, spell_activity
-from erel.formats.values import activity, arcs_of, exact
-from erel.models.graph import ActionGraph
+from erel.formats.values import activity
+from erel.models.graph import ActionGraph, arcs_of, exact
 from erel.models.model import Model
 
 _HEADER = "stochastic directly follows model"

@@ -1,18 +1,13 @@
 """Numbers and activity names as model files spell them."""
 
-import math
 import re
-from collections import defaultdict
-from collections.abc import Iterable
 from fractions import Fraction
 from numbers import Integral, Real
 
 from erel.errors import ModelError
-from erel.models.graph import LARGEST_EXACT_FLOAT, Arc
+from erel.models.graph import Number
 from erel.readers.labels import clean
 from erel.wording import quoted
-
-Number = int | float | Fraction
 
 # Any ratio of two numbers between 1/_LARGEST and _LARGEST is a float above zero.
 _LARGEST = 10**150
@@ -52,11 +47,6 @@ def whole(value: object, what: str) -> int:
     return int(found)
 
 
-def exact(value: Number) -> Fraction:
-    """A number as a fraction; a float is the decimal that it prints as."""
-    return Fraction(str(value))
-
-
 def simple(value: Number) -> Fraction | None:
     """The fraction with a small denominator that is the same float, if there is one."""
     near = Fraction(value).limit_denominator(_SMALL_DENOMINATOR)
@@ -70,18 +60,3 @@ def activity(value: object, what: str) -> str:
     if not isinstance(value, str) or _SURROGATE.search(value):
         raise ModelError(f"{what} is {quoted(value)}; write the activity's name as text")
     return clean(value)
-
-
-def arcs_of(weighted: Iterable[tuple[int, int, Number]]) -> tuple[Arc, ...]:
-    """Arcs from weights. A node with fractions gets whole frequencies in the same ratio."""
-    given = list(weighted)
-    scales: dict[int, int] = defaultdict(lambda: 1)
-    for source, _, weight in given:
-        if isinstance(weight, Fraction) and scales[source] <= LARGEST_EXACT_FLOAT:
-            scales[source] = math.lcm(scales[source], weight.denominator)
-    arcs = []
-    for source, target, weight in given:
-        scaled = weight * scales[source] if scales[source] <= LARGEST_EXACT_FLOAT else weight
-        fits = scaled == int(scaled) and scaled <= LARGEST_EXACT_FLOAT
-        arcs.append(Arc(source, target, int(scaled) if fits else float(scaled)))
-    return tuple(arcs)

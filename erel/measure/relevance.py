@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +13,10 @@ from erel.errors import LivelockWarning
 from erel.log import EventLog, Trace
 from erel.measure.background_names import Background
 from erel.measure.backgrounds import background_code
-from erel.measure.replay import OFF_MODEL, Replay, detour_mask, replay
+from erel.measure.replay import Replay
+from erel.measure.walks import Paths, Walks, as_log, walk
 from erel.models.model import Model
+from erel.wording import share
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,13 @@ class Relevance:
         """The relevance: the sum of the three costs. Lower is better."""
         return self.selector + self.background + self.model_cost
 
+    def _repr_html_(self) -> str:
+        return (
+            f"<p><b>{self.bits:.3f} bits per trace</b> = selector {self.selector:.3f} + "
+            f"background {self.background:.3f} + model cost {self.model_cost:.3f}; "
+            f"coverage {share(self.coverage).replace('<', '&lt;')}</p>"
+        )
+
 
 @dataclass(frozen=True)
 class VariantCost:
@@ -42,7 +52,8 @@ class VariantCost:
 
     bits: for one of its traces, by the model if it fits and else by the background.
     leaves_at: the index of the first event that follows no drawn arc, or the trace's length if
-        only its end does not; None if there is no such step.
+        only its end does not; None if there is no such step. In a Petri net, it is the first
+        step that no run can follow.
     detours: how many of its steps are detours.
     fits_by_detours: whether it fits although it leaves the drawn arcs.
     """
@@ -60,21 +71,42 @@ class VariantCost:
         return self.leaves_at is None or self.fits_by_detours
 
 
-def relevance(log: EventLog, model: Model, background: Background = "uniform") -> Relevance:
+class VariantFits(NamedTuple):
+    """The fields of `VariantCost` as arrays, in the order of the log's variants.
+
+    leaves_at: -1 for a variant that never deviates.
+    prelude: the bits that the background pays once.
+    """
+
+    bits: NDArray[np.float64]
+    fits: NDArray[np.bool_]
+    leaves_at: NDArray[np.int64]
+    detours: NDArray[np.int64]
+    prelude: float
+
+
+def relevance(log: object, model: Model, background: Background = "uniform") -> Relevance:
     """The model's entropic relevance to the log, in bits per trace, with its parts.
 
+    log: whatever `read_log` takes.
     Gives a `LivelockWarning` if the model can run forever.
     Raises `ErelError` for an unknown background.
     """
-    paths = replay(log, model)
+    walks = walk(log, model)
     warn_of_livelock(model)
-    return relevance_of(log, model, paths, background)
+    return relevance_of_walks(walks, background)
 
 
 def relevance_of(log: EventLog, model: Model, paths: Replay, background: Background) -> Relevance:
-    """The relevance, given the log's paths through the model."""
-    bits, prelude = variant_bits(log, model, paths, background)
-    fits, traces, spent = paths.fits, log.traces, bits * log.counts
+    """The relevance, given the log's paths through a deterministic model."""
+    return relevance_of_walks(Paths(log, model, paths), background)
+
+
+def relevance_of_walks(walks: Walks, background: Background) -> Relevance:
+    """The relevance, given the log's walks through any model."""
+    bits, prelude = _coded(walks, background)
+    log = walks.log
+    fits, traces, spent = walks.fits, log.traces, bits * log.counts
     coverage = int(log.counts[fits].sum()) / traces
     return Relevance(
         coverage=coverage,
@@ -84,39 +116,50 @@ def relevance_of(log: EventLog, model: Model, paths: Replay, background: Backgro
     )
 
 
-def on_map(log: EventLog, model: Model) -> float:
-    """The share of the log's steps (events, and each case's end) that follow a drawn arc."""
-    paths = replay(log, model)
-    drawn = (paths.steps != OFF_MODEL) & ~detour_mask(model, paths)
-    followed = np.add.reduceat(drawn, paths.offsets[:-1], dtype=np.int64)
-    return int(followed @ log.counts) / (log.events + log.traces)
+def on_map(log: object, model: Model) -> float:
+    """The share of the log's steps (events, and each case's end) that follow a drawn arc.
+
+    log: whatever `read_log` takes.
+    """
+    walks = walk(log, model)
+    return int(walks.on_map @ walks.log.counts) / (walks.log.events + walks.log.traces)
 
 
 def variant_costs(
-    log: EventLog, model: Model, background: Background = "uniform"
+    log: object, model: Model, background: Background = "uniform"
 ) -> list[VariantCost]:
-    """Each variant's cost in bits and where it leaves the model, most frequent variant first."""
-    paths = replay(log, model)
-    bits, _ = variant_bits(log, model, paths, background)
-    firsts, is_detour = paths.offsets[:-1], detour_mask(model, paths)
-    strays = np.append(np.flatnonzero(is_detour | (paths.steps == OFF_MODEL)), len(paths.steps))
-    followed = strays[strays.searchsorted(firsts)] - firsts
-    detours = np.add.reduceat(is_detour, firsts, dtype=np.int64)
-    columns = (column.tolist() for column in (bits, followed, detours, paths.fits))
+    """Each variant's cost in bits and where it leaves the model, most frequent variant first.
+
+    log: whatever `read_log` takes.
+    """
+    read = as_log(log)
+    *columns, _ = variant_fits(read, model, background)
+    rows = zip(read, *(np.asarray(column).tolist() for column in columns), strict=True)
     return [
-        VariantCost(trace, count, cost, None if steps > len(trace) else steps, n, fits and n > 0)
-        for (trace, count), cost, steps, n, fits in zip(log, *columns, strict=True)
+        VariantCost(trace, count, bits, None if step < 0 else step, n, fits and n > 0)
+        for (trace, count), bits, fits, step, n in rows
     ]
+
+
+def variant_fits(log: EventLog, model: Model, background: Background = "uniform") -> VariantFits:
+    """Each variant's bits, fit, first deviation and detours, for any kind of model."""
+    walks = walk(log, model)
+    bits, prelude = _coded(walks, background)
+    followed = walks.followed
+    leaves_at = np.where(followed > log.lengths, -1, followed)
+    return VariantFits(bits, walks.fits, leaves_at, walks.detours, prelude)
 
 
 def variant_bits(
     log: EventLog, model: Model, paths: Replay, background: Background
 ) -> tuple[NDArray[np.float64], float]:
     """The bits of one trace of each variant, and the background's prelude."""
-    step_bits = np.abs(np.log2(np.append(model.step_arrays.probabilities, 1.0)))
-    by_model = np.add.reduceat(step_bits.take(paths.steps), paths.offsets[:-1])
-    code = background_code(log, background, paths.fits)
-    return np.where(paths.fits, by_model, code.bits), code.prelude
+    return _coded(Paths(log, model, paths), background)
+
+
+def _coded(walks: Walks, background: Background) -> tuple[NDArray[np.float64], float]:
+    code = background_code(walks.log, background, walks.fits)
+    return np.where(walks.fits, walks.bits, code.bits), code.prelude
 
 
 def warn_of_livelock(model: Model) -> None:

@@ -1,19 +1,23 @@
 """A model as an absorbing Markov chain in arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
 from erel.models.model import Model, reachable, require_model
+from erel.models.petri.net import PetriNet
 
-STOP = -1
+STOP, SILENT = -1, -2
 
 # Beyond this expected length, rounding in the probabilities decides the answers.
 _LONGEST_SOLVABLE = 1e12
+
+_Kind = TypeVar("_Kind", bound=Model)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +28,7 @@ class Chain:
     activities: the sorted activities that it can reach.
     origins: (steps,) each step's index into `model.steps`.
     sources, targets: (steps,) its states; a stop's target is 0.
-    symbols: (steps,) its activity's index, or STOP.
+    symbols: (steps,) its activity's index, STOP, or in a `marking_chain` SILENT.
     probabilities: (steps,) its probability in its source.
     """
 
@@ -39,7 +43,7 @@ class Chain:
 
     @cached_property
     def moves(self) -> NDArray[np.bool_]:
-        """Whether each step is an event rather than a stop."""
+        """Whether each step goes on rather than stops."""
         moves: NDArray[np.bool_] = self.symbols != STOP
         return moves
 
@@ -86,12 +90,27 @@ def chain_of(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
     expects more than `longest` events to come.
     """
     require_model(model)
+    chain = _finite(model, _chain, longest)
+    graph = model.drawn()
+    return chain if graph is model else _chain(graph)
+
+
+def marking_chain(net: PetriNet, longest: float = _LONGEST_SOLVABLE) -> Chain:
+    """The chain of the net's markings, whose steps are firings and may be SILENT.
+
+    It has no run that gets stuck. `origins` are transitions, or -1 for a stop, and `remaining`
+    counts silent firings too. Raises `ModelError` as `chain_of` does.
+    """
+    return _finite(net, _marking_chain, longest)
+
+
+def _finite(model: _Kind, build: Callable[[_Kind], Chain], longest: float) -> Chain:
     if model.livelocks:
         raise ModelError(
             "the model can run forever: it never stops once it is in "
             f"{_named(model, list(model.livelocks))}; give it a way from there to the end"
         )
-    chain = _chain(model)
+    chain = build(model)
     too_long = np.flatnonzero(~(np.abs(chain.remaining) <= longest)).tolist()
     if too_long:
         raise ModelError(
@@ -99,8 +118,33 @@ def chain_of(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
             f"{_named(model, [chain.states[state] for state in too_long])}; "
             "make a way out of its loops likelier"
         )
-    graph = model.drawn()
-    return chain if graph is model else _chain(graph)
+    return chain
+
+
+def _marking_chain(net: PetriNet) -> Chain:
+    graph = net.markings
+    states, stops = np.flatnonzero(~graph.doomed), np.flatnonzero(graph.stops)
+    firings = np.flatnonzero(net.chances.probabilities)
+    labels = [net.transitions[index].label for index in np.unique(graph.transitions[firings])]
+    activities = tuple(sorted({label for label in labels if label is not None}))
+    codes: dict[str | None, int] = {name: code for code, name in enumerate(activities)}
+    symbols = np.array([*(codes.get(t.label, SILENT) for t in net.transitions), STOP])
+    order = np.argsort(np.append(graph.sources[firings], stops), kind="stable")
+
+    def column(of_firings: NDArray[Any], of_stops: Any) -> NDArray[Any]:
+        return np.append(of_firings[firings], np.broadcast_to(of_stops, len(stops)))[order]
+
+    origins = column(graph.transitions, -1)
+    return Chain(
+        net,
+        tuple(states.tolist()),
+        activities,
+        origins,
+        sources=states.searchsorted(column(graph.sources, stops)),
+        targets=states.searchsorted(column(graph.targets, 0)),
+        symbols=symbols[origins],
+        probabilities=column(net.chances.probabilities, 1.0),
+    )
 
 
 def _chain(model: Model) -> Chain:

@@ -1,7 +1,8 @@
 """The action graph: a directly-follows graph with frequencies, whose nodes may be split."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 # Whole frequencies up to this survive a JSON reader that has only floats.
 LARGEST_EXACT_FLOAT = 2**53
+
+Number = int | float | Fraction
 
 
 class Arc(NamedTuple):
@@ -157,3 +160,23 @@ class ActionGraph(Model):
             f"ActionGraph(size={self.size}, activities={len(set(self.labels))}, "
             f"nodes={self.end + 1}, arcs={len(self.arcs)})"
         )
+
+
+def exact(value: Number) -> Fraction:
+    """A number as a fraction; a float is the decimal that it prints as."""
+    return Fraction(str(value))
+
+
+def arcs_of(weighted: Iterable[tuple[int, int, Number]]) -> tuple[Arc, ...]:
+    """Arcs from weights. A node with fractions gets whole frequencies in the same ratio."""
+    given = list(weighted)
+    scales: dict[int, int] = defaultdict(lambda: 1)
+    for source, _, weight in given:
+        if isinstance(weight, Fraction) and scales[source] <= LARGEST_EXACT_FLOAT:
+            scales[source] = math.lcm(scales[source], weight.denominator)
+    arcs = []
+    for source, target, weight in given:
+        scaled = weight * scales[source] if scales[source] <= LARGEST_EXACT_FLOAT else weight
+        fits = scaled == int(scaled) and scaled <= LARGEST_EXACT_FLOAT
+        arcs.append(Arc(source, target, int(scaled) if fits else float(scaled)))
+    return tuple(arcs)

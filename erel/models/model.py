@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,8 +63,13 @@ class Model(ABC):
     """A stochastic process model: it gives every trace a probability.
 
     preparation: the keywords of `read_log` that shaped the traces it was tuned to, if known.
+    kind, size_unit: what the model is called, and what its `size` counts.
+    size_note: what to tell wherever its `compared_size` stands beside that of a strict map.
     """
 
+    kind: ClassVar[str] = "process map"
+    size_unit: ClassVar[str] = "nodes + arcs"
+    size_note: ClassVar[str | None] = None
     preparation: Mapping[str, Any] | None = None
 
     @property
@@ -80,7 +85,12 @@ class Model(ABC):
     @property
     @abstractmethod
     def size(self) -> int:
-        """Nodes + arcs of a graph; states + transitions of an SDFA."""
+        """How large the model is, in its `size_unit`."""
+
+    @property
+    def compared_size(self) -> int:
+        """The size to set beside a process map's."""
+        return self.drawn().size
 
     @abstractmethod
     def to_graph(self) -> "ActionGraph":
@@ -178,6 +188,6 @@ def require_model(model: object) -> None:
     """Raise `ModelError` for what is often passed for a model: its path, or a frontier's point."""
     if not isinstance(model, Model):
         raise ModelError(
-            f"the model is a {type(model).__name__}; give what erel.read_model returns, "
-            "or a point's `model`"
+            f"the model is a {type(model).__name__}; give what erel.read_model returns for a file "
+            "or for pm4py's net, or a point's `model`"
         )

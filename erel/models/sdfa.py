@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from numbers import Rational
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,9 @@ class SDFA(Model):
     States are any integers. Probabilities are kept as fractions; a float is read as the decimal
     that it prints as. Raises `ModelError`, naming the state, if the automaton is invalid.
     """
+
+    kind: ClassVar[str] = "automaton"
+    size_unit: ClassVar[str] = "states + transitions"
 
     initial: int
     transitions: tuple[Transition, ...]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +32,13 @@ class TolerantMap(Model):
     `coverage`, `ids` and `preparation` are as for an `ActionGraph`.
     Raises `ModelError`, naming the node, if the map is invalid.
     """
+
+    kind: ClassVar[str] = "tolerant map"
+    size_unit: ClassVar[str] = "nodes + drawn arcs"
+    size_note: ClassVar[str | None] = (
+        "A tolerant map's size leaves out its detours, so it is not the same currency as a strict "
+        "map's."
+    )
 
     labels: tuple[str, ...]
     arcs: tuple[Arc, ...]

@@ -1,44 +1,89 @@
-"""The stochastic Petri net behind `.slpn`, `.pnml` and pm4py's nets."""
+"""Between Petri nets and the other kinds of model, for `.slpn`, `.pnml` and pm4py's objects."""
 
+import warnings
 from collections import Counter
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from erel.formats.values import Number
+from erel.errors import ModelError
 from erel.models.model import Model
-
-
-class NetTransition(NamedTuple):
-    """A transition. It is silent if it has no label; its arcs count tokens by place."""
-
-    name: str
-    label: str | None
-    weight: Number
-    consumes: Counter[str]
-    produces: Counter[str]
-    priority: int = 1
+from erel.models.petri.markings import NetTransition
+from erel.models.petri.net import PetriNet
 
 
 class Net(NamedTuple):
-    """A net in which an enabled transition fires with its share of the enabled weight."""
+    """What is written of a net. Unlike a `PetriNet`, it may have any number of markings."""
 
-    places: list[str]
-    transitions: list[NetTransition]
+    places: tuple[str, ...]
+    transitions: tuple[NetTransition, ...]
     initial: Counter[str]
-    final: Counter[str] | None = None
+    finals: tuple[Counter[str], ...]
+    coverage: float | None
+    preparation: Mapping[str, Any] | None
 
 
 def net_of(model: Model) -> Net:
-    """The state machine with a place for each node and a transition for each arc.
+    """A net as it is; otherwise a place for each node and a transition for each arc.
 
     Arcs to the end are silent, so every trace ends in one final marking.
     """
+    if isinstance(model, PetriNet):
+        return Net._make(getattr(model, field) for field in Net._fields)
     graph = model.drawn()
-    places = ["source", *(f"p{node}" for node in range(1, graph.end)), "sink"]
-    transitions = [
+    places = ("source", *(f"p{node}" for node in range(1, graph.end)), "sink")
+    transitions = tuple(
         NetTransition(
             f"t{s}_{t}", graph.label(t), frequency, Counter([places[s]]), Counter([places[t]])
         )
         for s, t, frequency in graph.arcs
         if frequency > 0
-    ]
-    return Net(places, transitions, Counter(["source"]), Counter(["sink"]))
+    )
+    ends = (Counter(["sink"]),)
+    return Net(places, transitions, Counter(["source"]), ends, graph.coverage, graph.preparation)
+
+
+def simplest(net: PetriNet) -> Model:
+    """The net's graph if it is deterministic and no run gets stuck, and else the net."""
+    if net.markings.stuck.any():
+        return net
+    try:
+        return net.to_graph()
+    except ModelError:
+        return net
+
+
+def checked_net(given: Net, unweighted: int) -> PetriNet:
+    """The net that a reader found, with a warning for each thing that it has to assume."""
+    initial = +given.initial or _only_source(given)
+    net = PetriNet(*given._replace(initial=initial, finals=tuple(f for f in given.finals if +f)))
+    if not +given.initial:
+        warn(f"the net has no initial marking, so a case starts in its only source, {min(initial)}")
+    if unweighted:
+        warn(
+            f"{unweighted} of the net's {len(net.transitions)} transitions have no weight and "
+            "count as 1; `erel retune` learns probabilities from a log"
+        )
+    if (stuck := net.markings.stuck).any():
+        warn(
+            f"a run can get stuck in marking {net.markings.describe(int(stuck.argmax()))}, short "
+            "of the final marking; such runs are no traces, and the others share their probability"
+        )
+    return net
+
+
+def warn(text: str) -> None:
+    """Tell what a reader of nets assumed."""
+    warnings.warn(text, stacklevel=5)
+
+
+def _only_source(net: Net) -> Counter[str]:
+    consumed = {place for transition in net.transitions for place in +transition.consumes}
+    produced = {place for transition in net.transitions for place in +transition.produces}
+    sources = sorted(consumed - produced)
+    if len(sources) != 1:
+        why = f"{', '.join(sources[:10])} all lack" if sources else "no place lacks"
+        raise ModelError(
+            f"the net has no start: no place has a token, and {why} an incoming arc; "
+            "give it an initial marking"
+        )
+    return Counter(sources)

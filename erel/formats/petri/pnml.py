@@ -1,25 +1,31 @@
 """PNML with the weights of ProM's StochasticPetriNet plug-in, which pm4py reads too."""
 
-import warnings
+import json
+import re
 from collections import Counter
 from xml.etree.ElementTree import Element
 
 from erel.errors import ModelError
-from erel.formats.petri.net import Net, NetTransition, net_of
-from erel.formats.petri.reachability import graph_of_net
+from erel.formats.json_text import parse as parse_json
+from erel.formats.node_link import coverage_of, preparation_of
+from erel.formats.petri.net import Net, checked_net, net_of, warn
 from erel.formats.values import activity, number, whole
-from erel.models.graph import ActionGraph
+from erel.models.graph import Number
 from erel.models.model import Model
-from erel.wording import quoted
+from erel.models.petri.markings import NetTransition
+from erel.models.petri.net import PetriNet
+from erel.wording import counted, listed, quoted
 from erel.xml_text import add, check_labels, parse, serialise
 
-_TOOL = "StochasticPetriNet"
+_TOOL, _OUR_TOOL = "StochasticPetriNet", "erel"
 _INVISIBLE = "$invisible$"
 _NET_TYPE = "http://www.pnml.org/version-2009/grammar/pnmlcoremodel"
+# What miners call their silent transitions. An activity could have such a name too.
+_SILENT_NAME = re.compile(r"(?i)τ|tau(split|join)?([ _]?\d+| from tree| start| end)?|skip_\d+")
 
 
-def loads(text: str) -> ActionGraph:
-    """The graph of a `.pnml` file, if its net is bounded and deterministic."""
+def loads(text: str) -> PetriNet:
+    """The net of a `.pnml` file."""
     nets = list(parse(text).iter("net"))
     if len(nets) != 1:
         raise ModelError(f"the file has {len(nets)} <net> elements; give it exactly one")
@@ -32,48 +38,99 @@ def loads(text: str) -> ActionGraph:
         if name is None or uses > 1:
             problem = "one has none" if name is None else f"{uses} have {name!r}"
             raise ModelError(f"each place and transition needs an id of its own, but {problem}")
-    initial = Counter({p.attrib["id"]: _tokens(p, "initialMarking/text", 0) for p in places})
-    if not initial.total():
-        raise ModelError("the net has no start; give a place an <initialMarking>")
-    by_name = {element.attrib["id"]: _transition(element) for element in transitions}
+    initial, final = (
+        Counter({place.attrib["id"]: _tokens(place, tag, 0) for place in places})
+        for tag in ("initialMarking", "finalMarking")
+    )
+    by_name = {
+        element.attrib["id"]: _transition(element, label)
+        for element, label in zip(transitions, _labels(transitions), strict=True)
+    }
     for arc in arcs:
         _connect(arc, initial, by_name)
-    ends = nets[0].iterfind("finalmarkings/marking[1]/place")
-    final = Counter({place.get("idref", ""): _tokens(place, "text", 0) for place in ends})
-    graph = graph_of_net(Net(list(initial), list(by_name.values()), initial, +final))
-    if unweighted := sum("weight" not in _properties(element) for element in transitions):
-        warnings.warn(
-            f"{unweighted} of the net's {len(transitions)} transitions have no weight and count "
-            "as 1; `erel retune` learns probabilities from a log",
-            stacklevel=3,
-        )
-    return graph
+    finals = [
+        Counter({place.get("idref", ""): _tokens(place, ".", 0) for place in ends.iter("place")})
+        for ends in nets[0].iterfind(".//finalmarkings/marking")
+    ]
+    ours = _properties(nets[0], _OUR_TOOL)
+    found = Net(
+        tuple(initial),
+        tuple(by_name.values()),
+        initial,
+        tuple(+ends for ends in finals or [final]),
+        coverage_of(ours.get("coverage")),
+        preparation_of(parse_json(ours.get("preparation", "null"))),
+    )
+    return checked_net(found, sum("weight" not in _properties(t) for t in transitions))
 
 
-def _tokens(element: Element, path: str, default: int) -> int:
+def _text(element: Element, tag: str) -> str | None:
+    """The text of a label, which the standard keeps in <text> and older tools in <value>."""
+    label = element.find(tag)
+    if label is None:
+        return None
+    inner = next((child for child in label if child.tag in ("text", "value")), label)
+    return inner.text or ""
+
+
+def _tokens(element: Element, tag: str, default: int) -> int:
     name = element.get("id") or element.get("idref")
     what = f"the number of tokens of {element.tag} {name}"
-    tokens = whole(element.findtext(path, default), what)
+    # PIPE puts the tokens' colour before their number.
+    tokens = whole((_text(element, tag) or "").strip().removeprefix("Default,") or default, what)
     if tokens < 0:
         raise ModelError(f"{what} is {tokens}; it cannot be negative")
     return tokens
 
 
-def _properties(transition: Element) -> dict[str | None, str]:
-    found = transition.iterfind(f"toolspecific[@tool='{_TOOL}']/property")
-    return {element.get("key"): (element.text or "").strip() for element in found}
+def _properties(element: Element, tool: str = _TOOL) -> dict[str | None, str]:
+    found = element.iterfind(f"toolspecific[@tool='{tool}']/property")
+    return {entry.get("key"): (entry.text or "").strip() for entry in found}
 
 
-def _transition(element: Element) -> NetTransition:
+def _declared_silent(transition: Element) -> bool | None:
+    """Whether the transition is marked as silent or as visible; None if as neither."""
+    flags = {_properties(transition).get("invisible", ""), transition.get("invisible", "")}
+    flags = {flag.strip().lower() for flag in flags}
+    names = [tool.get("activity", "") for tool in transition.iterfind("toolspecific")]
+    if "true" in flags or _INVISIBLE in "".join([*names, _text(transition, "name") or ""]):
+        return True
+    return False if "false" in flags else None
+
+
+def _labels(transitions: list[Element]) -> list[str | None]:
+    """Each transition's activity. One without a name is silent, unless ids serve as all names."""
+    rows = [(t.attrib["id"], _text(t, "name"), _declared_silent(t)) for t in transitions]
+    any_named = any(name and name.strip() and not silent for _, name, silent in rows)
+    labels, nameless, suspect = list[str | None](), [], []
+    for identity, name, silent in rows:
+        if silent is None and not (name or "").strip():
+            name, silent = None, any_named
+            nameless += [identity] * silent
+        label = None if silent else activity(identity if name is None else name, "a label")
+        if label and _SILENT_NAME.fullmatch(label) and silent is None:
+            suspect.append(label)
+        labels.append(label)
+    if nameless:
+        warn(
+            f"{counted(len(nameless), 'transition')} without a name ({listed(nameless, 5)}) "
+            "will be taken as silent"
+        )
+    if suspect:
+        warn(
+            f"{listed(dict.fromkeys(suspect), 5)} will be taken as an activity; to make a "
+            "transition silent, remove its <name>"
+        )
+    return labels
+
+
+def _transition(element: Element, label: str | None) -> NetTransition:
     name, properties = element.attrib["id"], _properties(element)
     if element.get("guard", "true") != "true":
         raise ModelError(f"transition {name} has a guard; only nets without data can be read")
-    silent = properties.get("invisible", "").lower() == "true" or any(
-        tool.get("activity") == _INVISIBLE for tool in element.iterfind("toolspecific")
-    )
     return NetTransition(
         name,
-        None if silent else activity(element.findtext("name/text", name), "a label"),
+        label,
         number(properties.get("weight", 1), f"the weight of transition {name}"),
         Counter(),
         Counter(),
@@ -84,11 +141,11 @@ def _transition(element: Element) -> NetTransition:
 def _connect(arc: Element, places: Counter[str], transitions: dict[str, NetTransition]) -> None:
     source, target = arc.get("source", ""), arc.get("target", "")
     what = f"the arc from {quoted(source)} to {quoted(target)}"
-    kinds = [arc.findtext("arctype/text"), *(kind.get("value") for kind in arc.iterfind("type"))]
+    kinds = [_text(arc, "arctype"), *(kind.get("value") for kind in arc.iterfind("type"))]
     for kind in filter(None, kinds):
         if kind.strip().lower() != "normal":
             raise ModelError(f"{what} is of type {quoted(kind)}; only normal arcs can be read")
-    tokens = _tokens(arc, "inscription/text", 1)
+    tokens = _tokens(arc, "inscription", 1)
     if source in places and target in transitions:
         transitions[target].consumes[source] += tokens
     elif source in transitions and target in places:
@@ -100,34 +157,58 @@ def _connect(arc: Element, places: Counter[str], transitions: dict[str, NetTrans
 def dumps(model: Model) -> str:
     """The text of a `.pnml` file. Every transition is immediate, so that weights alone decide."""
     net = net_of(model)
-    check_labels(transition.label or "" for transition in net.transitions)
+    check_labels([*net.places, *(t.name + (t.label or "") for t in net.transitions)])
+    ids = _ids([*net.places, *(transition.name for transition in net.transitions)])
     root = Element("pnml")
     body = add(root, "net", id="net", type=_NET_TYPE)
     page = add(body, "page", id="page")
     for place in net.places:
-        element = add(page, "place", id=place)
+        element = add(page, "place", id=ids[place])
         add(add(element, "name"), "text", place)
         if net.initial[place]:
             add(add(element, "initialMarking"), "text", net.initial[place])
     for transition in net.transitions:
-        _add_transition(page, transition)
+        _add_transition(page, transition, ids[transition.name])
     for name, _, _, consumes, produces, _ in net.transitions:
-        for source, target in [(p, name) for p in consumes] + [(name, p) for p in produces]:
-            add(page, "arc", id=f"{source}-{target}", source=source, target=target)
-    marking = add(add(body, "finalmarkings"), "marking")
-    for place, tokens in (net.final or {}).items():
-        add(add(marking, "place", idref=place), "text", tokens)
+        arcs = [(ids[place], ids[name], n) for place, n in consumes.items()]
+        for source, target, n in arcs + [(ids[name], ids[p], n) for p, n in produces.items()]:
+            arc = add(page, "arc", id=f"{source}-{target}", source=source, target=target)
+            if n > 1:
+                add(add(arc, "inscription"), "text", n)
+    if net.finals:
+        markings = add(body, "finalmarkings")
+        for final in net.finals:
+            marking = add(markings, "marking")
+            for place, tokens in final.items():
+                add(add(marking, "place", idref=ids[place]), "text", tokens)
+    ours = {"coverage": net.coverage, "preparation": net.preparation}
+    if known := {key: value for key, value in ours.items() if value is not None}:
+        tool = add(body, "toolspecific", tool=_OUR_TOOL, version="1")
+        for key, value in known.items():
+            add(tool, "property", json.dumps(value, default=dict), key=key)
     return serialise(root)
 
 
-def _add_transition(page: Element, transition: NetTransition) -> None:
+def _ids(names: list[str]) -> dict[str, str]:
+    """The names themselves, unless one has a space, which an XML id cannot."""
+    if any(re.search(r"\s", name) for name in names):
+        return {name: f"n{number}" for number, name in enumerate(names)}
+    return {name: name for name in names}
+
+
+def _decimal(weight: Number) -> float:
+    """Other tools read no fractions."""
+    return int(weight) if weight == int(weight) else float(weight)
+
+
+def _add_transition(page: Element, transition: NetTransition, identity: str) -> None:
     silent = transition.label is None
-    element = add(page, "transition", id=transition.name)
+    element = add(page, "transition", id=identity)
     add(add(element, "name"), "text", transition.name if silent else transition.label)
     tool = add(element, "toolspecific", tool=_TOOL, version="0.2")
     add(tool, "property", "IMMEDIATE", key="distributionType")
     add(tool, "property", transition.priority, key="priority")
     add(tool, "property", str(silent).lower(), key="invisible")
-    add(tool, "property", transition.weight, key="weight")
+    add(tool, "property", _decimal(transition.weight), key="weight")
     if silent:
         add(element, "toolspecific", tool="ProM", version="6.4", activity=_INVISIBLE)

@@ -2,26 +2,28 @@
 
 from collections import Counter
 
+from erel.errors import ModelError
 from erel.formats.lines import Lines, spell_activity
-from erel.formats.petri.net import Net, NetTransition, net_of
-from erel.formats.petri.reachability import graph_of_net
-from erel.formats.values import activity, exact
-from erel.models.graph import ActionGraph
+from erel.formats.petri.net import net_of
+from erel.formats.values import activity
+from erel.models.graph import exact
 from erel.models.model import Model
+from erel.models.petri.markings import NetTransition
+from erel.models.petri.net import PetriNet
 from erel.wording import quoted
 
 _HEADER = "stochastic labelled Petri net"
 _MULTILINE = "multiline label"
 
 
-def loads(text: str) -> ActionGraph:
-    """The graph of an `.slpn` file, if its net is bounded and deterministic."""
+def loads(text: str) -> PetriNet:
+    """The net of an `.slpn` file."""
     lines = Lines(text, comments=True)
     lines.header(_HEADER)
     initial = Counter(
         {f"place {i}": lines.count(f"the marking of place {i}") for i in lines.counted("places")}
     )
-    places = list(initial)
+    places = tuple(initial)
 
     def arcs(what: str) -> Counter[str]:
         return Counter(
@@ -37,7 +39,7 @@ def loads(text: str) -> ActionGraph:
         consumes, produces = arcs(f"input places of {name}"), arcs(f"output places of {name}")
         transitions.append(NetTransition(str(index), label, weight, consumes, produces))
     lines.finish()
-    return graph_of_net(Net(places, transitions, initial))
+    return PetriNet(places, tuple(transitions), initial)
 
 
 def _label(lines: Lines, transition: str) -> str | None:
@@ -54,6 +56,11 @@ def _label(lines: Lines, transition: str) -> str | None:
 
 def dumps(model: Model) -> str:
     """The text of an `.slpn` file."""
+    if isinstance(model, PetriNet) and model.markings.stuck.any():
+        raise ModelError(
+            "an .slpn file has no final marking, so the runs of this net that get stuck would "
+            "become traces; use .pnml"
+        )
     net = net_of(model)
     index = {place: i for i, place in enumerate(net.places)}
     lines: list[object] = [_HEADER, "# number of places", len(net.places), "# initial marking"]

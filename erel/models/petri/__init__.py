@@ -1,0 +1,1 @@
+"""The stochastic Petri net, its markings, and the chances of its runs."""
