@@ -14,27 +14,39 @@ def to_svg(model: Model) -> str:
     return _image(model, "svg").decode()
 
 
-def draw(model: Model, path: StrPath) -> None:
+def draw(model: Model, path: StrPath, *, timing_from: object = None) -> None:
     """Write the model's process map as SVG, PNG or PDF, by the path's suffix.
 
-    An SDFA is drawn as its action graph. Raises `ErelError` for another suffix, or if the file
-    cannot be written.
+    With `timing_from`, a log or whatever `read_log` takes, the arcs show its cases' median and
+    mean waits. An SDFA is drawn as its action graph. A PNG or PDF warns of characters that no
+    installed font has. Raises `ErelError` for another suffix, if the file cannot be written, or
+    if the log has no timestamps.
     """
     require_model(model)
+    image = _image(model, picture_format(path), timing_from)
+    with replacing(path) as scratch:
+        scratch.write_bytes(image)
+
+
+def picture_format(path: StrPath) -> str:
+    """The format that the path's suffix names. Raises `ErelError` if it names none."""
     file_format = Path(path).suffix.lower().removeprefix(".")
     if file_format not in FORMATS:
         raise ErelError(
             f"{path}: the name does not tell a picture format; end it in .svg, .png or .pdf"
         )
-    image = _image(model, file_format)
-    with replacing(path) as scratch:
-        scratch.write_bytes(image)
+    return file_format
 
 
-def _image(model: Model, file_format: str) -> bytes:
+def _image(model: Model, file_format: str, timing_from: object = None) -> bytes:
     from erel.drawing.layout import pictures
     from erel.drawing.svg import svg
     from erel.drawing.xdot import paint
 
     (picture,) = pictures([model])
+    if timing_from is not None:
+        from erel.drawing.timing import timed
+        from erel.measure.waits import waits
+
+        picture = timed(picture, waits(timing_from, model))
     return svg(picture).encode() if file_format == "svg" else paint(picture, file_format)

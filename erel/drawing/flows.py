@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from erel.models.graph import ActionGraph
+from erel.models.model import Model
+from erel.models.tolerant import TolerantMap
 
 # Long enough for widths and rankings, and an end even if the model can run forever.
 _LONGEST_WALK = 1000
@@ -17,6 +19,42 @@ class Flow(NamedTuple):
     target: int
     probability: float
     amount: float
+
+
+class Traffic(NamedTuple):
+    """What a map's arcs and nodes carry.
+
+    visits: how often each node is reached.
+    off_map: for each node, the share of the steps from it that follow no drawn arc.
+    counted: whether the amounts and visits are counts, and so worth writing.
+    """
+
+    flows: list[Flow]
+    visits: list[float]
+    off_map: list[float]
+    counted: bool
+
+
+def traffic(model: Model, graph: ActionGraph) -> Traffic:
+    """The traffic on `graph`, which is the model as drawn."""
+    if isinstance(model, TolerantMap):
+        return _tolerant_traffic(model)
+    # An automaton has no counts, even if its graph's frequencies happen to look like them.
+    counted = graph is model and are_counts(graph)
+    found, visits = flows(graph, counted), [0.0] * (graph.end + 1)
+    for flow in found:
+        visits[flow.source] += flow.amount
+    return Traffic(found, visits, [0.0] * len(visits), counted)
+
+
+def _tolerant_traffic(model: TolerantMap) -> Traffic:
+    totals = list(model.other)
+    for source, _, frequency in model.arcs:
+        totals[source] += frequency
+    found = [Flow(a, b, n / totals[a], n) for a, b, n in model.arcs if n > 0]
+    off_map = [other / total for other, total in zip(model.other, totals, strict=True)]
+    counted = all(n == int(n) for n in (*model.visits, *(flow.amount for flow in found)))
+    return Traffic(found, list(model.visits), [*off_map, 0.0], counted)
 
 
 def are_counts(graph: ActionGraph) -> bool:

@@ -3,7 +3,6 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
-from graphlib import TopologicalSorter
 
 from erel.drawing.flows import Flow
 
@@ -69,7 +68,7 @@ def downward(flows: Sequence[Flow], start: int, end: int) -> list[tuple[int, int
             settle(arc, *ends[arc])
         else:
             minor.append(arc)
-    layer = _layers([ends[arc] for arc in main])
+    layer = layer_of([ends[arc] for arc in main])
     for arc in minor:
         source, target = ends[arc]
         climbs = layer.get(source, 0) > layer.get(target, 0)
@@ -81,6 +80,8 @@ def routed(flows: Sequence[Flow], ends: Sequence[tuple[int, int]], end: int) -> 
     """The arcs to route around the nodes: the backbone, and the busiest that can be afforded."""
     cases = sum(flow.amount for flow in flows if flow.source == 0)
     least = _RARE * cases if len(flows) > _CROWDED else 0
+    if all(flow.amount >= least for flow in flows) and _passes(ends) <= _MOST_PASSES:
+        return list(range(len(flows)))
     needed = backbone(flows, 0, end)
     needed |= {arc for arc, (upper, lower) in enumerate(ends) if upper == lower}
     order = sorted(range(len(flows)), key=lambda arc: (arc not in needed, -flows[arc].amount))
@@ -99,17 +100,25 @@ def routed(flows: Sequence[Flow], ends: Sequence[tuple[int, int]], end: int) -> 
 
 def _passes(ends: Sequence[tuple[int, int]]) -> int:
     """The layers that the arcs span in all."""
-    layer = _layers(ends)
+    layer = layer_of(ends)
     return sum(layer[lower] - layer[upper] for upper, lower in ends if upper != lower)
 
 
-def _layers(ends: Sequence[tuple[int, int]]) -> dict[int, int]:
+def layer_of(ends: Sequence[tuple[int, int]]) -> dict[int, int]:
     """The layer of each node on these arcs, if every node lies as high as it can."""
-    above = defaultdict(list)
+    below: dict[int, list[int]] = defaultdict(list)
+    waiting: dict[int, int] = defaultdict(int)
     for upper, lower in ends:
         if upper != lower:
-            above[lower].append(upper)
-    layer: dict[int, int] = {}
-    for node in TopologicalSorter(above).static_order():
-        layer[node] = max((layer[upper] + 1 for upper in above.get(node, ())), default=0)
+            below[upper].append(lower)
+            waiting[lower] += 1
+    ready = [node for node in below if node not in waiting]
+    layer = dict.fromkeys(ready, 0)
+    for upper in ready:
+        for lower in below[upper]:
+            waiting[lower] -= 1
+            # Nodes become ready layer by layer, so the last one above a node is the lowest.
+            if not waiting[lower]:
+                layer[lower] = layer[upper] + 1
+                ready.append(lower)
     return layer

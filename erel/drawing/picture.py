@@ -5,27 +5,24 @@ A place is a complex number, x + yj, in pixels from the top left.
 
 import colorsys
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 PAPER = "#ffffff"
 INK = "#1b2430"
 SOFT_INK = "#525e6e"
-NAME_SIZE = 14.0
+NAME_SIZE = 13.0
 DETAIL_SIZE = 12.0
 LINE_HEIGHT = 1.2
+# Far from the blue of a selection in the report, and from the amber of what is new there.
+TIME_HUE = 325
 
 
 class Tint(NamedTuple):
-    """The colour of a split activity: a hue in degrees, and a depth of 0 (pale) or 1."""
+    """The colour of a split activity: a hue in degrees, and a depth from 0 (pale) to 2."""
 
     hue: int
     depth: int
-
-
-# Neighbours in this order differ most. Orange is left out: the report marks changes with it.
-TINTS = tuple(
-    Tint(hue, depth) for depth in (0, 1) for hue in (212, 140, 280, 52, 345, 180, 85, 245)
-)
 
 
 class Line(NamedTuple):
@@ -55,7 +52,7 @@ class Box:
         if self.tint is None:
             return "#f4f6f9", "#8793a3"
         hue, depth = self.tint
-        return _colour(hue, 0.93 - 0.08 * depth, 0.75 - 0.2 * depth), _colour(hue, 0.45, 0.5)
+        return _colour(hue, 0.93 - 0.075 * depth, 0.8 - 0.1 * depth), _colour(hue, 0.45, 0.5)
 
     @property
     def radius(self) -> float:
@@ -67,13 +64,13 @@ class Box:
         return PAPER if self.activity is None else INK if line.is_name else SOFT_INK
 
 
-@dataclass(frozen=True)
-class Arrow:
+class Arrow(NamedTuple):
     """An arc.
 
     curve: the control points of cubic Béziers that run from the source to the base of the head.
     weight: from 0 for the rarest arcs to 1 for one pass a case, and a little more for busy loops.
     routed: False for a rare arc of a large map, which passes behind the nodes.
+    timed: whether the weight stands for the time spent on the arc instead.
     """
 
     source: int
@@ -83,6 +80,7 @@ class Arrow:
     weight: float
     routed: bool
     tooltip: str
+    timed: bool = False
 
     @property
     def thickness(self) -> float:
@@ -92,7 +90,10 @@ class Arrow:
     @property
     def colour(self) -> str:
         """Darker for busier arcs."""
-        return _colour(215, 0.72 - 0.4 * self.weight, 0.2) if self.routed else "#cfd6e0"
+        weight = round(self.weight, 2)
+        if self.timed:
+            return _colour(TIME_HUE, 0.8 - 0.33 * weight, 0.15 + 0.45 * weight)
+        return _colour(215, 0.78 - 0.46 * weight, 0.2) if self.routed else "#cfd6e0"
 
     @property
     def head(self) -> tuple[complex, complex, complex]:
@@ -104,16 +105,27 @@ class Arrow:
 
 
 class Label(NamedTuple):
-    """The probability written on the arrow with index `arrow`."""
+    """The probability, or the waits, written on the arrow with index `arrow`."""
 
     arrow: int
     text: str
     centre: complex
 
 
+class Note(NamedTuple):
+    """A line of text under the map, and the left end of its baseline."""
+
+    text: str
+    start: complex
+
+
 @dataclass(frozen=True)
 class Picture:
-    """Boxes and centres are in the order of the graph's nodes, arrows in that of its steps."""
+    """Boxes and centres are in the order of the graph's nodes, arrows in that of its steps.
+
+    notes: lines of text under the map, within `height`.
+    hidden: the activities that the map does not show, all of them.
+    """
 
     width: float
     height: float
@@ -121,8 +133,11 @@ class Picture:
     centres: tuple[complex, ...]
     arrows: tuple[Arrow, ...]
     labels: tuple[Label, ...]
+    notes: tuple[Note, ...] = ()
+    hidden: tuple[str, ...] = ()
 
 
+@lru_cache(maxsize=1024)
 def _colour(hue: float, lightness: float, saturation: float) -> str:
     channels = colorsys.hls_to_rgb(hue / 360, lightness, saturation)
     return "#" + bytes(round(255 * channel) for channel in channels).hex()

@@ -1,8 +1,15 @@
-"""A picture as SVG. It has no style sheet and no ids, so that any number can share a page."""
+"""A picture as SVG. It has no ids, so that any number can share a page."""
+
+from collections.abc import Iterator
+from functools import lru_cache
 
 from erel.drawing.labels import label_size
+from erel.drawing.notes import map_height
 from erel.drawing.picture import DETAIL_SIZE, NAME_SIZE, PAPER, SOFT_INK, Arrow, Box, Label, Picture
 from erel.drawing.text import FONT, escape
+
+# Within a page or a notebook's cell a map shrinks to fit. As a file it keeps its size.
+_SCALING = "<style>svg.process-map:not(:root){max-width:100%;height:auto}</style>"
 
 
 def svg(picture: Picture) -> str:
@@ -14,14 +21,36 @@ def svg(picture: Picture) -> str:
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
             f'viewBox="0 0 {width} {height}" font-family="{FONT}" font-size="{DETAIL_SIZE:g}" '
-            'text-anchor="middle" role="img" aria-label="Process map">',
+            'text-anchor="middle" class="process-map" role="img" aria-label="Process map">',
+            _SCALING,
             f'<rect class="paper" width="{width}" height="{height}" fill="{PAPER}"/>',
             *(_arc(index, arrow) for index, arrow in rarest_first),
             *map(_label, picture.labels),
             *(_node(index, box, centre) for index, (box, centre) in nodes),
+            *_notes(picture),
             "</svg>\n",
         ]
     )
+
+
+def _notes(picture: Picture) -> Iterator[str]:
+    if not picture.notes:
+        return
+    yield (
+        f'<g class="notes" data-top="{map_height(picture):.0f}" text-anchor="start" '
+        f'fill="{SOFT_INK}">'
+    )
+    if picture.hidden:
+        yield f"<desc>Hidden: {escape(', '.join(picture.hidden))}</desc>"
+    for text, start in picture.notes:
+        yield f'<text x="{start.real:.0f}" y="{start.imag:.0f}">{escape(text)}</text>'
+    yield "</g>"
+
+
+# A map is often written twice in a row, by frequency and by time, with the same curves and nodes.
+@lru_cache(maxsize=256)
+def _path(curve: tuple[complex, ...]) -> str:
+    return f"M{_places(curve[:1])}C{_places(curve[1:])}"
 
 
 def _places(places: tuple[complex, ...]) -> str:
@@ -29,11 +58,11 @@ def _places(places: tuple[complex, ...]) -> str:
 
 
 def _arc(index: int, arrow: Arrow) -> str:
-    colour = arrow.colour
+    colour, kind = arrow.colour, " timed" if arrow.timed else "" if arrow.routed else " faint"
     return (
-        f'<g class="arc{"" if arrow.routed else " faint"}" data-arc="{index}" '
+        f'<g class="arc{kind}" data-arc="{index}" '
         f'style="--weight:{arrow.weight:.2f}"><title>{escape(arrow.tooltip)}</title>'
-        f'<path d="M{_places(arrow.curve[:1])}C{_places(arrow.curve[1:])}" fill="none" '
+        f'<path d="{_path(arrow.curve)}" fill="none" '
         f'stroke="{colour}" stroke-width="{arrow.thickness:.1f}"/>'
         f'<polygon points="{_places(arrow.head)}" fill="{colour}"/></g>'
     )
@@ -50,6 +79,7 @@ def _label(label: Label) -> str:
     )
 
 
+@lru_cache(maxsize=128)
 def _node(index: int, box: Box, centre: complex) -> str:
     x, y = centre.real, centre.imag
     fill, outline = box.colours

@@ -35,6 +35,7 @@ def visible(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+@lru_cache(maxsize=4096)
 def escape(text: str) -> str:
     """The text as the content of an SVG or HTML element or attribute."""
     return html.escape(visible(text))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from erel.drawing.fonts import warn_of_missing_glyphs
 from erel.drawing.labels import label_size
 from erel.drawing.picture import DETAIL_SIZE, NAME_SIZE, PAPER, SOFT_INK, Picture
 
@@ -19,6 +20,7 @@ def paint(picture: Picture, file_format: str) -> bytes:
     """The bytes of a "png" or "pdf" file."""
     from pygraphviz import AGraph
 
+    warn_of_missing_glyphs(text for text, *_ in (*_texts(picture), *picture.notes))
     across, down = picture.width, picture.height
     zoom = min(2, _LONGEST_SIDE / max(across, down), math.sqrt(_MOST_PIXELS / (across * down)))
     graph = AGraph(directed=True)
@@ -38,15 +40,32 @@ def paint(picture: Picture, file_format: str) -> bytes:
         font, size = (f"{_FONT} Bold", NAME_SIZE) if is_name else (_FONT, DETAIL_SIZE)
         graph.add_node(
             node,
-            label=text.replace("\\", "\\\\").replace("&", "&amp;").replace("<", "&lt;"),
+            label=_plain(text),
             pos=f"{baseline.real:.2f},{down - baseline.imag + 0.35 * size:.2f}",
             fontname=font,
             fontsize=size,
             fontcolor=colour,
         )
+    for text, start in picture.notes:
+        graph.add_node(
+            f"note {start}",
+            label=f"{_plain(text)}\\l",
+            pos=f"{across / 2:.2f},{down - start.imag + 0.35 * DETAIL_SIZE:.2f}",
+            shape="plaintext",
+            width=(across - 2 * start.real) / 72,
+            height=0,
+            margin=0,
+            fontname=_FONT,
+            fontsize=DETAIL_SIZE,
+            fontcolor=SOFT_INK,
+        )
     with _without_native_stderr():
         data: bytes = graph.draw(format=file_format, prog="nop2")
     return data
+
+
+def _plain(text: str) -> str:
+    return text.replace("\\", "\\\\").replace("&", "&amp;").replace("<", "&lt;")
 
 
 @contextmanager
