@@ -33,7 +33,8 @@ class _Format(NamedTuple):
     options: set[str]
 
 
-_XES = _Format("XES", "xes", {*EVENT_OPTIONS, "encoding"})
+_XES = _Format("XES", "xml.xes", {*EVENT_OPTIONS, "encoding"})
+_MXML = _Format("MXML", "xml.mxml", _XES.options)
 _SLANG = _Format("a stochastic language", "slang", {"encoding"})
 _DELIMITED = _Format("CSV", "tables.delimited", {*TABLE_OPTIONS, "encoding"})
 _WORKBOOK = _Format("a workbook", "tables.workbook", {*TABLE_OPTIONS, "sheet"})
@@ -50,6 +51,7 @@ _BY_BYTES: dict[bytes, _Format | str] = {
 }
 _BY_TEXT: dict[str, _Format | str] = {
     r"(?=<)(?:<[?!][^<>]*>\s*)*<(?:!doctype\s+html|html|head|body)\b": IS_WEB_PAGE,
+    r"<(?:.*?<)?(?:\w+:)?WorkflowLog[\s>]": _MXML,
     r"<": _XES,
     r"finite stochastic language": _SLANG,
     r'[{\[].*"(?:ocel:[\w-]+|objectTypes|eventTypes)"\s*:': IS_OCEL,

@@ -8,7 +8,6 @@ from typing import Any
 from erel.errors import LogError
 from erel.log import EventLog, Trace, log_of_traces
 from erel.models.model import Model
-from erel.readers.collector import BadEvent, Collector
 from erel.readers.formats import EVENT_OPTIONS, IS_OCEL, TABLE_OPTIONS
 from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
@@ -40,7 +39,9 @@ def read_object(source: Any, options: ReadOptions) -> EventLog:
         return options.noting_unused(_of_counts(items), "traces", set())
     traces = [_events(trace) for trace in items]
     if any(trace and isinstance(trace[0], Mapping) for trace in traces):
-        log = _of_events(traces, source, options)
+        from erel.readers.events import pm4py_log
+
+        log = pm4py_log.read(list(zip(items, traces, strict=True)), source, options, text_of)
         return options.noting_unused(log, "a pm4py log", EVENT_OPTIONS)
     return options.noting_unused(_of_counts((trace, 1) for trace in traces), "traces", set())
 
@@ -83,20 +84,3 @@ def _of_counts(pairs: Iterable[tuple[object, object]]) -> EventLog:
             raise LogError(f"trace {number}: its count is {count!r}; give a whole number from 0")
         counts[trace] += int(count)
     return log_of_traces(counts)
-
-
-def _of_events(traces: list[tuple[Any, ...]], source: object, options: ReadOptions) -> EventLog:
-    classifiers = {
-        name: " ".join(f"'{key}'" for key in keys)
-        for name, keys in getattr(source, "classifiers", {}).items()
-    }
-    defaults = getattr(source, "omni_present", {}).get("event", {})
-    collector = Collector(options, classifiers, {k: text_of(v) for k, v in defaults.items()})
-    for number, trace in enumerate(traces, 1):
-        if not all(isinstance(event, Mapping) for event in trace):
-            raise LogError(f"trace {number}: give every event as a mapping, or every one as a name")
-        try:
-            collector.add([[text_of(event.get(key)) for event in trace] for key in collector.keys])
-        except BadEvent as error:
-            raise LogError(f"trace {number}, event {error.index + 1}: {error}") from error
-    return collector.log()

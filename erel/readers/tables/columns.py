@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from erel.errors import LogError
-from erel.readers.collector import split_keys
 from erel.readers.formats import IS_OCEL
 from erel.readers.labels import clean
-from erel.readers.options import ReadOptions
+from erel.readers.options import ReadOptions, split_keys
 from erel.wording import listed, quoted
 
 # Each role's usual names, best first. Letter case, spaces and punctuation play no part, so

@@ -7,8 +7,8 @@ import pytest
 
 import erel
 from erel import LogError
-from erel.readers import xes
 from erel.readers.limits import MAX_DEPTH, MAX_FIELD
+from erel.readers.xml import parser
 
 
 def event(name=None, time=None, stage=None, more=""):
@@ -241,7 +241,7 @@ def test_flat_traces_read_as_the_xml_parser_reads_them(read, monkeypatch):
             )
             for _ in range(20)
         ]
-        monkeypatch.setattr(xes, "_CHUNK", rng.choice([7, 200, 10_000]))
+        monkeypatch.setattr(parser, "BLOCK", rng.choice([7, 200, 10_000]))
         fast = read(document(*traces), timestamps=True)
         parsed = read(document(*traces).replace("<trace>", "<trace >"), timestamps=True)
         assert (fast, fast.notes) == (parsed, parsed.notes)
@@ -249,7 +249,7 @@ def test_flat_traces_read_as_the_xml_parser_reads_them(read, monkeypatch):
 
 
 def test_memory_does_not_grow_with_the_number_of_cases(tmp_path, monkeypatch):
-    monkeypatch.setattr(xes, "_CHUNK", 10_000)
+    monkeypatch.setattr(parser, "BLOCK", 10_000)
     peaks = []
     for cases in (1, 1_000, 10_000):
         path = tmp_path / "log.xes"

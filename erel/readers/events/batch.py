@@ -1,0 +1,130 @@
+"""Some traces of a log, with the attributes that are needed as columns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erel.log import Integers, runs
+
+# Values in UTF-8, as an array of fixed width or of `bytes` objects; empty where there is none.
+Column = NDArray[Any]
+
+# Enough events to make NumPy's cost for each call negligible, and few enough to hold as objects.
+EVENTS_IN_A_BATCH = 4_000
+
+
+class Keys(NamedTuple):
+    """The attributes that are needed. The first of `events` is one that every event should have."""
+
+    events: tuple[str, ...]
+    traces: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Whole traces, one after another.
+
+    lengths: (traces,) their numbers of events.
+    events, traces: for each key, a value for each event or for each trace.
+    place: how messages name the event with this index, such as "line 12".
+    content: a value that is equal for two events of a trace if all their attributes are.
+    """
+
+    lengths: NDArray[np.int64]
+    events: Mapping[str, Column]
+    traces: Mapping[str, Column]
+    place: Callable[[int], str]
+    content: Callable[[int], object]
+
+    @property
+    def cases(self) -> NDArray[np.int64]:
+        """For each event, the index of its trace."""
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    def take(self, traces: Integers) -> "Batch":
+        """The traces with these indices."""
+        lengths = self.lengths[traces]
+        rows = runs((np.cumsum(self.lengths) - self.lengths)[traces], lengths)
+        return Batch(
+            lengths,
+            {key: column[rows] for key, column in self.events.items()},
+            {key: column[traces] for key, column in self.traces.items()},
+            lambda event: self.place(int(rows[event])),
+            lambda event: self.content(int(rows[event])),
+        )
+
+    def followed_by(self, other: "Batch") -> "Batch":
+        """The traces of both."""
+        own = int(self.lengths.sum())
+        return Batch(
+            np.concatenate([self.lengths, other.lengths]),
+            {key: np.concatenate([self.events[key], other.events[key]]) for key in self.events},
+            {key: np.concatenate([self.traces[key], other.traces[key]]) for key in self.traces},
+            lambda event: self.place(event) if event < own else other.place(event - own),
+            lambda event: self.content(event) if event < own else other.content(event - own),
+        )
+
+
+class Records:
+    """Traces that arrive one by one, with their attributes as mappings.
+
+    unit: what the numbers in `places` count.
+    text: turns a value into its text, and None into "", if the values are not text already.
+    """
+
+    def __init__(self, unit: str, text: Callable[[object], str] | None = None) -> None:
+        self._unit, self._text = unit, text
+        self.traces: list[Mapping[str, Any]] = []
+        self.events: list[Mapping[str, Any]] = []
+        self._lengths: list[int] = []
+        self._places: list[object] = []
+
+    def add(
+        self,
+        attributes: Mapping[str, Any],
+        events: Sequence[Mapping[str, Any]],
+        places: Sequence[object],
+    ) -> None:
+        """Add a trace, with the place in its source of each event."""
+        self.traces.append(attributes)
+        self.events += events
+        self._places += places
+        self._lengths.append(len(events))
+
+    @property
+    def is_full(self) -> bool:
+        """Whether there is enough for a batch."""
+        return len(self.events) + len(self.traces) >= EVENTS_IN_A_BATCH
+
+    def drain(self, keys: Keys) -> Batch:
+        """The traces so far, which are then forgotten here."""
+        traces, events, places, lengths = self.traces, self.events, self._places, self._lengths
+        self.traces, self.events, self._places, self._lengths = [], [], [], []
+        return Batch(
+            np.array(lengths, np.int64),
+            {key: self._column(events, key) for key in keys.events},
+            {key: self._column(traces, key) for key in keys.traces},
+            lambda event: f"{self._unit} {places[event]}",
+            lambda event: frozenset((key, str(value)) for key, value in events[event].items()),
+        )
+
+    def _column(self, records: Sequence[Mapping[str, Any]], key: str) -> Column:
+        values = [record.get(key, "") for record in records]
+        texts = values if self._text is None else map(self._text, values)
+        return np.array([text.encode("utf-8", "surrogatepass") for text in texts], object)
+
+
+def decoded(value: bytes) -> str:
+    """A column's value as text."""
+    return value.decode("utf-8", "surrogatepass")
+
+
+def distinct(column: Column) -> tuple[list[str], NDArray[np.intp]]:
+    """A column's different texts in the order of their first rows, and each row's index there."""
+    values = column.tolist()
+    codes = {value: code for code, value in enumerate(dict.fromkeys(values))}
+    found = np.fromiter(map(codes.__getitem__, values), np.intp, len(values))
+    return list(map(decoded, codes)), found
