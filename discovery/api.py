@@ -69,17 +69,18 @@ def discover(
         # Numba and Optuna take a second to load.
         from discovery.search.build_result import build_result
         from discovery.search.run import Search
+        from discovery.search.scoring import compared
         from discovery.search.studies.storage import opened_storage
 
         whole = read_log(log, timestamps=True)
         searched, held_out = split_log(whole, settings)
         starts = starting_models(searched, warm_start, settings)
-        others = named_models(compare)
+        others = compared(named_models(compare), searched, settings)
         search = Search(searched, settings, jobs=jobs, stop=stop, report=report)
         with opened_storage(storage) as database, stop.on_interrupt(report):
             search.run(starts, database, time_limit)
             result = build_result(
-                search, name=_name(log, name), whole=whole, held_out=held_out, compare=others
+                search, name=_name(log, name), whole=whole, held_out=held_out, comparisons=others
             )
     return Frontier.of(result)
 

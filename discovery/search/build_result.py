@@ -1,6 +1,5 @@
 """From a finished search to its result."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 
 from discovery.outcome.points import Comparison, LogFacts, Point
@@ -10,7 +9,7 @@ from discovery.search.archive import Archive
 from discovery.search.overview import overviews
 from discovery.search.run import Search
 from discovery.search.scoring import tuned_point
-from erel import EventLog, Model, relevance
+from erel import EventLog
 from erel.log import full_size, has_times
 from erel.measure.relevance import non_dominated
 
@@ -21,7 +20,7 @@ def build_result(
     name: str,
     whole: EventLog,
     held_out: EventLog | None,
-    compare: Mapping[str, Model],
+    comparisons: tuple[Comparison, ...],
 ) -> Result:
     """The frontiers of a search that has run, with the user's models beside them."""
     log, settings = search.log, search.settings
@@ -31,7 +30,6 @@ def build_result(
     for method, curve in search.baselines.items():
         within = sorted({(s, bits / log.traces) for s, bits in curve if s <= settings.budget})
         baselines[method] = tuple(within[i] for i in non_dominated(within))
-    scores = {label: relevance(log, model, settings.background) for label, model in compare.items()}
     return Result(
         points=by_stage[-1],
         plain=by_stage[0],
@@ -53,10 +51,7 @@ def build_result(
         ),
         settings=asdict(settings),
         baselines=baselines,
-        comparisons=tuple(
-            Comparison(label, compare[label].drawn().size, score.bits, score.coverage)
-            for label, score in scores.items()
-        ),
+        comparisons=comparisons,
         log=log,
         stopped=search.stop.reason,
         overview=maps.overview,

@@ -1,9 +1,11 @@
 """From a structure to a point. Every figure is measured anew by `erel`, not taken from a kernel."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 
 from discovery.outcome.description_length import description_bits
-from discovery.outcome.points import Point
+from discovery.outcome.points import Comparison, Point
+from discovery.settings import Settings
 from erel import ActionGraph, EventLog, Model, TolerantMap, relevance
 from erel.measure.background_names import Background
 from erel.measure.relevance import Relevance, relevance_of
@@ -42,3 +44,19 @@ def point_of(
         on_map=model.on_map if isinstance(model, TolerantMap) else None,
         **asdict(score),
     )
+
+
+def compared(
+    models: Mapping[str, Model], log: EventLog, settings: Settings
+) -> tuple[Comparison, ...]:
+    """The user's models as they are, on the searched cases."""
+    ours = (TolerantMap if settings.tolerant else ActionGraph).size_unit
+
+    def comparison(name: str, model: Model) -> Comparison:
+        score = relevance(log, model, settings.background)
+        unit = model.size_unit if model.size_note else ActionGraph.size_unit
+        return Comparison(
+            name, model.compared_size, score.bits, score.coverage, unit * (unit != ours)
+        )
+
+    return tuple(comparison(name, model) for name, model in models.items())
