@@ -15,12 +15,14 @@ from experiments.measuring import measure, write_results
 
 _EREL = (sys.executable, "-c", "from erel.cli import main; main()")
 _PREPARE = """
-import sys, discovery, erel
+import sys, erel
+from discovery.search.overview import overviews
+from discovery.settings import Settings
 from experiments.large_logs import TIME, draw_events
 source, events, log, model = sys.argv[1:]
 real = erel.read_log(source)
 draw_events(real, int(events)).sort(TIME).write_csv(log)
-erel.write_model(discovery.discover(real, 20, trials=1).overview.model, model)
+erel.write_model(overviews(real, Settings()).overview.model, model)
 """
 
 

@@ -172,4 +172,5 @@ def _arcs_taken(
         number = numbers[at[wave - 1], symbols[wave]]
         at[wave] = np.where(number > 0, targets[number - 1], at[wave])
         wave = wave[is_open[wave + 1]] + 1
-    return numbers[np.roll(at, 1), symbols].astype(np.intp) + _NO_ARC
+    taken: Indices = numbers[np.roll(at, 1), symbols].astype(np.intp) + _NO_ARC
+    return taken
