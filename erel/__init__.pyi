@@ -3,7 +3,7 @@ from .errors import ErelError, LivelockWarning, LogError, ModelError
 from .formats import read_model, write_model
 from .formats.dfg import from_dfg, to_dfg
 from .formats.networkx_graph import from_networkx, to_networkx
-from .formats.petri.pm4py_net import to_petri_net
+from .formats.petri.pm4py_net import from_petri_net, to_petri_net
 from .log import Cases, EventLog
 from .measure.case_files import write_cases
 from .measure.cases import case_costs
@@ -14,6 +14,8 @@ from .measure.retuning import retune
 from .measure.waits import ArcWait, Waits, waits
 from .models.graph import ActionGraph, Arc
 from .models.model import Model, Step
+from .models.petri.markings import NetTransition
+from .models.petri.net import PetriNet
 from .models.sdfa import SDFA, Transition
 from .models.tolerant import TolerantMap
 from .readers import read_log
@@ -39,7 +41,9 @@ __all__ = [
     "LogError",
     "Model",
     "ModelError",
+    "NetTransition",
     "Observed",
+    "PetriNet",
     "Relevance",
     "SimulatedFile",
     "Step",
@@ -53,6 +57,7 @@ __all__ = [
     "draw",
     "from_dfg",
     "from_networkx",
+    "from_petri_net",
     "on_map",
     "read_log",
     "read_model",

@@ -67,6 +67,8 @@ def command(
     check_distinct(path, source.path if source else None, out)
     models = [read_model(path)]
     with naming(model=path):
+        # A Petri net that has no map is refused before a long log is read.
+        models[0].drawn()
         if branches or removals:
             models.append(changed(models[0], branches, removals))
     log = source.read(timestamps=True, models=[(path, models[0])]) if source else None

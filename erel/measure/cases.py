@@ -8,7 +8,7 @@ import numpy as np
 from erel.errors import LogError
 from erel.log import EventLog
 from erel.measure.background_names import Background
-from erel.measure.relevance import variant_costs
+from erel.measure.relevance import variant_fits
 from erel.models.model import Model, require_model
 from erel.readers import read_log
 
@@ -81,12 +81,7 @@ def case_table(log: EventLog, model: Model, background: Background) -> "pl.DataF
 def _variant_table(log: EventLog, model: Model, background: Background) -> "pl.DataFrame":
     import polars as pl
 
-    costs = variant_costs(log, model, background)
-    bits = np.array([c.bits for c in costs])
-    fits = np.array([c.fits for c in costs])
-    detours = np.array([c.detours for c in costs])
-    leaves_at = np.array([-1 if c.leaves_at is None else c.leaves_at for c in costs])
-
+    bits, fits, leaves_at, detours, _ = variant_fits(log, model, background)
     names = pl.Series([*log.activities, _START, _END], dtype=pl.String)
     symbols, at = np.append(log.symbols, 0), log.offsets[:-1] + leaves_at
     after = np.where(leaves_at > 0, symbols.take(at - 1, mode="clip"), len(names) - 2)

@@ -3,11 +3,14 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from erel.errors import ErelError
-from erel.log import closed_symbols
+from erel.log import EventLog, closed_symbols
 from erel.measure.replay import OFF_MODEL, detour_mask, replay
+from erel.measure.walks import walk
 from erel.models.model import Model, require_model
+from erel.models.petri.net import PetriNet
 from erel.models.tolerant import TolerantMap
 from erel.readers import read_log
 from erel.wording import counted
@@ -45,14 +48,49 @@ def deviations(
 
     A strict model cannot follow a case beyond its first deviation, so each case counts once. A
     tolerant map has all its detours, those to hidden activities too. `top` limits the list.
-    A place is a node or, `by="activity"`, all copies of an activity together.
+    A place is a node or, `by="activity"`, all copies of an activity together. In a Petri net it
+    is always the case's last activity.
     """
     if by not in ("node", "activity"):
         raise ErelError(f"by is {by!r}; choose 'node' or 'activity'")
     if top is not None and top < 0:
         raise ErelError(f"top is {top}; give a whole number from 0")
     require_model(model)
-    log, graph = read_log(log), model.drawn()
+    read = read_log(log)
+    symbols, offsets = closed_symbols(read)
+    if isinstance(model, PetriNet):
+        at, nodes, labels = _in_net(read, model, symbols, offsets)
+        by = "activity"
+    else:
+        at, nodes, labels = _in_map(read, model)
+    if by == "activity":
+        first_copy = {label: node for node, label in reversed(list(enumerate(labels)))}
+        nodes = np.array([first_copy[label] for label in labels])[nodes]
+
+    names, variants = (*read.activities, None), offsets.searchsorted(at, "right") - 1
+    keys = (nodes * len(names) + symbols[at]) * read.variants + variants
+    pairs, repeats = np.unique(keys, return_counts=True)
+    places, heads = np.unique(pairs // read.variants, return_index=True)
+    counts = read.counts[pairs % read.variants]
+    cases, steps = np.add.reduceat(counts, heads), np.add.reduceat(counts * repeats, heads)
+    order = np.lexsort((-steps, -cases))[:top]
+    columns = (*np.divmod(places[order], len(names)), cases[order], steps[order])
+    return [
+        Deviation(node if by == "node" else None, labels[node], names[symbol], *numbers)
+        for node, symbol, *numbers in zip(*(column.tolist() for column in columns), strict=True)
+    ]
+
+
+class _Strays(NamedTuple):
+    """The deviating steps among the log's closed symbols, their places, and each place's label."""
+
+    at: NDArray[np.intp]
+    nodes: NDArray[np.intp]
+    labels: tuple[str | None, ...]
+
+
+def _in_map(log: EventLog, model: Model) -> _Strays:
+    graph = model.drawn()
     if isinstance(model, TolerantMap):
         targets = model.step_arrays.targets
     else:
@@ -62,20 +100,15 @@ def deviations(
     was_off = np.roll(is_off, 1)
     was_off[firsts] = False
     at = np.flatnonzero((is_off & ~was_off) | detour_mask(model, paths))
-    variants = np.repeat(np.arange(log.variants), log.lengths + 1)[at]
-    nodes = np.where(at == firsts[variants], graph.start, targets[paths.steps[at - 1]])
-    if by == "activity":
-        nodes = np.array([0, *(graph.labels.index(name) + 1 for name in graph.labels)])[nodes]
+    nodes = np.where(np.isin(at, firsts), graph.start, targets[paths.steps[at - 1]])
+    return _Strays(at, nodes, (None, *graph.labels))
 
-    names = (*log.activities, None)
-    keys = (nodes * len(names) + closed_symbols(log)[0][at]) * log.variants + variants
-    pairs, repeats = np.unique(keys, return_counts=True)
-    places, heads = np.unique(pairs // log.variants, return_index=True)
-    counts = log.counts[pairs % log.variants]
-    cases, steps = np.add.reduceat(counts, heads), np.add.reduceat(counts * repeats, heads)
-    order = np.lexsort((-steps, -cases))[:top]
-    columns = (*np.divmod(places[order], len(names)), cases[order], steps[order])
-    return [
-        Deviation(node if by == "node" else None, graph.label(node), names[symbol], *numbers)
-        for node, symbol, *numbers in zip(*(column.tolist() for column in columns), strict=True)
-    ]
+
+def _in_net(
+    log: EventLog, net: PetriNet, symbols: NDArray[np.int32], offsets: NDArray[np.int64]
+) -> _Strays:
+    """A case can be in many markings at once, so its place is its last activity."""
+    walks = walk(log, net)
+    at = (offsets[:-1] + walks.followed)[~walks.fits]
+    # The end symbol of the variant before stands for the start.
+    return _Strays(at, symbols[at - 1].astype(np.intp), (*log.activities, None))

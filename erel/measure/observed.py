@@ -7,8 +7,7 @@ import numpy as np
 
 from erel.log import EventLog, Trace, has_times, symbol_counts
 from erel.measure.clock import clock_of
-from erel.measure.relevance import variant_bits
-from erel.measure.replay import replay
+from erel.measure.walks import walk
 from erel.models.model import Model
 
 
@@ -43,9 +42,8 @@ def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> Observed:
     pairs = np.unique(np.repeat(np.arange(log.variants), log.lengths) * width + log.symbols)
     having = np.bincount(pairs % width, log.counts[pairs // width], width)
     order = np.argsort(-events, kind="stable").tolist()
-    paths = replay(log, model)
-    bits, _ = variant_bits(log, model, paths, "uniform")
-    unseen = 1 - float(np.exp2(-bits[paths.fits]).sum())
+    walks = walk(log, model)
+    unseen = 1 - float(np.exp2(-walks.bits[walks.fits]).sum())
     counts, clock = dict(log), clock_of(log) if has_times(log) else None
     return Observed(
         cases=cases,
@@ -54,7 +52,7 @@ def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> Observed:
         reach={log.activities[i]: float(having[i]) / cases for i in order},
         cycle_time=clock.cycle_time / clock.cases if clock else None,
         shares=tuple((trace, counts.get(trace, 0) / cases) for trace in traces),
-        coverage=int(log.counts[paths.fits].sum()) / cases,
+        coverage=int(log.counts[walks.fits].sum()) / cases,
         # Less than this is what rounding leaves of the sum.
         unseen=unseen if unseen > 1e-12 else 0.0,
         unique=int((log.counts == 1).sum()) / cases,

@@ -65,8 +65,8 @@ def analyse(
     With `log`, which is anything that `read_log` takes, the log's figures stand beside them. If it
     has timestamps, they include the mean cycle time and the waits; `timing_from` is the same, and
     insists on timestamps. Of a tolerant map, the drawn arcs alone are analysed.
-    Raises `ModelError`, naming the states, if the model can run forever, and `LogError` if the log
-    has none of its activities.
+    Raises `ModelError` if the model can run forever, or is a Petri net that no map equals; and
+    `LogError` if the log has none of its activities.
     """
     if top < 0:
         raise ErelError(f"top is {top}; give a whole number from 0")

@@ -1,3 +1,5 @@
+import pytest
+
 import erel
 from erel.measure.deviations import deviations
 from erel.models.tolerant import uncounted_map
@@ -26,6 +28,18 @@ def test_a_tolerant_map_has_every_detour_and_counts_a_case_once_a_place():
         (0, None, "b", 3, 3),
         (2, "b", "a", 3, 3),
     ]
+
+
+def test_a_petri_net_has_the_activity_after_which_no_run_can_follow():
+    rows = [("t", "a", 1, "s", "p"), ("u", "a", 1, "s", "q"), ("v", "b", 1, "p", "e")]
+    net = erel.PetriNet("spqe", rows, "s")
+    assert deviations(LOG, net) == [
+        (None, "a", "x", 5, 5),
+        (None, None, "b", 3, 3),
+        (None, None, None, 1, 1),
+    ]
+    with pytest.raises(erel.ModelError, match="needs a process map"):
+        erel.analyse(net)
 
 
 def test_a_log_that_fits_has_none():
