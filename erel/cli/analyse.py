@@ -13,6 +13,9 @@ from erel.cli.tables import print_table
 from erel.cli.terminal import note, printable
 from erel.cli.what_if import Branch, changed, what_if_options
 from erel.formats import read_model, write_model
+from erel.models.graph import ActionGraph
+from erel.models.model import Model
+from erel.models.tolerant import TolerantMap
 from erel.simulation.analysis import Analysis, analyse
 from erel.simulation.analysis_tables import tables, verdict
 
@@ -74,13 +77,16 @@ def command(
     log = source.read(timestamps=True, models=[(path, models[0])]) if source else None
     with naming(model=path, log=source):
         timed = log if needs_times else None
-        analyses = [analyse(model, top, log=log, timing_from=timed) for model in models]
+        alike = [models[0], *(_hiding_as(models[0], model.drawn()) for model in models[1:])]
+        analyses = [analyse(model, top, log=log, timing_from=timed) for model in alike]
     if out:
         for file in write_model(models[1], out):
             note(f"note: Wrote the changed model to {file}")
     if as_json:
         original, *what_if = map(_record, analyses)
-        click.echo(json.dumps(original | ({"what_if": what_if[0]} if what_if else {})))
+        click.echo(
+            json.dumps(original | ({"what_if": what_if[0] | {"notes": []}} if what_if else {}))
+        )
     else:
         for table in tables(analyses, [model.drawn() for model in models]):
             print_table(table)
@@ -90,6 +96,14 @@ def command(
         note(f"note: {text}")
     if source is None:
         note("note: --log FILE puts a log's figures beside the model's.")
+
+
+def _hiding_as(original: Model, graph: ActionGraph) -> Model:
+    """The changed graph, hiding what the original hides, so that both are timed in one way."""
+    if not isinstance(original, TolerantMap) or graph.livelocks:
+        return graph
+    activities = (*dict.fromkeys(graph.labels), *original.hidden)
+    return TolerantMap(graph.labels, graph.arcs, activities, (0,) * graph.end)
 
 
 def _record(analysis: Analysis) -> dict[str, Any]:

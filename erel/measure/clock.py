@@ -1,6 +1,5 @@
 """A log's timestamps, laid out so that the time between two steps of a variant is quick to find."""
 
-import hashlib
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -34,17 +33,20 @@ class Clock:
     beginning. An end has the time of the case's last event.
 
     symbols, sizes: (steps,) each step's activity or end, and how many cases take it.
-    work: (steps,) the seconds that those cases spend within the activity.
+    work: (activities + 1,) the seconds that cases spend within each activity, and the end.
     cases, cycle_time: the cases with a timestamp, and the sum of their lengths in seconds.
     """
 
     def __init__(self, log: EventLog) -> None:
         assert log.cases is not None
         self.activities = log.activities
-        self.symbols, offsets = closed_symbols(log)
+        symbols, offsets = closed_symbols(log)
+        self.symbols = symbols.astype(np.intp)
         self.sizes = np.repeat(log.counts, log.lengths + 1)
         self.firsts = np.cumsum(self.sizes) - self.sizes
-        self._known: dict[tuple[bool, bool, bytes], tuple[int, float, float]] = {}
+        # The sum of some steps' random marks tells their set from any other.
+        self._marks = np.random.default_rng(0).bit_generator.random_raw(len(symbols))
+        self._known: dict[tuple[int | None, int, bool], tuple[int, float, float]] = {}
 
         variants, times, starts = log.cases.variants, log.cases.times, log.cases.starts
         rank = np.empty(len(variants), np.intp)
@@ -67,7 +69,7 @@ class Clock:
         spans, lasts = np.fmax.reduceat(ended, heads), ended[heads + lengths - 1]
         self.cases = int(np.isfinite(spans).sum())
         self.ends = self.starts = laid_out(ended, lasts)
-        self.work = np.zeros(len(self.symbols))
+        self.work = np.zeros(len(log.activities) + 1)
         before = np.roll(ended, 1)
         before[heads] = 0
         if starts is not times:
@@ -76,7 +78,7 @@ class Clock:
             self.starts = laid_out(began, lasts)
             # Work that overlaps the event before is counted once.
             work = laid_out(ended - np.fmax(began, before), lasts * 0)
-            self.work = np.add.reduceat(np.fmax(work, 0), self.firsts) / _SECOND
+            np.add.at(self.work, symbols, np.add.reduceat(np.fmax(work, 0), self.firsts) / _SECOND)
         # In file order a clock may run backwards, and the same time then passes twice.
         passed = np.add.reduceat(np.fmax(ended - before, 0), heads)
         self.cycle_time = float(np.fmax(spans, passed).sum()) / _SECOND
@@ -90,8 +92,8 @@ class Clock:
         Most arcs of a frontier's models are taken by the same steps as in another model, so the
         events are looked at only for pairs that are new.
         """
-        pairs = (b"" if earlier is None else earlier.tobytes()) + later.tobytes()
-        key = earlier is None, with_work, hashlib.sha1(pairs, usedforsecurity=False).digest()
+        since = None if earlier is None else int(self._marks.take(earlier).sum())
+        key = since, int(self._marks.take(later).sum()), with_work
         if key not in self._known:
             sizes = self.sizes[later]
             gaps = (self.ends if with_work else self.starts)[_ranges(self.firsts[later], sizes)]

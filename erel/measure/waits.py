@@ -6,21 +6,19 @@ log, however much else the map shows.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.measure.clock import Indices, clock_of, read_timed
+from erel.measure.clock import Clock, Indices, clock_of, read_timed
 from erel.models.graph import ActionGraph
 from erel.models.model import Model, require_model
 from erel.models.tolerant import TolerantMap
 from erel.wording import Table, counted, duration, share
-
-_NO_ARC = -1
 
 
 class ArcWait(NamedTuple):
@@ -118,44 +116,57 @@ def waits(log: object, model: Model) -> Waits:
     require_model(model)
     clock = clock_of(read_timed(log))
     graph = model.drawn()
-    entries = model.entries if isinstance(model, TolerantMap) else None
-    shown = np.arange(len(clock.symbols))
-    if entries is not None:
-        labels = set(graph.labels)
-        is_shown = np.array([*(name in labels for name in clock.activities), True])
-        shown = np.flatnonzero(is_shown[clock.symbols])
-    taken = _arcs_taken(graph, entries, clock.activities, clock.symbols[shown])
-    # Small integers are sorted in linear time.
-    order = taken.astype(np.min_scalar_type(-len(graph.arcs))).argsort(kind="stable")
-    bounds = taken[order].searchsorted(np.arange(len(graph.arcs) + 1)).tolist()
     found = []
-    for (source, target, _), (first, last) in zip(graph.arcs, pairwise(bounds), strict=True):
-        its = order[first:last]
-        count, median, total = clock.between(shown[its - 1] if source else None, shown[its])
+    for (source, target, _), pairs in zip(graph.arcs, steps_by_arc(clock, model), strict=True):
+        count, median, total = clock.between(*pairs)
         # The arcs of the start and the end take time only where they pass hidden activities.
         if total or (count and source != graph.start and target != graph.end):
             ends = (source, target, graph.label(source), graph.label(target))
             part = total / clock.cycle_time if total else 0.0
             found.append(ArcWait(*ends, count, median, total / count, total, part))
     found.sort(key=lambda arc: -arc.total)
-    working = float(clock.work[shown].sum())
+    working = float(clock.work[~_hidden(clock, model)].sum())
     rest = clock.cycle_time - working - sum(arc.total for arc in found)
     off_map = rest if rest > 1e-12 * clock.cycle_time else 0.0
     return Waits(tuple(found), clock.cases, clock.cycle_time, working, off_map)
+
+
+def steps_by_arc(clock: Clock, model: Model) -> Iterator[tuple[Indices | None, Indices]]:
+    """For each drawn arc, the clock's steps from and to which it is taken; None is the start."""
+    graph, symbols, shown = model.drawn(), clock.symbols, None
+    if (hidden := _hidden(clock, model))[:-1].any():
+        shown = np.flatnonzero(~hidden[symbols])
+        symbols = symbols[shown]
+    entries = model.entries if isinstance(model, TolerantMap) else None
+    taken = _arcs_taken(graph, entries, clock.activities, symbols)
+    # Small integers are sorted in linear time.
+    order = taken.argsort(kind="stable")
+    bounds = np.bincount(taken, minlength=len(graph.arcs) + 1).cumsum().tolist()
+    for arc, (first, last) in zip(graph.arcs, pairwise(bounds), strict=True):
+        earlier, later = order[first:last] - 1, order[first:last]
+        if shown is not None:
+            earlier, later = shown[earlier], shown[later]
+        yield None if arc.source == graph.start else earlier, later
+
+
+def _hidden(clock: Clock, model: Model) -> NDArray[np.bool_]:
+    """Whether the model hides each of the log's activities, and last the end."""
+    hidden = set(model.hidden if isinstance(model, TolerantMap) else ())
+    return np.array([*(name in hidden for name in clock.activities), False])
 
 
 def _arcs_taken(
     graph: ActionGraph,
     entries: tuple[int, ...] | None,
     activities: tuple[str, ...],
-    symbols: NDArray[np.int32],
-) -> Indices:
-    """The arc that each step of some closed variants follows, or _NO_ARC."""
+    symbols: Indices,
+) -> NDArray[np.unsignedinteger[Any]]:
+    """The arc that each step of some closed variants follows, from 1; 0 for none."""
     code = {name: symbol for symbol, name in enumerate((*activities, None))}
     absent, lost = len(code), graph.end
     symbol_of = np.array([absent, *(code.get(name, absent) for name in (*graph.labels, None))])
     sources, targets = np.array([arc[:2] for arc in graph.arcs], np.intp).T
-    numbers = np.zeros((lost + 1, absent + 1), np.int32)
+    numbers = np.zeros((lost + 1, absent + 1), np.min_scalar_type(len(sources)))
     numbers[sources, symbol_of[targets]] = np.arange(1, len(sources) + 1)
 
     copies = np.bincount(symbol_of, minlength=absent + 1)
@@ -166,11 +177,12 @@ def _arcs_taken(
 
     # Only where an activity has copies does the node depend on the one before. Runs of such steps
     # are settled side by side. The last symbol is an end, so it stands before the first.
-    at, is_open = landing[symbols], (copies > 1)[symbols]
+    rows, width = numbers.ravel(), absent + 1
+    row_after = np.append(0, targets * width)
+    at, is_open = (landing * width).take(symbols), (copies > 1).take(symbols)
     wave = np.flatnonzero(is_open & ~np.roll(is_open, 1))
     while len(wave):
-        number = numbers[at[wave - 1], symbols[wave]]
-        at[wave] = np.where(number > 0, targets[number - 1], at[wave])
-        wave = wave[is_open[wave + 1]] + 1
-    taken: Indices = numbers[np.roll(at, 1), symbols].astype(np.intp) + _NO_ARC
-    return taken
+        row = row_after.take(rows.take(at.take(wave - 1) + symbols.take(wave)))
+        at[wave[row > 0]] = row[row > 0]
+        wave = wave[is_open.take(wave + 1)] + 1
+    return rows.take(np.roll(at, 1) + symbols)

@@ -88,7 +88,7 @@ def analyse(
         visits={name: visits[name] for name in order},
         reach={name: min(1.0, float(chain.flow(steps[name])[steps[name]].sum())) for name in order},
         likeliest=tuple((trace, chain.model.probability(trace)) for trace in likeliest),
-        expected_cycle_time=expected_cycle_time(timed, chain) if timed else None,
+        expected_cycle_time=expected_cycle_time(timed, model, chain) if timed else None,
         observed=observe(real, chain.model, likeliest) if real else None,
         waits=waits(timed, model) if timed else None,
         notes=tuple(_notes(model, real is not None, timed is not None)),
@@ -120,9 +120,10 @@ def _notes(model: Model, has_log: bool, is_timed: bool) -> Iterator[str]:
             "that it does not fit, and makes traces that no case had."
         )
     if is_timed:
+        cases = "all cases" if isinstance(model, TolerantMap) else "the cases that fit"
         yield (
-            "The expected cycle time gives each arc its mean time in the cases that fit, whatever "
-            "the hour and the rest of the path. A simulation heeds both, so its mean can differ."
+            f"The expected cycle time gives each arc its mean time in {cases}, whatever the hour "
+            "and the rest of the path. A simulation heeds both, so its mean can differ."
         )
 
 

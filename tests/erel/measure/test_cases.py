@@ -50,6 +50,7 @@ def test_countless_cases_without_ids_are_refused():
         erel.case_costs({("a",): 10**11}, GRAPH)
 
 
+@pytest.mark.filterwarnings("error:.*no case ids")
 @pytest.mark.parametrize("name", ["receipt.csv", "sepsis.xes.gz", "helpdesk.xes.gz"])
 def test_the_mean_bits_and_the_selector_are_the_relevance(shared, name):
     log = erel.read_log(shared / "logs" / name, ids=True)

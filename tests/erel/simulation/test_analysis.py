@@ -133,3 +133,17 @@ def test_a_notebook_shows_names_as_text():
     page = erel.analyse(context_graph(erel.read_log(log)), log=log)._repr_html_()
     assert "<table" in page
     assert "<img" not in page
+
+
+def test_a_tolerant_maps_cycle_time_includes_what_it_hides_in_a_what_if_too(cli, tmp_path):
+    erel.write_model(
+        uncounted_map("ab", [(0, 1), (1, 2), (1, 3), (2, 3)], (), "x"), tmp_path / "m.json"
+    )
+    rows = [
+        f"1,{name},2024-01-01T00:00:{time}" for name, time in zip("axb", (10, 20, 50), strict=True)
+    ]
+    (tmp_path / "log.csv").write_text("\n".join(["case,activity,timestamp", *rows]))
+    files = ["--model", tmp_path / "m.json", "--timing-from", tmp_path / "log.csv"]
+    result = json.loads(cli("erel", "analyse", *files, "--branch", "a", "b", "1", "--json").out)
+    assert (result["expected_cycle_time"], result["what_if"]["expected_cycle_time"]) == (20, 40)
+    assert "hides 'x'" in cli("erel", "analyse", *files, "--remove", "x").err
