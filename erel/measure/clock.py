@@ -1,18 +1,27 @@
-"""A log's timestamps, laid out so that the time between two steps of a variant is quick to find."""
+"""A log's timestamps, laid out so that the time between two steps of a trace is quick to find."""
 
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import LogError
-from erel.log import Cases, EventLog, closed_symbols, has_times
+from erel.log import Cases, EventLog, has_times
+from erel.measure.prefixes import Indices, prefixes_of, ranges
 from erel.readers import read_log
 
 _SECOND = 1e6  # in microseconds, which floats hold exactly for 285 years
 
-Indices = NDArray[np.intp]
 Floats = NDArray[np.float64]
+
+
+class Gaps(NamedTuple):
+    """How many times were measured, and their median and sum in seconds."""
+
+    steps: int
+    median: float
+    total: float
 
 
 def read_timed(source: object) -> EventLog:
@@ -27,91 +36,92 @@ def read_timed(source: object) -> EventLog:
 
 
 class Clock:
-    """A log's times by step, which is one event, or the end, of one variant.
+    """A log's times by prefix. They count from each case's beginning, which the empty prefix has.
 
-    The times of the cases at step i lie together, from `firsts[i]`, and count from each case's
-    beginning. An end has the time of the case's last event.
+    An end has the time of the case's last event.
 
-    symbols, sizes: (steps,) each step's activity or end, and how many cases take it.
     work: (activities + 1,) the seconds that cases spend within each activity, and the end.
     cases, cycle_time: the cases with a timestamp, and the sum of their lengths in seconds.
     """
 
     def __init__(self, log: EventLog) -> None:
         assert log.cases is not None
-        self.activities = log.activities
-        symbols, offsets = closed_symbols(log)
-        self.symbols = symbols.astype(np.intp)
-        self.sizes = np.repeat(log.counts, log.lengths + 1)
-        self.firsts = np.cumsum(self.sizes) - self.sizes
-        # The sum of some steps' random marks tells their set from any other.
-        self._marks = np.random.default_rng(0).bit_generator.random_raw(len(symbols))
-        self._known: dict[tuple[int | None, int, bool], tuple[int, float, float]] = {}
+        self.activities, self.prefixes = log.activities, prefixes_of(log)
+        tree = self.prefixes
+        # The time of the case of rank r at prefix p lies at `_bases[p] + r`.
+        blocks = np.cumsum(tree.sizes) - tree.sizes
+        self._bases = blocks - tree.firsts
+        # The sum of some prefixes' random marks tells their set from any other.
+        self._marks = np.random.default_rng(0).bit_generator.random_raw(len(blocks))
+        self._known: dict[tuple[int, int], Gaps] = {}
 
         variants, times, starts = log.cases.variants, log.cases.times, log.cases.starts
-        rank = np.empty(len(variants), np.intp)
-        rank[variants.argsort(kind="stable")] = _ranges(np.zeros_like(log.counts), log.counts)
+        ranks = tree.variants.argsort()[variants].argsort(kind="stable").argsort()
         filled = log.lengths[variants] > 0
-        variants, rank = variants[filled], rank[filled]
-        lengths = log.lengths[variants]
-        heads = np.cumsum(lengths) - lengths
-        places = self.firsts[_ranges(offsets[variants], lengths)] + np.repeat(rank, lengths)
-        end_places = self.firsts[offsets[variants + 1] - 1] + rank
+        variants, ranks = variants[filled], ranks[filled]
+        lengths, offsets = log.lengths[variants], log.offsets[variants] + variants
+        heads, bases = np.cumsum(lengths) - lengths, self._bases[tree.of_symbol]
+        places = bases[ranges(offsets, lengths)] + np.repeat(ranks, lengths)
         starts = times if starts is None else np.where(np.isnat(starts), times, starts)
         origins = np.repeat(np.fmin.reduceat(starts, heads), lengths)
 
         def laid_out(values: Floats, at_the_end: Floats) -> Floats:
-            result = np.full(int(self.sizes.sum()), np.nan)
-            result[places], result[end_places] = values, at_the_end
+            result = np.full(int(tree.sizes.sum()), np.nan)
+            result[ranks], result[places] = 0, values
+            result[bases[offsets + lengths] + ranks] = at_the_end
             return result
 
         ended = (times - origins) / np.timedelta64(1, "us")
         spans, lasts = np.fmax.reduceat(ended, heads), ended[heads + lengths - 1]
         self.cases = int(np.isfinite(spans).sum())
-        self.ends = self.starts = laid_out(ended, lasts)
+        self._ends = self._starts = laid_out(ended, lasts)
         self.work = np.zeros(len(log.activities) + 1)
         before = np.roll(ended, 1)
         before[heads] = 0
         if starts is not times:
             began = (starts - origins) / np.timedelta64(1, "us")
             began[heads] = 0
-            self.starts = laid_out(began, lasts)
+            self._starts = laid_out(began, lasts)
             # Work that overlaps the event before is counted once.
-            work = laid_out(ended - np.fmax(began, before), lasts * 0)
-            np.add.at(self.work, symbols, np.add.reduceat(np.fmax(work, 0), self.firsts) / _SECOND)
+            work = np.fmax(laid_out(ended - np.fmax(began, before), lasts * 0), 0)
+            np.add.at(self.work, tree.symbols, np.add.reduceat(work, blocks) / _SECOND)
         # In file order a clock may run backwards, and the same time then passes twice.
         passed = np.add.reduceat(np.fmax(ended - before, 0), heads)
         self.cycle_time = float(np.fmax(spans, passed).sum()) / _SECOND
 
-    def between(
-        self, earlier: Indices | None, later: Indices, *, with_work: bool = False
-    ) -> tuple[int, float, float]:
-        """The count, median and sum of the seconds between pairs of steps; None is the beginning.
+    def waits(self, earlier: Indices, later: Indices) -> Gaps:
+        """From the end of each earlier prefix's last event to the start of the later one's.
 
-        They run to the start of the later step or, `with_work`, to its end.
-        Most arcs of a frontier's models are taken by the same steps as in another model, so the
-        events are looked at only for pairs that are new.
+        Most arcs of a frontier's models are taken by the same prefixes as in another model, so
+        the events are looked at only for pairs that are new.
         """
-        since = None if earlier is None else int(self._marks.take(earlier).sum())
-        key = since, int(self._marks.take(later).sum()), with_work
+        key = int(self._marks.take(earlier).sum()), int(self._marks.take(later).sum())
         if key not in self._known:
-            sizes = self.sizes[later]
-            gaps = (self.ends if with_work else self.starts)[_ranges(self.firsts[later], sizes)]
-            if earlier is not None:
-                gaps -= self.ends[_ranges(self.firsts[earlier], sizes)]
-            gaps = np.maximum(gaps[~np.isnan(gaps)], 0)
-            gaps.sort()
-            count = len(gaps)
-            median = float(gaps[count // 2] + gaps[(count - 1) // 2]) / 2 if count else 0.0
-            self._known[key] = count, median / _SECOND, float(gaps.sum()) / _SECOND
+            self._known[key] = _summed_up(self._gaps(earlier, later, self._starts))
         return self._known[key]
 
+    def delays(
+        self, earlier: Indices, later: Indices, cases: NDArray[np.bool_] | None = None
+    ) -> Gaps:
+        """As `waits`, but from end to end, and only for the `cases` that are marked, by rank."""
+        gaps, tree = self._gaps(earlier, later, self._ends), self.prefixes
+        if cases is not None:
+            gaps = gaps[cases[ranges(tree.firsts[later], tree.sizes[later])]]
+        return _summed_up(gaps)
 
-def _ranges(firsts: NDArray[np.int64], sizes: NDArray[np.int64]) -> Indices:
-    """The ranges with these first numbers and sizes, one after another."""
-    numbers = np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes)
-    numbers += np.arange(len(numbers))
-    return numbers
+    def _gaps(self, earlier: Indices, later: Indices, until: Floats) -> Floats:
+        firsts, sizes = self.prefixes.firsts[later], self.prefixes.sizes[later]
+        gaps = until.take(ranges(self._bases[later] + firsts, sizes))
+        gaps -= self._ends.take(ranges(self._bases[earlier] + firsts, sizes))
+        return gaps
+
+
+def _summed_up(gaps: Floats) -> Gaps:
+    known = np.maximum(gaps[~np.isnan(gaps)], 0)
+    known.sort()
+    count = len(known)
+    median = float(known[count // 2] + known[(count - 1) // 2]) / 2 if count else 0.0
+    return Gaps(count, median / _SECOND, float(known.sum()) / _SECOND)
 
 
 # A log is usually timed on many models. Equal logs may differ in their times: the key is `cases`.

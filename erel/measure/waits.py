@@ -9,13 +9,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.measure.clock import Clock, Indices, clock_of, read_timed
-from erel.models.graph import ActionGraph
+from erel.measure.clock import Clock, clock_of, read_timed
+from erel.measure.prefixes import Indices
 from erel.models.model import Model, require_model
 from erel.models.tolerant import TolerantMap
 from erel.wording import Table, counted, duration, share
@@ -118,7 +118,7 @@ def waits(log: object, model: Model) -> Waits:
     graph = model.drawn()
     found = []
     for (source, target, _), pairs in zip(graph.arcs, steps_by_arc(clock, model), strict=True):
-        count, median, total = clock.between(*pairs)
+        count, median, total = clock.waits(*pairs)
         # The arcs of the start and the end take time only where they pass hidden activities.
         if total or (count and source != graph.start and target != graph.end):
             ends = (source, target, graph.label(source), graph.label(target))
@@ -131,58 +131,35 @@ def waits(log: object, model: Model) -> Waits:
     return Waits(tuple(found), clock.cases, clock.cycle_time, working, off_map)
 
 
-def steps_by_arc(clock: Clock, model: Model) -> Iterator[tuple[Indices | None, Indices]]:
-    """For each drawn arc, the clock's steps from and to which it is taken; None is the start."""
-    graph, symbols, shown = model.drawn(), clock.symbols, None
-    if (hidden := _hidden(clock, model))[:-1].any():
-        shown = np.flatnonzero(~hidden[symbols])
-        symbols = symbols[shown]
-    entries = model.entries if isinstance(model, TolerantMap) else None
-    taken = _arcs_taken(graph, entries, clock.activities, symbols)
-    # Small integers are sorted in linear time.
-    order = taken.argsort(kind="stable")
-    bounds = np.bincount(taken, minlength=len(graph.arcs) + 1).cumsum().tolist()
-    for arc, (first, last) in zip(graph.arcs, pairwise(bounds), strict=True):
-        earlier, later = order[first:last] - 1, order[first:last]
-        if shown is not None:
-            earlier, later = shown[earlier], shown[later]
-        yield None if arc.source == graph.start else earlier, later
+def steps_by_arc(clock: Clock, model: Model) -> Iterator[tuple[Indices, Indices]]:
+    """For each drawn arc, the prefixes after which cases enter it, and those that it leads to."""
+    graph, tree, hidden = model.drawn(), clock.prefixes, _hidden(clock, model)
+    code = {name: symbol for symbol, name in enumerate((*clock.activities, None))}
+    absent, lost = len(code), graph.end
+    symbol_of = np.array([absent, *(code.get(name, absent) for name in (*graph.labels, None))])
+    sources, targets = np.array([arc[:2] for arc in graph.arcs], np.intp).T
+
+    if isinstance(model, TolerantMap):
+        landings = np.array(model.entries, np.intp)
+    else:
+        landings = np.flatnonzero(np.bincount(symbol_of)[symbol_of] == 1)
+    next_node = np.full((lost + 1, absent + 1), lost, np.int32)
+    next_node[:, symbol_of[landings]] = landings
+    next_node[:, np.flatnonzero(hidden)] = np.arange(lost + 1)[:, None]
+    next_node[sources, symbol_of[targets]] = targets
+    # Arcs count from 1, in a type so small that they are sorted in linear time.
+    arc_of = np.zeros(next_node.shape, np.min_scalar_type(len(sources)))
+    arc_of[sources, symbol_of[targets]] = np.arange(1, len(sources) + 1)
+
+    taken = arc_of.take(tree.states(next_node).take(tree.parents) * (absent + 1) + tree.symbols)
+    taken[0] = 0
+    later = taken.argsort(kind="stable")
+    earlier = (tree.earlier(hidden) if hidden.any() else tree.parents).take(later)
+    for first, last in pairwise(np.bincount(taken, minlength=len(sources) + 1).cumsum().tolist()):
+        yield earlier[first:last], later[first:last]
 
 
 def _hidden(clock: Clock, model: Model) -> NDArray[np.bool_]:
     """Whether the model hides each of the log's activities, and last the end."""
     hidden = set(model.hidden if isinstance(model, TolerantMap) else ())
     return np.array([*(name in hidden for name in clock.activities), False])
-
-
-def _arcs_taken(
-    graph: ActionGraph,
-    entries: tuple[int, ...] | None,
-    activities: tuple[str, ...],
-    symbols: Indices,
-) -> NDArray[np.unsignedinteger[Any]]:
-    """The arc that each step of some closed variants follows, from 1; 0 for none."""
-    code = {name: symbol for symbol, name in enumerate((*activities, None))}
-    absent, lost = len(code), graph.end
-    symbol_of = np.array([absent, *(code.get(name, absent) for name in (*graph.labels, None))])
-    sources, targets = np.array([arc[:2] for arc in graph.arcs], np.intp).T
-    numbers = np.zeros((lost + 1, absent + 1), np.min_scalar_type(len(sources)))
-    numbers[sources, symbol_of[targets]] = np.arange(1, len(sources) + 1)
-
-    copies = np.bincount(symbol_of, minlength=absent + 1)
-    landing = np.full(absent + 1, lost)
-    nodes = np.flatnonzero(copies[symbol_of] == 1) if entries is None else np.array(entries, int)
-    landing[symbol_of[nodes]] = nodes
-    landing[code[None]] = graph.start
-
-    # Only where an activity has copies does the node depend on the one before. Runs of such steps
-    # are settled side by side. The last symbol is an end, so it stands before the first.
-    rows, width = numbers.ravel(), absent + 1
-    row_after = np.append(0, targets * width)
-    at, is_open = (landing * width).take(symbols), (copies > 1).take(symbols)
-    wave = np.flatnonzero(is_open & ~np.roll(is_open, 1))
-    while len(wave):
-        row = row_after.take(rows.take(at.take(wave - 1) + symbols.take(wave)))
-        at[wave[row > 0]] = row[row > 0]
-        wave = wave[is_open.take(wave + 1)] + 1
-    return rows.take(np.roll(at, 1) + symbols)

@@ -1,21 +1,18 @@
 """A model's mean cycle time, from the mean time of each of its steps in a log."""
 
 import warnings
-from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import EventLog
-from erel.measure.clock import Indices, clock_of
+from erel.measure.clock import Gaps, clock_of
 from erel.measure.replay import replay
 from erel.measure.waits import steps_by_arc
 from erel.models.chain import Chain
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
-
-Pairs = tuple[Indices | None, Indices]
 
 
 def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
@@ -28,36 +25,39 @@ def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
     Raises `LogError` if no case has two timestamps in a row.
     """
     clock, graph, is_tolerant = clock_of(log), model.drawn(), isinstance(model, TolerantMap)
-    symbols, code = clock.symbols, {name: symbol for symbol, name in enumerate(log.activities)}
-    is_event, before = symbols < len(code), np.roll(symbols, 1)
-    is_later = is_event & np.roll(is_event, 1)
-    own = list(steps_by_arc(clock, model))
+    tree, code = clock.prefixes, {name: symbol for symbol, name in enumerate(log.activities)}
+    symbols, before = tree.symbols, tree.symbols[tree.parents]
+    is_later = (symbols < len(code)) & (tree.parents > 0)
+    fitting = None
     if not is_tolerant:
-        fitting = np.repeat(replay(log, graph).fits, log.lengths + 1)
-        own = [(a if a is None else a[fitting[b]], b[fitting[b]]) for a, b in own]
-    arcs = [pair for pair in zip(graph.arcs, own, strict=True) if pair[0].frequency > 0]
+        fitting = np.repeat(replay(log, graph).fits[tree.variants], log.counts[tree.variants])
+    pairs = zip(graph.arcs, steps_by_arc(clock, model), strict=True)
+    arcs = [(arc, steps) for arc, steps in pairs if arc.frequency > 0]
 
-    def similar(source: str, target: str) -> Iterator[Pairs]:
-        named: NDArray[np.bool_] = is_later & (symbols == code.get(target, -1))
-        for chosen in (named & (before == code.get(source, -1)), named, is_later):
-            yield np.flatnonzero(chosen) - 1, np.flatnonzero(chosen)
+    @cache
+    def borrowed(source: str | None, target: str | None) -> Gaps:
+        named = is_later if target is None else is_later & (symbols == code.get(target, -1))
+        later = np.flatnonzero(
+            named if source is None else named & (before == code.get(source, -1))
+        )
+        if (gaps := clock.delays(tree.parents[later], later)).steps:
+            return gaps
+        if target is None:
+            raise LogError("no case of the log to learn times from has two timestamps in a row")
+        return borrowed(None, None if source is None else target)
 
     total, borrowers, between = 0.0, 0, 0
     for index, uses in zip(chain.origins.tolist(), chain.flow().tolist(), strict=True):
-        arc, pairs = arcs[index]
-        count, _, seconds = clock.between(*pairs, with_work=True)
-        source, target = graph.label(arc.source), graph.label(arc.target)
+        arc, steps = arcs[index]
+        gaps, ends = (
+            clock.delays(*steps, fitting),
+            (graph.label(arc.source), graph.label(arc.target)),
+        )
         # The arcs of the start and the end take time only by a first event's work, or hidden ones.
-        if source is not None and target is not None:
-            between, borrowers = between + 1, borrowers + (not count)
-            lent = (clock.between(*each, with_work=True) for each in similar(source, target))
-            while not count:
-                if (figures := next(lent, None)) is None:
-                    raise LogError(
-                        "no case of the log to learn times from has two timestamps in a row"
-                    )
-                count, _, seconds = figures
-        total += uses * seconds / max(count, 1)
+        if None not in ends:
+            between, borrowers = between + 1, borrowers + (not gaps.steps)
+            gaps = gaps if gaps.steps else borrowed(*ends)
+        total += uses * gaps.total / max(gaps.steps, 1)
     if borrowers:
         warnings.warn(
             f"The log gives no delays for {borrowers} of the {between} arcs between activities, as "
