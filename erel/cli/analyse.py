@@ -16,6 +16,7 @@ from erel.formats import read_model, write_model
 from erel.models.graph import ActionGraph
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
+from erel.readers.preparation import preparation_notes
 from erel.simulation.analysis import Analysis, analyse
 from erel.simulation.analysis_tables import tables, verdict
 
@@ -92,7 +93,9 @@ def command(
             print_table(table)
         for sentence in verdict(analyses[0]):
             click.echo(printable(sentence))
-    for text in analyses[0].notes:
+    # The first notes are on how the log was prepared, which reading it has told with flags.
+    told = len(preparation_notes(log, [(path, models[0])])) if log else 0
+    for text in analyses[0].notes[told:]:
         note(f"note: {text}")
     if source is None:
         note("note: --log FILE puts a log's figures beside the model's.")

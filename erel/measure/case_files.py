@@ -34,7 +34,7 @@ def write_cases(
     """
     require_model(model)
     table_ending(path)
-    write_table(case_table(read_with_ids(log), model, background), path)
+    write_table(case_table(read_with_ids(log, model), model, background), path)
 
 
 def table_ending(path: StrPath) -> str:

@@ -11,6 +11,7 @@ from erel.measure.background_names import Background
 from erel.measure.relevance import variant_fits
 from erel.models.model import Model, require_model
 from erel.readers import read_log
+from erel.readers.preparation import preparation_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,18 +40,19 @@ def case_costs(log: object, model: Model, background: Background = "uniform") ->
     import pandas as pd
 
     require_model(model)
-    table = case_table(read_with_ids(log), model, background)
+    table = case_table(read_with_ids(log, model), model, background)
     frame = pd.DataFrame({column.name: column.to_numpy() for column in table})
     return frame.astype({"leaves_at": "Int64"})
 
 
-def read_with_ids(source: object) -> EventLog:
-    """The log, with its cases' ids if it has any."""
-    if not isinstance(source, EventLog):
-        return read_log(source, ids=True)
-    if source.cases is None or source.cases.ids is None:
+def read_with_ids(source: object, model: Model) -> EventLog:
+    """The log, with its cases' ids. Warns if it was read without, or not as the model's was."""
+    log = source if isinstance(source, EventLog) else read_log(source, ids=True)
+    if log is source and (log.cases is None or log.cases.ids is None):
         warnings.warn("A log keeps its case ids only if it is read with ids=True.", stacklevel=3)
-    return source
+    for text in preparation_notes(log, [("", model)]):
+        warnings.warn(text, stacklevel=3)
+    return log
 
 
 def case_table(log: EventLog, model: Model, background: Background) -> "pl.DataFrame":

@@ -16,6 +16,7 @@ from erel.models.chain import Chain, chain_of
 from erel.models.model import Model, require_model
 from erel.models.tolerant import TolerantMap
 from erel.readers import read_log
+from erel.readers.preparation import preparation_notes
 from erel.simulation.cycle_time import expected_cycle_time
 from erel.simulation.differences import Difference, large_differences
 from erel.wording import share
@@ -81,6 +82,7 @@ def analyse(
     likeliest = _likeliest(chain, top)
     real = _read(log, timing_from, chain)
     timed = real if real is not None and has_times(real) else None
+    unlike = preparation_notes(real, [("", model)]) if real else ()
     return Analysis(
         expected_length=float(flow[chain.moves].sum()),
         # A trace has one path, so its bits are the sum of its steps' bits.
@@ -91,7 +93,7 @@ def analyse(
         expected_cycle_time=expected_cycle_time(timed, model, chain) if timed else None,
         observed=observe(real, chain.model, likeliest) if real else None,
         waits=waits(timed, model) if timed else None,
-        notes=tuple(_notes(model, real is not None, timed is not None)),
+        notes=(*unlike, *_notes(model, real is not None, timed is not None)),
     )
 
 
