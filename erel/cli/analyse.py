@@ -1,6 +1,7 @@
 """`erel analyse`."""
 
 import json
+import textwrap
 from dataclasses import asdict, replace
 from functools import wraps
 from typing import Any
@@ -17,8 +18,10 @@ from erel.models.graph import ActionGraph
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
 from erel.readers.preparation import preparation_notes
-from erel.simulation.analysis import Analysis, analyse
+from erel.simulation.analysis import Analysis, analyse, require_map
 from erel.simulation.analysis_tables import tables, verdict
+
+_WIDTH = 88
 
 
 def _timing_from(callback: Callback) -> Callback:
@@ -72,7 +75,7 @@ def command(
     models = [read_model(path)]
     with naming(model=path):
         # A Petri net that has no map is refused before a long log is read.
-        models[0].drawn()
+        require_map(models[0])
         if branches or removals:
             models.append(changed(models[0], branches, removals))
     log = source.read(timestamps=True, models=[(path, models[0])]) if source else None
@@ -92,7 +95,7 @@ def command(
         for table in tables(analyses, [model.drawn() for model in models]):
             print_table(table)
         for sentence in verdict(analyses[0]):
-            click.echo(printable(sentence))
+            click.echo(printable(textwrap.fill(sentence, _WIDTH, break_on_hyphens=False)))
     # The first notes are on how the log was prepared, which reading it has told with flags.
     told = len(preparation_notes(log, [(path, models[0])])) if log else 0
     for text in analyses[0].notes[told:]:

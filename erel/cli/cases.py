@@ -9,7 +9,7 @@ from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import check_distinct, naming
 from erel.cli.options import background_option
 from erel.cli.tables import print_table
-from erel.cli.terminal import printable
+from erel.cli.terminal import note, printable
 from erel.measure.background_names import Background
 from erel.measure.case_files import table_ending, write_table
 from erel.measure.cases import case_table
@@ -22,13 +22,13 @@ _CASES_SHOWN = 5
 
 
 @click.command("cases")
-@log_options()
 @click.option("--model", "path", metavar="FILE", required=True, help="The model to hold them to.")
 @click.option("--out", metavar="FILE", help="The table to write: .csv, .csv.gz, .parquet or .xlsx.")
 @click.option(
     "--top", type=click.IntRange(min=1), default=10, help="How many deviations to sum up."
 )
 @background_option
+@log_options()
 def command(
     source: LogSource, path: str, out: str | None, top: int, background: Background
 ) -> None:
@@ -50,13 +50,20 @@ def command(
     if places:
         print_table(_deviations(places, top, log.traces, getattr(model, "hidden", ())))
     deviating, mean = table["leaves_at"].count(), table["bits"].to_numpy().mean()
-    counts = "Every detour counts" if table["detours"].sum() else "Only a case's first one counts"
+    counts = (
+        "Every detour counts" if table["detours"].sum() else "Only a case's first deviation counts"
+    )
     extra = "the selector" if background == "uniform" else "the selector and the prelude"
     click.echo(
         f"{deviating:,} of {counted(log.traces, 'case')} ({share(deviating / log.traces)}) "
         f"deviate from the model.{f' {counts} above.' if places else ''}\n"
         f"A case costs {mean:.3f} bits on average; with {extra}, the relevance is {score.bits:.3f}."
     )
+    if score.coverage < 1 and background == "uniform":
+        note(
+            "note: A case that does not fit costs by its length alone. A tolerant map, such as "
+            "overview.json, weighs each of its deviations."
+        )
     if out is not None:
         click.echo(printable(f"Wrote {counted(log.traces, 'case')} to {out}"))
 
@@ -67,11 +74,15 @@ def _costliest(table: "pl.DataFrame") -> Table:
             row["case"],
             f"{row['events']:,}",
             f"{row['bits']:,.1f}",
-            f"{row['detours']:,}" if row["fits"] else "does not fit",
+            counted(row["detours"], "detour")
+            if row["detours"]
+            else "fits"
+            if row["fits"]
+            else "does not fit",
         )
         for row in table.head(_CASES_SHOWN).iter_rows(named=True)
     ]
-    return Table(("costliest cases", "events", "bits", "detours"), rows)
+    return Table(("costliest cases", "events", "bits", ""), rows)
 
 
 def _deviations(

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from erel.errors import ErelError, LogError
+from erel.errors import ErelError, LogError, ModelError
 from erel.log import EventLog, Trace, has_times
 from erel.measure.clock import read_timed
 from erel.measure.observed import Observed, observe
@@ -73,7 +73,7 @@ def analyse(
         raise ErelError(f"top is {top}; give a whole number from 0")
     if log is not None and timing_from is not None and log is not timing_from:
         raise ErelError("log and timing_from both name the log to compare with; give only one")
-    require_model(model)
+    require_map(model)
     chain = chain_of(model.drawn() if isinstance(model, TolerantMap) else model)
     flow = chain.flow()
     steps = {name: chain.symbols == symbol for symbol, name in enumerate(chain.activities)}
@@ -95,6 +95,18 @@ def analyse(
         waits=waits(timed, model) if timed else None,
         notes=(*unlike, *_notes(model, real is not None, timed is not None)),
     )
+
+
+def require_map(model: Model) -> None:
+    """Raise `ModelError` unless the model has a map, in which each trace has one path."""
+    require_model(model)
+    try:
+        model.drawn()
+    except ModelError as error:
+        raise ModelError(
+            f"this {model.kind} cannot be analysed, since no process map has its probabilities; "
+            "`erel simulate` draws its cases, and `erel score` and `erel cases` hold it to a log"
+        ) from error
 
 
 def _read(log: object, timing_from: object, chain: Chain) -> EventLog | None:

@@ -38,7 +38,7 @@ def test_a_petri_net_has_the_activity_after_which_no_run_can_follow():
         (None, None, "b", 3, 3),
         (None, None, None, 1, 1),
     ]
-    with pytest.raises(erel.ModelError, match="needs a process map"):
+    with pytest.raises(erel.ModelError, match="Petri net cannot be analysed"):
         erel.analyse(net)
 
 
