@@ -1,11 +1,15 @@
 """`erel retune`."""
 
+import warnings
+
 import click
 
-from erel import read_model, relevance, retune, write_model
+from erel import TolerantMap, relevance, retune, write_model
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
+from erel.cli.net_options import as_net_option, given_model
 from erel.cli.terminal import printable
+from erel.formats import format_for
 from erel.wording import share
 
 
@@ -15,19 +19,27 @@ from erel.wording import share
 @click.option(
     "--out", required=True, metavar="FILE", help="Where to write it; format by extension."
 )
-def command(source: LogSource, path: str, out: str) -> None:
+@as_net_option
+def command(source: LogSource, path: str, out: str, as_net: bool) -> None:
     """Give a model the probabilities that encode a log best.
 
-    Frequencies are counted over the traces that fit; what none of them uses is dropped.
+    Frequencies are counted over the traces that fit; what none of them uses is dropped. A tolerant
+    map is counted over all traces. A Petri net stays the same net, with new weights.
     """
-    model, log = read_model(path), source.read()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*transitions have no weight")
+        model = given_model(path, as_net=as_net)
+    format_for(out, model=model)
+    log = source.read(models=[(path, model)])
     with naming(model=path):
         tuned = retune(log, model)
+        before, after = relevance(log, model), relevance(log, tuned)
     write_model(tuned, out)
-    before, after = relevance(log, model), relevance(log, tuned)
+    unit = f" ({tuned.size_unit})" if tuned.size_note else ""
+    drawn = f", on the map {share(tuned.on_map)}" if isinstance(tuned, TolerantMap) else ""
     click.echo(
         printable(
             f"{out}: {before.bits:.3f} → {after.bits:.3f} bits per trace, "
-            f"size {model.size} → {tuned.size}, coverage {share(after.coverage)}"
+            f"size {model.size} → {tuned.size}{unit}, coverage {share(after.coverage)}{drawn}"
         )
     )

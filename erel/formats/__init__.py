@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 
 from erel.errors import ModelError
 from erel.files import StrPath, write_text
+from erel.formats.drawn_arcs import without_detours
 from erel.formats.opening import decode, refusal
 from erel.formats.petri.net import simplest
 from erel.formats.petri.pm4py_net import from_petri_net, is_pm4py_net
@@ -22,11 +24,16 @@ _COMMENTS = r"(?:\s*+#[^\n]*\n)*+\s*"
 
 
 class Format(NamedTuple):
-    """A file format. `signature` matches how its files begin; without one it is only written."""
+    """A file format. `signature` matches how its files begin; without one it is only written.
+
+    detours, nets: whether it holds a tolerant map's detours, and any Petri net.
+    """
 
     extension: str
     module_name: str
     signature: str | None = None
+    detours: bool = False
+    nets: bool = False
 
     @property
     def module(self) -> ModuleType:
@@ -35,11 +42,18 @@ class Format(NamedTuple):
 
 
 FORMATS = (
-    Format(".json", "graph_json", r'\s*[{/].*"(nodes|arcs|format)"\s*:'),
-    Format(".sdfa", "sdfa_json", r'\s*([{/].*"(initialState|transitions)"\s*:|\[\s*[{\]])'),
+    Format(".json", "graph_json", r'\s*[{/].*"(nodes|arcs|format)"\s*:', detours=True),
+    Format(
+        ".sdfa",
+        "sdfa_json",
+        r'\s*([{/].*"(initialState|transitions)"\s*:|\[\s*[{\]])',
+        detours=True,
+    ),
     Format(".sdfm", "sdfm", rf"(?i){_COMMENTS}stochastic\s+directly\s+follows\s+model"),
-    Format(".slpn", "petri.slpn", rf"(?i){_COMMENTS}stochastic\s+labelled\s+Petri\s+net"),
-    Format(".pnml", "petri.pnml", r"\s*(<.*)?<([\w.-]+:)?pnml[\s>]"),
+    Format(
+        ".slpn", "petri.slpn", rf"(?i){_COMMENTS}stochastic\s+labelled\s+Petri\s+net", nets=True
+    ),
+    Format(".pnml", "petri.pnml", r"\s*(<.*)?<([\w.-]+:)?pnml[\s>]", nets=True),
     Format(".dfg", "dfg", r"\s*[0-9]+[^\S\n]*\n"),
     Format(".bpmn", "bpmn.process"),
     Format(".graphml", "graphml"),
@@ -55,6 +69,8 @@ def read_model(path: StrPath | Any, *, as_net: bool = False) -> Model:
     """
     if isinstance(path, str | os.PathLike):
         model = _read_file(path)
+        for note in model.notes if isinstance(model, PetriNet) else ():
+            warnings.warn(f"{path}: {note}", stacklevel=2)
     elif is_pm4py_net(path):
         model = from_petri_net(*(path if isinstance(path, tuple | list) else [path]))
     else:
@@ -89,11 +105,13 @@ def write_model(model: Model, path: StrPath, *, timing_from: EventLog | None = N
     """Write the model in the format that the path's extension names, and return the files written.
 
     Beside `x.bpmn` goes `x.prosimos.json`, with the branch probabilities and with the times of
-    the log `timing_from`. A file appears whole or not at all.
+    the log `timing_from`. A file appears whole or not at all. A warning says so if the
+    format keeps only a tolerant map's drawn arcs.
     Raises `ModelError` if there is no such format or it cannot hold the model.
     """
     require_model(model)
-    found = format_for(path, timed=timing_from is not None)
+    found = format_for(path, timed=timing_from is not None, model=model)
+    held = model if found.detours else without_detours(model, f"{path}: this format")
     try:
         if found.extension == ".bpmn":
             from erel.formats.bpmn.prosimos import scenario
@@ -101,7 +119,7 @@ def write_model(model: Model, path: StrPath, *, timing_from: EventLog | None = N
             diagram, parameters = scenario(model, timing_from)
             texts = {Path(path): diagram, Path(path).with_suffix(".prosimos.json"): parameters}
         else:
-            texts = {Path(path): found.module.dumps(model)}
+            texts = {Path(path): found.module.dumps(held)}
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
     for file, text in texts.items():
@@ -109,8 +127,11 @@ def write_model(model: Model, path: StrPath, *, timing_from: EventLog | None = N
     return list(texts)
 
 
-def format_for(path: StrPath, *, timed: bool = False) -> Format:
-    """The format to write under this name. Raises `ModelError` if none is, or it holds no times."""
+def format_for(path: StrPath, *, timed: bool = False, model: Model | None = None) -> Format:
+    """The format to write under this name.
+
+    Raises `ModelError` if none is, or it holds no times, or the model is a net that it cannot hold.
+    """
     extension = Path(path).suffix.lower()
     found = next((known for known in FORMATS if known.extension == extension), None)
     if found is None:
@@ -121,6 +142,11 @@ def format_for(path: StrPath, *, timed: bool = False) -> Format:
         )
     if timed and extension != ".bpmn":
         raise ModelError(f"{path}: only .bpmn keeps times; use it, or leave out --timing-from")
+    if isinstance(model, PetriNet) and not found.nets:
+        try:
+            model.to_graph()
+        except ModelError as error:
+            raise ModelError(f"{path}: {error}") from None
     return found
 
 

@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from erel.errors import ModelError
+from erel.formats.drawn_arcs import without_detours
 from erel.formats.lines import Lines
 from erel.formats.values import activity, number, simple
 from erel.models.graph import ActionGraph, arcs_of
-from erel.models.model import Model, require_model
+from erel.models.model import Model
 from erel.wording import quoted
 
 _LARGEST_SCALE = 10**15
@@ -21,8 +22,7 @@ def to_dfg(model: Model) -> tuple[dict[tuple[str, str], int], dict[str, int], di
 
     Raises `ModelError` for split nodes or an empty trace, which the triple cannot hold.
     """
-    require_model(model)
-    graph = model.drawn()
+    graph = without_detours(model, "pm4py's directly-follows graph").drawn()
     if graph.is_split:
         label, nodes = Counter(graph.labels).most_common(1)[0]
         raise ModelError(

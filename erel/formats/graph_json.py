@@ -7,9 +7,10 @@ from typing import Any
 
 from erel.errors import ModelError
 from erel.formats import node_link, tolerant_json
+from erel.formats.integer_frequencies import LARGEST, as_integers
 from erel.formats.json_text import entries, member, parse
 from erel.formats.values import activity, number, whole
-from erel.models.graph import ActionGraph
+from erel.models.graph import ActionGraph, Number
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
 from erel.wording import quoted
@@ -18,19 +19,29 @@ FORMAT = "erel-graph"
 # A file has the lowest version that can hold its model, so that older readers take what they can.
 STRICT_VERSION, VERSION = 1, 2
 
+_Arc = tuple[Hashable, Hashable, Number]
+
 
 def to_document(model: Model) -> dict[str, Any]:
     """The model as the JSON object of a model file."""
-    graph = model.drawn()
-    nodes = zip(node_link.node_labels(graph), node_link.node_frequencies(graph), strict=True)
-    arcs = zip(graph.arcs, node_link.frequencies(graph), strict=True)
+    graph, is_tolerant = model.drawn(), isinstance(model, TolerantMap)
+    exact = node_link.frequencies(graph)
+    # Entropia cannot read a tolerant map anyway, and its arcs must stay in scale with `other`.
+    written = exact if is_tolerant else as_integers([arc.source for arc in graph.arcs], exact)
+    totals = node_link.node_frequencies(graph, written)
+    nodes = zip(node_link.node_labels(graph), totals, strict=True)
     document = {
         "format": FORMAT,
         "version": STRICT_VERSION,
         **({} if graph.coverage is None else {"coverage": float(graph.coverage)}),
         **({} if graph.preparation is None else {"preparation": dict(graph.preparation)}),
-        "nodes": [{"id": i, "label": label, "freq": n} for i, (label, n) in enumerate(nodes)],
-        "arcs": [{"from": int(arc.source), "to": int(arc.target), "freq": n} for arc, n in arcs],
+        "nodes": [
+            {"id": i, "label": label, "freq": min(n, LARGEST)} for i, (label, n) in enumerate(nodes)
+        ],
+        "arcs": [
+            {"from": int(source), "to": int(target), "freq": n, **({"exact": x} if x != n else {})}
+            for (source, target, _), n, x in zip(graph.arcs, written, exact, strict=True)
+        ],
     }
     if isinstance(model, TolerantMap):
         return tolerant_json.extended(document, model) | {"version": VERSION}
@@ -50,19 +61,37 @@ def from_document(document: object) -> ActionGraph | TolerantMap:
         if node in labels:
             raise ModelError(f"two nodes have the id {node}; give each its own")
         labels[node] = activity(member(entry, "label", f"node {node}"), f"the label of node {node}")
-    arcs = []
+    arcs: list[_Arc] = []
     for where, entry in entries(document, "arcs"):
         source, target = _node(entry, "from", where), _node(entry, "to", where)
         arc = f"the arc from node {source} to node {target}"
         arcs.append((source, target, number(member(entry, "freq", arc), f"the frequency of {arc}")))
+    is_tolerant = tolerant_json.is_tolerant(document)
+    if is_tolerant:
+        # A node's fractions would be scaled to whole numbers, and its `other` left behind.
+        arcs = [(source, target, tolerant_json.plain(n)) for source, target, n in arcs]
+    elif "format" in document:
+        arcs = _unscaled(arcs, document["arcs"])
     graph = node_link.graph_of(labels, arcs, node_link.coverage_of(document.get("coverage")))
     if (preparation := node_link.preparation_of(document.get("preparation"))) is not None:
         graph = replace(graph, preparation=preparation)
+    if not is_tolerant:
+        return graph
     by_id = dict(zip(map(str, labels), document["nodes"], strict=True))
-    nodes = [by_id[node] for node in graph.ids]
-    if tolerant_json.is_tolerant(document, nodes):
-        return tolerant_json.map_of(graph, document, nodes)
-    return graph
+    return tolerant_json.map_of(graph, document, [by_id[node] for node in graph.ids])
+
+
+def _unscaled(arcs: list[_Arc], written: list[Mapping[str, object]]) -> list[_Arc]:
+    """The arcs with their `exact` frequencies, but for the nodes whose `freq`s were edited."""
+    if not any("exact" in entry for entry in written):
+        return arcs
+    exact = [
+        number(entry.get("exact", n), f'"exact" of the arc from node {source} to node {target}')
+        for (source, target, n), entry in zip(arcs, written, strict=True)
+    ]
+    expected = as_integers([source for source, _, _ in arcs], [abs(x) for x in exact])
+    edited = {source for (source, _, n), m in zip(arcs, expected, strict=True) if n != m}
+    return [(s, t, n if s in edited else x) for (s, t, n), x in zip(arcs, exact, strict=True)]
 
 
 def dumps(model: Model) -> str:

@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 from erel.errors import ModelError
 from erel.formats import node_link
+from erel.formats.drawn_arcs import without_detours
 from erel.formats.values import activity, number
 from erel.models.graph import ActionGraph
-from erel.models.model import Model, require_model
+from erel.models.model import Model
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,10 +23,9 @@ def to_networkx(model: Model) -> "nx.DiGraph":
     """
     import networkx as nx
 
-    require_model(model)
-    graph = model.drawn()
+    graph = without_detours(model, "a NetworkX graph").drawn()
     result = nx.DiGraph() if graph.coverage is None else nx.DiGraph(coverage=float(graph.coverage))
-    totals = node_link.node_frequencies(graph)
+    totals = node_link.node_frequencies(graph, node_link.frequencies(graph))
     kinds = {graph.start: "start", graph.end: "end"}
     for node, label in enumerate(node_link.node_labels(graph)):
         result.add_node(node, label=label, kind=kinds.get(node, "activity"), frequency=totals[node])

@@ -72,11 +72,11 @@ def frequencies(graph: ActionGraph) -> list[float]:
     return [int(f) if f == int(f) else float(f) for _, _, f in graph.arcs]
 
 
-def node_frequencies(graph: ActionGraph) -> list[float]:
-    """How often each node is left, and the end reached."""
+def node_frequencies(graph: ActionGraph, of_arcs: Sequence[float]) -> list[float]:
+    """How often each node is left, and the end reached, if the arcs have these frequencies."""
     totals: list[float] = [0] * (graph.end + 1)
     end = graph.end
-    for (source, target, _), frequency in zip(graph.arcs, frequencies(graph), strict=True):
+    for (source, target, _), frequency in zip(graph.arcs, of_arcs, strict=True):
         totals[source] += frequency
         if target == end:
             totals[end] += frequency

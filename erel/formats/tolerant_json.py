@@ -15,20 +15,20 @@ Json = Mapping[str, Any]
 def extended(document: Json, model: TolerantMap) -> dict[str, Any]:
     """The document of the drawn graph, with the rest of the map. `freq` is a node's true count."""
     nodes = [
-        dict(node, freq=_plain(n)) for node, n in zip(document["nodes"], model.visits, strict=True)
+        dict(node, freq=plain(n)) for node, n in zip(document["nodes"], model.visits, strict=True)
     ]
     for node, frequency in zip(nodes, model.other, strict=False):
-        node["other"] = _plain(frequency)
+        node["other"] = plain(frequency)
     for entry in model.entries:
         nodes[entry]["entry"] = True
     return {**document, "nodes": nodes, "activities": list(model.activities)}
 
 
-def is_tolerant(document: Json, nodes: Sequence[Json]) -> bool:
+def is_tolerant(document: Json) -> bool:
     """Whether the file is meant as a tolerant map. Other tools' files may use these keys freely."""
+    detours = any("other" in node for node in document["nodes"])
     if "version" not in document:
-        return "activities" in document and any("other" in node for node in nodes)
-    detours = any("other" in node for node in nodes)
+        return detours and "activities" in document
     return detours or (number(document["version"], '"version"') > 1 and "activities" in document)
 
 
@@ -41,7 +41,7 @@ def map_of(graph: ActionGraph, document: Json, nodes: Sequence[Json]) -> Toleran
         )
 
     def value(node: int, key: str) -> float:
-        return _plain(number(nodes[node].get(key, 0), f'"{key}" of {graph.describe_state(node)}'))
+        return plain(number(nodes[node].get(key, 0), f'"{key}" of {graph.describe_state(node)}'))
 
     if value(graph.end, "other"):
         raise ModelError('the end node has "other", but nothing follows it; remove that')
@@ -70,5 +70,6 @@ def map_of(graph: ActionGraph, document: Json, nodes: Sequence[Json]) -> Toleran
     )
 
 
-def _plain(value: Any) -> float:
+def plain(value: Any) -> float:
+    """A number as JSON holds it: an integer if it is whole."""
     return int(value) if value == int(value) else float(value)

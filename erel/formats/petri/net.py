@@ -1,8 +1,7 @@
 """Between Petri nets and the other kinds of model, for `.slpn`, `.pnml` and pm4py's objects."""
 
-import warnings
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from erel.errors import ModelError
@@ -52,28 +51,20 @@ def simplest(net: PetriNet) -> Model:
         return net
 
 
-def checked_net(given: Net, unweighted: int) -> PetriNet:
-    """The net that a reader found, with a warning for each thing that it has to assume."""
-    initial = +given.initial or _only_source(given)
-    net = PetriNet(*given._replace(initial=initial, finals=tuple(f for f in given.finals if +f)))
+def checked_net(given: Net, unweighted: int, notes: Sequence[str] = ()) -> PetriNet:
+    """The net that a reader found, with a note for each thing that it has to assume."""
+    assumed, initial = list(notes), +given.initial or _only_source(given)
     if not +given.initial:
-        warn(f"the net has no initial marking, so a case starts in its only source, {min(initial)}")
+        assumed.append(
+            f"the net has no initial marking, so a case starts in its only source, {min(initial)}"
+        )
     if unweighted:
-        warn(
-            f"{unweighted} of the net's {len(net.transitions)} transitions have no weight and "
+        assumed.append(
+            f"{unweighted} of the net's {len(given.transitions)} transitions have no weight and "
             "count as 1; `erel retune` learns probabilities from a log"
         )
-    if (stuck := net.markings.stuck).any():
-        warn(
-            f"a run can get stuck in marking {net.markings.describe(int(stuck.argmax()))}, short "
-            "of the final marking; such runs are no traces, and the others share their probability"
-        )
-    return net
-
-
-def warn(text: str) -> None:
-    """Tell what a reader of nets assumed."""
-    warnings.warn(text, stacklevel=5)
+    finals = tuple(final for final in given.finals if +final)
+    return PetriNet(*given._replace(initial=initial, finals=finals), notes=tuple(assumed))
 
 
 def _only_source(net: Net) -> Counter[str]:

@@ -1,15 +1,17 @@
 """pm4py's Petri net objects."""
 
 import io
+import warnings
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import redirect_stderr, redirect_stdout
 from typing import Any
 
 from erel.errors import ErelError, ModelError
+from erel.formats.drawn_arcs import without_detours
 from erel.formats.petri.net import Net, checked_net, net_of
 from erel.formats.values import activity, number, whole
-from erel.models.model import Model, require_model
+from erel.models.model import Model
 from erel.models.petri.markings import NetTransition
 from erel.models.petri.net import PetriNet
 
@@ -22,7 +24,7 @@ def to_petri_net(model: Model) -> tuple[Any, Any, Any, dict[Any, Any]]:
 
     Raises `ErelError` if pm4py is not installed, or the model is a net with several final markings.
     """
-    require_model(model)
+    ours = net_of(without_detours(model, "a Petri net"))
     try:
         # pm4py prints a banner when it is first imported.
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
@@ -32,7 +34,7 @@ def to_petri_net(model: Model) -> tuple[Any, Any, Any, dict[Any, Any]]:
     except ImportError as error:
         raise ErelError("this needs pm4py; install it with `pip install pm4py`") from error
 
-    ours, net, stochastic_map = net_of(model), obj.PetriNet("erel"), {}
+    net, stochastic_map = obj.PetriNet("erel"), {}
     if len(ours.finals) > 1:
         raise ModelError(f"pm4py's nets have one final marking, not {len(ours.finals)}; use .pnml")
     places = {name: obj.PetriNet.Place(name) for name in ours.places}
@@ -72,6 +74,13 @@ def from_petri_net(
     Weights come from the stochastic map, or else from the transitions; without either they are 1.
     Raises `ModelError` with the cause if the net is invalid, unbounded or has too many markings.
     """
+    found = _net(net, initial, final, stochastic_map)
+    for note in found.notes:
+        warnings.warn(note, stacklevel=2)
+    return found
+
+
+def _net(net: Any, initial: Any, final: Any, stochastic_map: Any) -> PetriNet:
     if isinstance(net, tuple | list) or not is_pm4py_net(net):
         raise ModelError(
             f"the net is a {type(net).__name__}; give pm4py's net, and then its two markings"

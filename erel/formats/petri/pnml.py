@@ -8,13 +8,13 @@ from xml.etree.ElementTree import Element
 from erel.errors import ModelError
 from erel.formats.json_text import parse as parse_json
 from erel.formats.node_link import coverage_of, preparation_of
-from erel.formats.petri.net import Net, checked_net, net_of, warn
+from erel.formats.petri.net import Net, checked_net, net_of
 from erel.formats.values import activity, number, whole
 from erel.models.graph import Number
 from erel.models.model import Model
 from erel.models.petri.markings import NetTransition
 from erel.models.petri.net import PetriNet
-from erel.wording import counted, listed, quoted
+from erel.wording import listed, quoted
 from erel.xml_text import add, check_labels, parse, serialise
 
 _TOOL, _OUR_TOOL = "StochasticPetriNet", "erel"
@@ -42,9 +42,10 @@ def loads(text: str) -> PetriNet:
         Counter({place.attrib["id"]: _tokens(place, tag, 0) for place in places})
         for tag in ("initialMarking", "finalMarking")
     )
+    labels, notes = _labels(transitions)
     by_name = {
         element.attrib["id"]: _transition(element, label)
-        for element, label in zip(transitions, _labels(transitions), strict=True)
+        for element, label in zip(transitions, labels, strict=True)
     }
     for arc in arcs:
         _connect(arc, initial, by_name)
@@ -61,7 +62,7 @@ def loads(text: str) -> PetriNet:
         coverage_of(ours.get("coverage")),
         preparation_of(parse_json(ours.get("preparation", "null"))),
     )
-    return checked_net(found, sum("weight" not in _properties(t) for t in transitions))
+    return checked_net(found, sum("weight" not in _properties(t) for t in transitions), notes)
 
 
 def _text(element: Element, tag: str) -> str | None:
@@ -98,8 +99,8 @@ def _declared_silent(transition: Element) -> bool | None:
     return False if "false" in flags else None
 
 
-def _labels(transitions: list[Element]) -> list[str | None]:
-    """Each transition's activity. One without a name is silent, unless ids serve as all names."""
+def _labels(transitions: list[Element]) -> tuple[list[str | None], list[str]]:
+    """Each transition's activity, and notes. A nameless one is silent, unless all are nameless."""
     rows = [(t.attrib["id"], _text(t, "name"), _declared_silent(t)) for t in transitions]
     any_named = any(name and name.strip() and not silent for _, name, silent in rows)
     labels, nameless, suspect = list[str | None](), [], []
@@ -111,17 +112,15 @@ def _labels(transitions: list[Element]) -> list[str | None]:
         if label and _SILENT_NAME.fullmatch(label) and silent is None:
             suspect.append(label)
         labels.append(label)
+    notes = []
     if nameless:
-        warn(
-            f"{counted(len(nameless), 'transition')} without a name ({listed(nameless, 5)}) "
-            "will be taken as silent"
-        )
+        notes.append(f"transitions without a name are taken as silent: {listed(nameless, 5)}")
     if suspect:
-        warn(
-            f"{listed(dict.fromkeys(suspect), 5)} will be taken as an activity; to make a "
-            "transition silent, remove its <name>"
+        notes.append(
+            f"transitions named {listed(dict.fromkeys(suspect), 5)} are taken as activities; to "
+            "make one silent, remove its <name>"
         )
-    return labels
+    return labels, notes
 
 
 def _transition(element: Element, label: str | None) -> NetTransition:

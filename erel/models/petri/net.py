@@ -30,7 +30,7 @@ class PetriNet(Model):
     A run ends where nothing is enabled, and a trace's probability is the sum over its runs. If the
     net has `finals`, a run that ends in another marking is stuck: it is no trace, and the other
     runs share its probability. A transition of weight 0 never fires.
-    `coverage` and `preparation` are as for an `ActionGraph`.
+    `coverage` and `preparation` are as for an `ActionGraph`. `notes` say what was assumed.
     Raises `ModelError` with the cause if the net is invalid, unbounded or has too many markings.
     """
 
@@ -47,6 +47,7 @@ class PetriNet(Model):
     finals: tuple[Counter[str], ...] = ()
     coverage: float | None = field(default=None, compare=False)
     preparation: Mapping[str, Any] | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "places", tuple(self.places))
@@ -75,6 +76,12 @@ class PetriNet(Model):
         object.__setattr__(self, "finals", tuple(finals))
         self._check_parts()
         self._check_runs()
+        if (stuck := self.markings.stuck).any():
+            note = (
+                f"a run can get stuck in {self.describe_state(int(stuck.argmax()))}, short of the "
+                "final marking; such runs are no traces, and the others share their probability"
+            )
+            object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.notes, note])))
 
     def _check_parts(self) -> None:
         names = Counter([*self.places, *(transition.name for transition in self.transitions)])
@@ -182,7 +189,7 @@ class PetriNet(Model):
         vars(net).pop("_graph", None)
         pairs = zip(self.transitions, weights, strict=True)
         vars(net).update(
-            tuning._asdict(), transitions=tuple(t._replace(weight=w) for t, w in pairs)
+            tuning._asdict(), notes=(), transitions=tuple(t._replace(weight=w) for t, w in pairs)
         )
         return net
 
