@@ -9,7 +9,7 @@ from erel.wording import share
 
 
 def without_detours(model: Model, holder: str) -> Model:
-    """A tolerant map's drawn arcs, with a warning that names their holder; any other model itself."""
+    """A tolerant map's drawn arcs, with a warning that names their holder; or else the model."""
     require_model(model)
     if not isinstance(model, TolerantMap):
         return model

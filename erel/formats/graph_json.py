@@ -85,11 +85,11 @@ def _unscaled(arcs: list[_Arc], written: list[Mapping[str, object]]) -> list[_Ar
     """The arcs with their `exact` frequencies, but for the nodes whose `freq`s were edited."""
     if not any("exact" in entry for entry in written):
         return arcs
-    exact = [
+    exact: list[Number] = [
         number(entry.get("exact", n), f'"exact" of the arc from node {source} to node {target}')
         for (source, target, n), entry in zip(arcs, written, strict=True)
     ]
-    expected = as_integers([source for source, _, _ in arcs], [abs(x) for x in exact])
+    expected = as_integers([source for source, _, _ in arcs], [max(x, 0) for x in exact])
     edited = {source for (source, _, n), m in zip(arcs, expected, strict=True) if n != m}
     return [(s, t, n if s in edited else x) for (s, t, n), x in zip(arcs, exact, strict=True)]
 

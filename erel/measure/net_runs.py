@@ -1,8 +1,8 @@
 """All runs of a Petri net for all variants of a log, summed along the log's prefix tree."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import pairwise
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,164 +11,189 @@ from numpy.typing import NDArray
 from erel.log import EventLog
 from erel.models.petri.chances import SAFE_BITS, Chances
 from erel.models.petri.net import PetriNet
-from erel.models.petri.passage import Floats
+from erel.models.petri.passage import Floats, Indices, Passage, Solver
+from erel.models.petri.regions import Hop, Move
 
-Indices = NDArray[np.intp]
-
-# A tree is cut into parts of about so many prefixes × markings, which bounds the memory.
-_CELLS = 1 << 22
-# Stands in for a probability of 0 as a divisor.
-_TINY = 1e-290
-
-
-class _Level(NamedTuple):
-    """The prefixes of one length.
-
-    parents, symbols: (prefixes,) each one's prefix in the level above, and its last activity.
-    variants, ends: the variants of this length, and which prefix each is.
-    walkers, places: all variants of this length or more, and each one's prefix.
-    """
-
-    parents: Indices
-    symbols: Indices
-    variants: Indices
-    ends: Indices
-    walkers: Indices
-    places: Indices
+# A cell is a prefix and a marking that it can lead to. The tree is cut into parts of about so
+# many, which bounds the memory.
+_PART_CELLS = 8_000_000
+# Stands in for a probability that has underflowed.
+_TINY = 1e-280
 
 
-class _Layer(NamedTuple):
-    """What the forward pass knows of a level. A cell is prefix × markings + marking.
+class _Link(NamedTuple):
+    """Rows of a group that follow rows of the group above by one activity."""
 
-    visits: (prefixes, markings) expected visits before the next event, given the prefix.
-    chances: (prefixes,) the probability of the last event, given the parent.
-    firings, origins, arrivals: the possible firings of that event, each with its cell in the
-        level above and its cell in this one.
+    above: "_Group"
+    hops: list[Hop]
+    parents: list[int]
+    rows: list[int]
+
+
+@dataclass(eq=False)
+class _Group:
+    """The prefixes of one length that lead to one region, as rows. `variants` end at `ends`."""
+
+    region: Passage
+    rows: int = 0
+    links: dict[tuple["_Group", str], _Link] = field(default_factory=dict)
+    variants: list[int] = field(default_factory=list)
+    ends: list[int] = field(default_factory=list)
+
+
+class _Sums(NamedTuple):
+    """What the forward pass knows of a group's prefixes.
+
+    visits: (rows, markings) the expected visits before the next event, given the prefix.
+    chances: (rows,) the probability of the last event, given those before.
+    bits: (rows,) −log₂ of the probability that a run begins with the prefix.
     """
 
     visits: Floats
     chances: Floats
-    firings: Indices
-    origins: Indices
-    arrivals: Indices
+    bits: Floats
+
+
+class _Tree:
+    """Prefixes of traces that are added in alphabetical order, in groups."""
+
+    def __init__(self, net: PetriNet) -> None:
+        self._regions, root = net.regions, _Group(net.regions.first, rows=1)
+        self.levels: list[dict[Passage, _Group]] = [{root.region: root}]
+        self.cells = 0
+        self._path: list[tuple[str, _Group, int]] = [("", root, 0)]
+
+    def add(self, variant: int, trace: tuple[str, ...]) -> int:
+        """Add as much of the trace as some run can follow, and return how much that is."""
+        path = self._path
+        for depth, activity in enumerate(trace, 1):
+            if depth < len(path) and path[depth][0] == activity:
+                continue
+            del path[depth:]
+            if (move := self._regions.move(path[-1][1].region, activity)) is None:
+                return depth - 1
+            self._extend(activity, move)
+        _, group, row = path[len(trace)]
+        group.variants.append(variant)
+        group.ends.append(row)
+        return len(trace)
+
+    def _extend(self, activity: str, move: Move) -> None:
+        depth, (_, above, parent) = len(self._path), self._path[-1]
+        if depth == len(self.levels):
+            self.levels.append({})
+        level = self.levels[depth]
+        group = level.get(move.region) or level.setdefault(move.region, _Group(move.region))
+        link = group.links.setdefault((above, activity), _Link(above, move.hops, [], []))
+        link.parents.append(parent)
+        link.rows.append(group.rows)
+        self._path.append((activity, group, group.rows))
+        group.rows += 1
+        self.cells += len(move.region.markings)
 
 
 class NetRuns:
-    """The runs of a net for some variants of a log, by default all, under any weights."""
+    """The runs of a net for the variants of a log, under any weights.
 
-    def __init__(self, log: EventLog, net: PetriNet, variants: Indices | None = None) -> None:
-        self.log, self.net, self.graph = log, net, net.markings
-        self.variants = np.arange(log.variants) if variants is None else variants
-        by_symbol = [net.firings.get(name, ()) for name in log.activities]
-        self._firings = np.concatenate([(), *by_symbol]).astype(np.intp)
-        self._bounds = np.cumsum([0, *map(len, by_symbol)])
+    counts: (variants,) how many traces of each to take; by default the log's own.
+    followed: (variants,) how many events of each some run can follow.
+    cells: the number of values that one pass computes.
+    """
 
-    @cached_property
-    def _trees(self) -> list[list[_Level]]:
-        return [list(_levels(self.log, part)) for part in self._parts()]
+    def __init__(
+        self, log: EventLog, net: PetriNet, counts: NDArray[np.int64] | None = None
+    ) -> None:
+        self.log, self.net, self.counts = log, net, log.counts if counts is None else counts
+        self.followed = np.zeros(log.variants, np.int64)
+        self._trees = [_Tree(net)]
+        for trace, variant in sorted((log.trace(v), v) for v in self.counts.nonzero()[0].tolist()):
+            if self._trees[-1].cells > _PART_CELLS:
+                self._trees.append(_Tree(net))
+            self.followed[variant] = self._trees[-1].add(variant, trace)
+        self.cells = sum(tree.cells for tree in self._trees)
 
-    def _parts(self) -> Iterator[Indices]:
-        """The variants in alphabetical order, so that a part's prefixes are mostly its own."""
-        symbols, offsets = self.log.symbols, self.log.offsets
-        traces = sorted(
-            (symbols[offsets[v] : offsets[v + 1]].tolist(), v) for v in self.variants.tolist()
-        )
-        part, prefixes = list[int](), 0
-        for (previous, _), (trace, variant) in pairwise([([], 0), *traces]):
-            pairs = enumerate(zip(previous, trace, strict=False))
-            new = len(trace) - next((at for at, (a, b) in pairs if a != b), len(previous))
-            if part and (prefixes + new) * len(self.graph) > _CELLS:
-                yield np.array(part)
-                part, prefixes, new = [], 0, len(trace)
-            part.append(variant)
-            prefixes += new
-        yield np.array(part)
-
-    def score(self) -> tuple[Floats, Indices]:
-        """For each variant of the log, its bits, and how many of its events some run can follow."""
-        bits, followed = np.full(self.log.variants, np.inf), np.zeros(self.log.variants, np.intp)
-        doubtful = np.zeros(self.log.variants, bool)
+    def bits(self, net: PetriNet) -> Floats:
+        """Each variant's bits in the net, perhaps reweighted; infinity if it has no run."""
+        bits, solver = np.full(self.log.variants, np.inf), cache(net.chances.solver)
         for tree in self._trees:
-            spent = np.zeros(1)
-            layers = self._forward(tree, self.net.chances)
-            for depth, (level, layer) in enumerate(zip(tree, layers, strict=True)):
-                spent = spent[level.parents] + _bits(layer.chances)
-                stops = layer.visits[level.ends] @ self.graph.stops
-                bits[level.variants] = spent[level.ends] + _bits(stops)
-                followed[level.walkers[layer.chances[level.places] > 0]] = depth
-                faint = ((layer.visits > 0) & (layer.visits < 2.0**-SAFE_BITS)).any(axis=1)
-                doubtful[level.walkers[faint[level.places]]] = True
-        # A run that fell far behind the others may have underflowed, and yet be the only one left.
-        for variant in np.flatnonzero(doubtful).tolist():
-            bits[variant], followed[variant] = self.net.follow(self.log.trace(variant))
-        return np.maximum(bits, 0), followed
+            for group, sums in _forward(tree, net.chances, solver):
+                # A run that falls far behind the others may underflow, and yet be the last left.
+                sums.bits[sums.visits.min(axis=1) < 2.0**-SAFE_BITS] = np.nan
+                if group.ends and (stops := net.markings.stops[group.region.markings]).any():
+                    stopping = np.maximum(sums.visits[group.ends] @ stops, _TINY)
+                    bits[group.variants] = sums.bits[group.ends] - np.log2(stopping)
+        for variant in np.flatnonzero(np.isnan(bits)).tolist():
+            bits[variant] = net.trace_bits(self.log.trace(variant))
+        return np.maximum(bits, 0)
 
     def expect(self, chances: Chances) -> tuple[float, Floats]:
-        """The bits of all the variants' traces, and their expected uses of each firing."""
-        graph, counts, total = self.graph, self.log.counts, 0.0
-        silent = np.flatnonzero(graph.silent)
-        sources, targets = graph.sources[silent], graph.targets[silent]
-        used = np.zeros(len(graph.sources))
+        """The bits of all the traces, which must fit, and their expected uses of each firing."""
+        graph, solver = chances.graph, cache(chances.solver)
+        total, slopes = 0.0, np.zeros(len(graph.sources))
         for tree in self._trees:
-            layers = list(self._forward(tree, chances))
-            # A cell's worth: how much the log-likelihood gains for each visit to it.
-            worth = np.zeros(layers[-1].visits.size)
-            for depth, level in reversed(list(enumerate(tree))):
-                visits, chance, firings, origins, arrivals = layers.pop()
-                stops = np.maximum(visits[level.ends] @ graph.stops, _TINY)
-                chance = np.maximum(chance, _TINY)
-                total += counts[level.variants] @ _bits(stops)
-                total += counts[level.walkers] @ _bits(chance)[level.places]
-                rewards = worth.reshape(visits.shape)
-                rewards[level.ends] += np.outer(counts[level.variants] / stops, graph.stops)
-                onward = chances.silence.backward(rewards) * (visits > 0)
-                used[silent] += np.einsum("ij,ij->j", visits[:, sources], onward[:, targets])
-                if depth:
-                    gains = (onward / chance[:, None]).take(arrivals)
-                    used += np.bincount(firings, layers[-1].visits.take(origins) * gains, len(used))
-                    gains *= chances.probabilities[firings]
-                    worth = np.bincount(origins, gains, layers[-1].visits.size).astype(np.float64)
-        return float(total), used * chances.probabilities
-
-    def _forward(self, tree: list[_Level], chances: Chances) -> Iterator[_Layer]:
-        size, none = len(self.graph), np.zeros(0, np.intp)
-        visits = chances.silence.forward(np.eye(1, size))
-        yield _Layer(visits, np.ones(1), none, none, none)
-        for level in tree[1:]:
-            first, ways = self._bounds[level.symbols], np.diff(self._bounds)[level.symbols]
-            ways *= visits.any(axis=1)[level.parents]
-            prefixes = np.repeat(np.arange(len(ways)), ways)
-            skips = first - (np.cumsum(ways) - ways)
-            firings = self._firings[np.arange(len(prefixes)) + skips[prefixes]]
-            origins = (level.parents * size)[prefixes] + self.graph.sources[firings]
-            possible = np.flatnonzero(visits.take(origins))
-            prefixes, firings, origins = prefixes[possible], firings[possible], origins[possible]
-            flow = visits.take(origins) * chances.probabilities[firings]
-            chance = np.bincount(prefixes, flow, len(ways)).astype(np.float64)
-            arrivals = prefixes * size + self.graph.targets[firings]
-            flow /= np.maximum(chance, _TINY)[prefixes]
-            visits = np.bincount(arrivals, flow, len(ways) * size).astype(np.float64, copy=False)
-            visits = visits.reshape(-1, size)
-            if (alive := np.flatnonzero(chance)).size:
-                visits[alive] = chances.silence.forward(visits[alive])
-            yield _Layer(visits, chance, firings, origins, arrivals)
+            known = dict(_forward(tree, chances, solver))
+            # For each cell, how much the log-likelihood gains with each visit to it.
+            worths: dict[_Group, Floats] = {}
+            while known:
+                group, (visits, last, bits) = known.popitem()
+                region, worth = group.region, worths.pop(group, None)
+                worth = np.zeros_like(visits) if worth is None else worth
+                if group.ends:
+                    counts, stops = self.counts[group.variants], graph.stops[region.markings]
+                    stopping = np.maximum(visits[group.ends] @ stops, _TINY)
+                    total += float(counts @ (bits[group.ends] - np.log2(stopping)))
+                    worth[np.ix_(group.ends, stops)] += (counts / stopping)[:, None]
+                worth = solver(region).backward(worth)
+                slopes[region.firings] += _paired(visits, region.sources, worth, region.targets)
+                worth /= last[:, None]
+                for above, hops, parents, rows in group.links.values():
+                    if above not in worths:
+                        worths[above] = np.zeros_like(known[above].visits)
+                    for firings, sources, targets in hops:
+                        before = _cells(known[above].visits, parents, sources)
+                        gains = worth.take(_cells(worth, rows, targets))
+                        slopes[firings] += (known[above].visits.take(before) * gains).sum(axis=0)
+                        worths[above].reshape(-1)[before] += gains * chances.probabilities[firings]
+        return total, slopes * chances.probabilities
 
 
-def _levels(log: EventLog, walkers: Indices) -> Iterator[_Level]:
-    """The prefix tree of these variants, from the empty prefix down."""
-    width, depth = len(log.activities), 0
-    parents = symbols = np.zeros(1, np.intp)
-    places = np.zeros(len(walkers), np.intp)
-    while len(walkers):
-        over = log.lengths[walkers] == depth
-        yield _Level(parents, symbols, walkers[over], places[over], walkers, places)
-        walkers = walkers[~over]
-        keys = places[~over] * width + log.symbols[log.offsets[walkers] + depth]
-        prefixes, places = np.unique(keys, return_inverse=True)
-        parents, symbols = np.divmod(prefixes, max(width, 1))
-        depth += 1
+def _forward(
+    tree: _Tree, chances: Chances, solver: Callable[[Passage], Solver]
+) -> Iterator[tuple[_Group, _Sums]]:
+    """Every group's sums, from the empty prefix down."""
+    last_level: dict[_Group, _Sums] = {}
+    for level in tree.levels:
+        this_level = {}
+        for group in level.values():
+            arrivals, bits = (
+                np.zeros((group.rows, len(group.region.markings))),
+                np.zeros(group.rows),
+            )
+            if not group.links:
+                arrivals[0, group.region.positions(np.zeros(1, np.intp))] = 1
+            for above, hops, parents, rows in group.links.values():
+                visits = last_level[above].visits
+                bits[rows] = last_level[above].bits[parents]
+                # One transition never leads from two markings to the same one.
+                for firings, sources, targets in hops:
+                    flow = visits.take(_cells(visits, parents, sources))
+                    flow *= chances.probabilities[firings]
+                    arrivals.reshape(-1)[_cells(arrivals, rows, targets)] += flow
+            last = np.maximum(arrivals.sum(axis=1), _TINY)
+            arrivals /= last[:, None]
+            visits = solver(group.region).forward(arrivals)
+            this_level[group] = _Sums(visits, last, bits - np.log2(last))
+            yield group, this_level[group]
+        last_level = this_level
 
 
-def _bits(probabilities: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return -np.log2(probabilities)
+def _cells(table: Floats, rows: list[int], columns: Indices) -> Indices:
+    """The flat indices of these rows and columns."""
+    cells: Indices = np.array(rows)[:, None] * table.shape[1] + columns
+    return cells
+
+
+def _paired(left: Floats, these: Indices, right: Floats, those: Indices) -> Floats:
+    """The dot product of each of these columns of one table with that of those of the other."""
+    products: Floats = np.einsum("ij,ij->i", left.T.copy()[these], right.T.copy()[those])
+    return products

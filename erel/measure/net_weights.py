@@ -1,6 +1,7 @@
 """Finding the weights with which a Petri net encodes a log best."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from erel.models.petri.passage import Floats
 _EM_ROUNDS = 8
 # Rounds of L-BFGS after them, which end early once one gains less than this share of the bits.
 _MAX_ROUNDS, _SETTLED = 150, 1e-6
+# Where a pass is dear, those rounds use a sample of about so many cells, and these the whole log.
+_SAMPLE_CELLS = 5_000_000
+_LAST_EM_ROUNDS, _LAST_ROUNDS = 2, 8
 # Weights stay within this factor of 1, so every trace that fitted still does.
 _WIDEST = math.log(1e6)
 # Bits per trace for each squared log-weight. It keeps near 1 the weights that hardly matter, such
@@ -30,43 +34,59 @@ def reweighted(log: EventLog, net: PetriNet, bits: Floats) -> PetriNet:
 
     bits: each variant's under the present weights. The minimum that is found is a local one.
     """
-    from scipy.optimize import minimize
-
-    fitting = np.flatnonzero(np.isfinite(bits))
-    search = _Search(NetRuns(log, net, fitting))
-    # The present weights may be extreme, or stuck in a poor minimum; equal ones are neither.
-    logs = min(_bounded(_log(net.weights)), np.zeros(len(net.transitions)), key=search.bits)
-    for _ in range(_EM_ROUNDS):
-        logs = search.improved(logs)
-    # A transition that is seldom enabled has a flat slope, and would hardly move unless rescaled.
-    scale = np.sqrt(search.usage(logs)[2] + 1 / search.traces)
-
-    def objective(scaled: Floats) -> tuple[float, Floats]:
-        value, slope = search.with_slope(scaled / scale)
-        return value, slope / scale
-
-    if len(logs):
-        bounds = np.outer(scale, [-_WIDEST, _WIDEST])
-        options = {"maxfun": _MAX_ROUNDS, "ftol": _SETTLED, "maxcor": 30}
-        minimize(
-            objective, logs * scale, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-        )
-    weights = [float(f"{w:.{_DIGITS}g}") for w in np.exp(search.best) * (net.weights > 0)]
-    tuning = Tuning(search.traces / log.traces, log.preparation)
-    tuned = net.with_weights(weights, tuning)
-    after, _ = NetRuns(log, tuned, fitting).score()
-    if log.counts[fitting] @ after[fitting] < log.counts[fitting] @ bits[fitting]:
-        return tuned
+    fitting = log.counts * np.isfinite(bits)
+    runs, logs = NetRuns(log, net, fitting), _bounded(_log(net.weights))
+    if runs.cells > 2 * _SAMPLE_CELLS:
+        # Every so-manyth trace brings the weights close for a small part of the work.
+        sample = np.diff(-(np.cumsum(fitting) // -(runs.cells // _SAMPLE_CELLS)), prepend=0)
+        logs = _Search(NetRuns(log, net, sample)).minimum(logs, _EM_ROUNDS, _MAX_ROUNDS)
+        logs = _Search(runs).minimum(logs, _LAST_EM_ROUNDS, _LAST_ROUNDS, warm=True)
+    else:
+        logs = _Search(runs).minimum(logs, _EM_ROUNDS, _MAX_ROUNDS)
+    weights = [float(f"{weight:.{_DIGITS}g}") for weight in np.exp(logs) * (net.weights > 0)]
+    tuning = Tuning(int(fitting.sum()) / log.traces, log.preparation)
+    tuned, fits = net.with_weights(weights, tuning), fitting > 0
+    with suppress(ModelError):
+        if fitting[fits] @ runs.bits(tuned)[fits] < fitting[fits] @ bits[fits]:
+            return tuned
     return net.with_weights([transition.weight for transition in net.transitions], tuning)
 
 
 class _Search:
-    """The bits per fitting trace as a function of the weights' logarithms, and the best so far."""
+    """The bits per trace as a function of the weights' logarithms."""
 
     def __init__(self, runs: NetRuns) -> None:
-        self.runs, self.traces = runs, int(runs.log.counts[runs.variants].sum())
+        self.runs, self.traces = runs, int(runs.counts.sum())
         self.best, self._fewest = np.zeros(len(runs.net.transitions)), math.inf
         self._known: dict[bytes, tuple[float, Floats, Floats]] = {}
+
+    def minimum(self, logs: Floats, em_rounds: int, rounds: int, *, warm: bool = False) -> Floats:
+        """The best logarithms that so many rounds find from these."""
+        from scipy.optimize import minimize
+
+        if not warm:
+            # The given weights may be extreme, or stuck in a poor minimum; equal ones are neither.
+            logs = min(logs, np.zeros(len(logs)), key=self.bits)
+        for _ in range(em_rounds):
+            logs = self.improved(logs)
+        logs = min(logs, self.best, key=self.bits)
+        # A transition that seldom fires has a flat slope, and would hardly move unless rescaled.
+        scale = np.sqrt(self.usage(logs)[2] + 1 / self.traces)
+
+        def objective(scaled: Floats) -> tuple[float, Floats]:
+            value, slope = self.with_slope(scaled / scale)
+            return value, slope / scale
+
+        if len(logs):
+            minimize(
+                objective,
+                logs * scale,
+                jac=True,
+                method="L-BFGS-B",
+                bounds=np.outer(scale, [-_WIDEST, _WIDEST]),
+                options={"maxfun": rounds, "ftol": _SETTLED, "maxcor": 30},
+            )
+        return self.best
 
     def usage(self, logs: Floats) -> tuple[float, Floats, Floats]:
         """Per trace: the bits, each transition's expected firings, and those its weight implies.
@@ -80,7 +100,7 @@ class _Search:
         return self._known[key]
 
     def _usage(self, logs: Floats) -> tuple[float, Floats, Floats]:
-        graph = self.runs.graph
+        graph = self.runs.net.markings
         try:
             chances = Chances(graph, np.exp(logs))
             bits, firings = self.runs.expect(chances)

@@ -67,13 +67,14 @@ class Paths(Walks):
 
     @cached_property
     def _strays(self) -> NDArray[np.bool_]:
-        return detour_mask(self._model, self._paths) | (self._paths.steps == OFF_MODEL)
+        off_model: NDArray[np.bool_] = self._paths.steps == OFF_MODEL
+        return detour_mask(self._model, self._paths) | off_model
 
     @property
     def followed(self) -> NDArray[np.int64]:
         strays = np.append(np.flatnonzero(self._strays), len(self._strays))
         first = strays[strays.searchsorted(self._firsts)]
-        return np.minimum(first, self._paths.offsets[1:]) - self._firsts
+        return np.asarray(np.minimum(first, self._paths.offsets[1:]) - self._firsts)
 
     @property
     def on_map(self) -> NDArray[np.int64]:
@@ -96,7 +97,8 @@ class _Runs(Walks):
 
     def __init__(self, net: PetriNet, log: EventLog) -> None:
         self.log, self._net = log, net
-        self._bits, self._events = NetRuns(log, net).score()
+        runs = NetRuns(log, net)
+        self._bits, self._events = runs.bits(net), runs.followed
 
     @property
     def fits(self) -> NDArray[np.bool_]:

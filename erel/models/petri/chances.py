@@ -1,6 +1,5 @@
 """The probabilities that weights give to a net's firings and traces."""
 
-import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.models.petri.markings import MarkingGraph
-from erel.models.petri.passage import Floats, Passage
+from erel.models.petri.passage import Floats, Flows, Passage, Solver, WholeSolver, flows
 
 # Chances within so many bits of each other are multiplied as floats without fear of underflow.
 SAFE_BITS = 400
@@ -34,15 +33,21 @@ class Chances:
             self.probabilities = self.shares * after / np.where(before > 0, before, 1)
 
     @cached_property
-    def _at_risk(self) -> Passage:
+    def _at_risk(self) -> WholeSolver:
         risky = self.graph.can_stick[self.graph.sources]
-        return Passage(self.graph, self.shares * risky, risky)
+        return WholeSolver(self.graph, self.shares * risky, risky)
 
     @cached_property
-    def silence(self) -> Passage:
-        """The silent firings between one event and the next."""
-        graph = self.graph
-        return Passage(graph, self.probabilities, graph.silent & ~graph.mute[graph.sources])
+    def _silence(self) -> WholeSolver:
+        return WholeSolver(self.graph, self.probabilities, self.graph.quiet)
+
+    @cached_property
+    def _silent_flows(self) -> Flows:
+        return flows(self.graph, self.probabilities, self.graph.quiet)
+
+    def solver(self, region: Passage) -> Solver:
+        """The solver for a region's silent firings."""
+        return Solver(region, self._silent_flows)
 
     def stuck_firings(self) -> Floats:
         """How often each firing happens in runs that get stuck, for each run that does not."""
@@ -54,28 +59,26 @@ class Chances:
         flow: Floats = visits[graph.sources] * self.shares * sticks[graph.targets]
         return flow / float(self.unstuck[0])
 
-    def follow(self, events: Iterable[NDArray[np.intp]]) -> tuple[float, int]:
-        """A trace's bits, and how many of its events some run can follow.
+    def trace_bits(self, events: Iterable[NDArray[np.intp]]) -> float:
+        """−log₂ of a trace's probability, given for each event the firings that have its label.
 
-        events: for each, the firings that have its label. Every marking's chance is kept as a
-        logarithm, so a run survives however far it falls behind the others.
+        Every marking's chance is kept as a logarithm, so a run survives however far it falls
+        behind the others.
         """
-        graph, followed = self.graph, 0
+        graph = self.graph
         logs = self._after_silence(np.where(np.arange(len(graph)), -np.inf, 0))
         for firings in events:
             arrivals = np.full(len(graph), -np.inf)
             taken = logs[graph.sources[firings]] + _log2(self.probabilities[firings])
             np.logaddexp2.at(arrivals, graph.targets[firings], taken)
-            if arrivals.max() == -np.inf:
-                return math.inf, followed
-            logs, followed = self._after_silence(arrivals), followed + 1
-        return max(0.0, -float(np.logaddexp2.reduce(logs[graph.stops]))), followed
+            logs = self._after_silence(arrivals)
+        return max(0.0, -float(np.logaddexp2.reduce(logs[graph.stops])))
 
     def _after_silence(self, arrivals: Floats) -> Floats:
         logs = np.full(len(arrivals), -np.inf)
         while (top := arrivals.max()) > -np.inf:
             band = arrivals > top - SAFE_BITS
-            visits = self.silence.forward(np.exp2(arrivals - top) * band)
+            visits = self._silence.forward(np.exp2(arrivals - top) * band)
             logs = np.logaddexp2(logs, _log2(visits) + top)
             arrivals = np.where(band, -np.inf, arrivals)
         return logs

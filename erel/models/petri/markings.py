@@ -99,6 +99,11 @@ class MarkingGraph:
         heard[self.sources[~self.silent]] = True
         return ~self.leading_to(heard)
 
+    @cached_property
+    def quiet(self) -> NDArray[np.bool_]:
+        """Whether each firing is silent, and the silence can end."""
+        return self.silent & ~self.mute[self.sources]
+
     def leading_to(self, goals: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """Whether each marking is one of the goals, or some run from it reaches one."""
         found, stack = goals.tolist(), np.flatnonzero(goals).tolist()

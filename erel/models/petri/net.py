@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
-from erel.models.graph import ActionGraph
+from erel.models.graph import ActionGraph, Number
 from erel.models.model import Model, Step, Tuning
 from erel.models.petri.chances import Chances
 from erel.models.petri.determinism import graph_of_net
 from erel.models.petri.markings import MarkingGraph, NetTransition, describe, explore
+from erel.models.petri.regions import Regions
 from erel.models.sdfa import SDFA
 from erel.wording import quoted
 
@@ -140,7 +141,12 @@ class PetriNet(Model):
         return tuple(sorted({t.label for t in self.transitions if t.label is not None}))
 
     @cached_property
-    def firings(self) -> dict[str, NDArray[np.intp]]:
+    def regions(self) -> Regions:
+        """The sets of markings that the prefixes of traces lead to."""
+        return Regions(self.markings, self._firings)
+
+    @cached_property
+    def _firings(self) -> dict[str, NDArray[np.intp]]:
         """For each activity, which firings of `markings` have it as their label."""
         codes = {name: code for code, name in enumerate((None, *self.activities))}
         symbols = np.array([codes[transition.label] for transition in self.transitions], np.intp)
@@ -174,15 +180,11 @@ class PetriNet(Model):
         """How messages name a marking."""
         return f"marking {self.markings.describe(state)}"
 
-    def follow(self, trace: Sequence[str]) -> tuple[float, int]:
-        """The trace's bits, and how many of its events some run of the net can follow."""
-        return self.chances.follow(self.firings.get(label, _NO_FIRINGS) for label in trace)
-
     def trace_bits(self, trace: Sequence[str]) -> float:
         """−log₂ of the summed probability of the trace's runs; infinity if it has none."""
-        return self.follow(trace)[0]
+        return self.chances.trace_bits(self._firings.get(label, _NO_FIRINGS) for label in trace)
 
-    def with_weights(self, weights: Sequence[float], tuning: Tuning) -> "PetriNet":
+    def with_weights(self, weights: Sequence[Number], tuning: Tuning) -> "PetriNet":
         """The same net with other weights, which are above zero just where its own are."""
         net = copy.copy(self)
         vars(net).pop("chances", None)

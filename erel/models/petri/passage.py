@@ -1,5 +1,7 @@
 """Summing over all paths, however long, through some of a net's firings."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,66 +9,117 @@ from erel.errors import ModelError
 from erel.models.petri.markings import MarkingGraph
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 # The most that rounding may add to or take from the probability of getting out of the loops.
 _TOLERANCE = 1e-7
 
 
-class Passage:
-    """The system I − P, where P holds the firings `inner`. A run must be able to leave them.
+class Flows(NamedTuple):
+    """The probabilities of firings, and what passages through the `inner` ones need of them.
 
-    Vectors are rows with a value for each marking. Raises `ModelError` if some loop is so nearly
-    certain that rounding would decide the answers.
+    ways_out: (markings,) the probability of not staying put by an inner firing. Summing it is
+        accurate where 1 minus a near-certain loop is not.
+    leaks: (markings,) the probability of taking no inner firing.
     """
 
-    def __init__(
-        self, graph: MarkingGraph, probabilities: Floats, inner: NDArray[np.bool_]
-    ) -> None:
+    probabilities: Floats
+    ways_out: Floats
+    leaks: Floats
+
+
+def flows(graph: MarkingGraph, probabilities: Floats, inner: NDArray[np.bool_]) -> Flows:
+    """The flows of these probabilities. A run leaves a marking in which none is above zero."""
+    stays = inner & (graph.sources == graph.targets)
+    ways_out = np.bincount(graph.sources, probabilities * ~stays, len(graph))
+    leaks = np.bincount(graph.sources, probabilities * ~inner, len(graph))
+    return Flows(probabilities, ways_out + (ways_out == 0.0), leaks + (ways_out == 0.0))
+
+
+class Passage:
+    """Some markings, and the inner firings that leave them. Those lead to no other marking.
+
+    markings: in the order of the values in a `Solver`'s rows.
+    sources, targets: each firing's, as positions in `markings`.
+    """
+
+    def __init__(self, graph: MarkingGraph, ascending: Indices, firings: Indices) -> None:
         from scipy.sparse import csc_array
         from scipy.sparse.csgraph import connected_components
+
+        size = len(ascending)
+        ends = tuple(ascending.searchsorted(end[firings]) for end in (graph.sources, graph.targets))
+        links = csc_array((np.ones(len(firings)), ends), shape=(size, size))
+        # With the strong components in order the matrix is nearly triangular, and hardly fills in.
+        order = np.argsort(connected_components(links, connection="strong")[1], kind="stable")
+        self.graph, self.firings, self.markings = graph, firings, ascending[order]
+        self._ascending, self._rank = ascending, np.argsort(order)
+        self.sources, self.targets = self._rank[ends[0]], self._rank[ends[1]]
+
+    def positions(self, markings: Indices) -> Indices:
+        """Where some of its markings are in `markings`."""
+        return self._rank[self._ascending.searchsorted(markings)]
+
+
+class Solver:
+    """The system I − P, where P holds a passage's firings. A run must be able to leave them.
+
+    Raises `ModelError` if some loop is so nearly certain that rounding would decide the answers.
+    """
+
+    def __init__(self, passage: Passage, given: Flows) -> None:
+        from scipy.sparse import csc_array
         from scipy.sparse.linalg import splu
 
-        size, loops = len(graph), inner & (graph.sources == graph.targets)
-        across = inner & ~loops
-        sources, targets = graph.sources[across], graph.targets[across]
-        # Summing the ways out is accurate where 1 minus a near-certain loop is not.
-        ways_out = np.bincount(graph.sources, probabilities * ~loops, size)
-        leaks = np.bincount(graph.sources, probabilities * ~inner, size) + (ways_out == 0)
-        diagonal = ways_out + (ways_out == 0)
-
-        # With the strong components in order the matrix is nearly triangular, and hardly fills in.
-        links = csc_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
-        self._order = np.argsort(connected_components(links, connection="strong")[1], kind="stable")
-        self._rank = rank = np.argsort(self._order)
-        entries = np.append(diagonal, -probabilities[across])
-        at = np.append(rank, rank[sources]), np.append(rank, rank[targets])
+        self._passage, markings = passage, passage.markings
+        across, diagonal = passage.sources != passage.targets, np.arange(len(markings))
+        entries = np.append(given.ways_out[markings], -given.probabilities[passage.firings[across]])
+        at = (np.append(diagonal, end[across]) for end in (passage.sources, passage.targets))
         try:
-            # Without pivoting a solve only adds, so what cannot happen stays exactly 0.
+            # Without pivoting a solve only adds, so the smallest chance keeps all its digits.
             self._factors = splu(
-                csc_array((entries, at), shape=(size, size)),
+                csc_array((entries, tuple(at)), shape=(len(markings), len(markings))),
                 permc_spec="NATURAL",
                 diag_pivot_thresh=0,
                 relax=1,
                 panel_size=1,
                 options={"SymmetricMode": True},
             )
-            errors = np.abs(self.backward(leaks) - 1)
+            errors = np.abs(self.backward(given.leaks[markings]) - 1)
         except RuntimeError:
-            errors = np.where(leaks < _TOLERANCE, 1 - leaks, 0) + 1
+            errors = 2 - given.leaks[markings]
         if not errors.max() <= _TOLERANCE:
             raise ModelError(
-                f"from marking {graph.describe(int(errors.argmax()))} the net all but never "
-                "leaves a loop; make a way out of it likelier"
+                f"from marking {passage.graph.describe(markings[errors.argmax()])} the net all but "
+                "never leaves a loop; make a way out of it likelier"
             )
 
     def forward(self, arrivals: Floats) -> Floats:
-        """The expected visits to each marking, given the chances of setting out from each."""
-        return self._solve(arrivals, "T")
+        """The expected visits to each marking, for each row of chances of setting out from them."""
+        visits: Floats = self._factors.solve(arrivals.T, "T").T
+        return visits
 
     def backward(self, rewards: Floats) -> Floats:
-        """What a run from each marking is expected to collect, given each visit's reward."""
-        return self._solve(rewards, "N")
+        """What a run from each marking is expected to collect, for each row of rewards a visit."""
+        collected: Floats = self._factors.solve(rewards.T, "N").T
+        return collected
 
-    def _solve(self, rows: Floats, transposed: str) -> Floats:
-        solved: Floats = self._factors.solve(rows.take(self._order, -1).T, transposed).T
-        return solved.take(self._rank, -1)
+
+class WholeSolver:
+    """A `Solver` for all of a graph's markings, whose vectors are in the graph's own order."""
+
+    def __init__(
+        self, graph: MarkingGraph, probabilities: Floats, inner: NDArray[np.bool_]
+    ) -> None:
+        everywhere = np.arange(len(graph))
+        passage = Passage(graph, everywhere, np.flatnonzero(inner))
+        self._solver = Solver(passage, flows(graph, probabilities, inner))
+        self._order, self._rank = passage.markings, passage.positions(everywhere)
+
+    def forward(self, arrivals: Floats) -> Floats:
+        """As `Solver.forward`."""
+        return self._solver.forward(arrivals[self._order])[self._rank]
+
+    def backward(self, rewards: Floats) -> Floats:
+        """As `Solver.backward`."""
+        return self._solver.backward(rewards[self._order])[self._rank]
