@@ -1,32 +1,38 @@
-"""pm4py's Inductive Miner on one log at one noise threshold, in a process that can be cut short."""
+"""The nets of pm4py's Inductive Miner, with equal and with retuned weights.
 
+Run as `python -m experiments.inductive_miner --logs FOLDER`; writes results/peers_inductive.csv.
+"""
+
+import multiprocessing
 import os
 import signal
-import subprocess
-import sys
+import tempfile
 import time
+import warnings
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 import erel
+from erel.models.petri.net import PetriNet
+from experiments.measuring import write_results
+from experiments.public_logs import log_files
 
-# Processor seconds for one net. The miner's fall-throughs can take hours on a tangled log.
+NOISE_THRESHOLDS = (0.0, 0.2, 0.4, 0.6, 0.8)
+# Processor seconds for one net. The miner's fall-throughs are slow on a log of many activities.
 MINING_SECONDS = 60
 
 
 def mine(log: Path, noise: float, out: Path) -> float | None:
     """Write the net as PNML. Returns the processor seconds, or None if the cap was reached."""
-    done = subprocess.run(
-        [sys.executable, "-m", "experiments.inductive_miner", str(log), str(noise), str(out)],
-        # The miner breaks ties in the order of sets.
-        env=os.environ | {"PYTHONHASHSEED": "0"},
-        capture_output=True,
-        text=True,
-    )
-    if done.returncode == -signal.SIGPROF:
-        return None
-    done.check_returncode()
-    return float(done.stdout.split()[-1])
+    # The miner breaks ties in the order of sets.
+    os.environ["PYTHONHASHSEED"] = "0"
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        try:
+            return process.submit(_mine_here, log, noise, out).result()
+        except BrokenProcessPool:
+            return None
 
 
 def _mine_here(log: Path, noise: float, out: Path) -> float:
@@ -38,6 +44,7 @@ def _mine_here(log: Path, noise: float, out: Path) -> float:
     variants = algorithm.IMDataStructureUVCL(Counter(dict(erel.read_log(log))))
     settings = {"noise_threshold": noise}
     miner = (algorithm.IMFUVCL if noise else algorithm.IMUVCL)(settings)
+    # The signal ends the process.
     signal.setitimer(signal.ITIMER_PROF, MINING_SECONDS)
     start = time.process_time()
     tree = fold(miner.apply(variants, settings))
@@ -49,5 +56,43 @@ def _mine_here(log: Path, noise: float, out: Path) -> float:
     return seconds
 
 
+def measure_net(log: erel.EventLog, path: Path) -> dict[str, object]:
+    """The columns for a mined net. It is kept a net even if it is deterministic."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            net = erel.read_model(path, as_net=True)
+    except erel.ModelError as error:
+        return {"left_out": str(error).removeprefix(f"{path}: ").partition(", since")[0]}
+    assert isinstance(net, PetriNet)
+    equal, start = erel.relevance(log, net), time.process_time()
+    tuned = erel.retune(log, net) if equal.coverage else net
+    return {
+        "size": net.size,
+        "markings": len(net.markings),
+        "retuning_seconds": round(time.process_time() - start, 1),
+        "coverage": round(equal.coverage, 6),
+        "bits_equal": round(equal.bits, 4),
+        "bits": round(erel.relevance(log, tuned).bits, 4),
+    }
+
+
+def main() -> None:
+    """Mine, score and retune a net for each log and threshold."""
+    rows: list[dict[str, object]] = []
+    with tempfile.TemporaryDirectory() as folder:
+        net = Path(folder) / "net.pnml"
+        for name, path in log_files(__doc__).items():
+            log = erel.read_log(path)
+            for noise in NOISE_THRESHOLDS:
+                row: dict[str, object] = {"log": name, "noise": noise}
+                if (seconds := mine(path, noise, net)) is None:
+                    row["left_out"] = f"not mined within {MINING_SECONDS} s of processor time"
+                else:
+                    row |= {"mining_seconds": round(seconds, 1)} | measure_net(log, net)
+                rows.append(row)
+                print(row, flush=True)
+    write_results("peers_inductive", rows)
+
+
 if __name__ == "__main__":
-    print(_mine_here(Path(sys.argv[1]), float(sys.argv[2]), Path(sys.argv[3])))
+    main()

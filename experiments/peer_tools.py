@@ -1,10 +1,15 @@
-"""Other tools, run over their settings. Each yields a graph for each setting that gives one."""
+"""Other tools, run over their settings. Each yields a graph for each setting that gives one.
+
+Run as `python -m experiments.peer_tools --logs FOLDER`; writes results/peers_curves.csv.
+"""
 
 import contextlib
 import io
 import json
+import time
+import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise, takewhile
 
 import ebi
@@ -15,11 +20,17 @@ import erel
 from discovery.search.strict.sweeps.contexts import context_graph
 from discovery.search.strict.sweeps.filters import dfm_peel
 from erel.log import with_counts
+from erel.measure.relevance import non_dominated
 from experiments.curves import BUDGET
 from experiments.graphs import full_graph
+from experiments.measuring import write_results
+from experiments.public_logs import log_files
 
 with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
     from pm4py.algo.filtering.dfg import dfg_filtering
+
+# A peer is given no further settings once it has had this much processor time on a log.
+PEER_SECONDS = 45
 
 _START, _END = "\0start", "\0end"
 
@@ -91,3 +102,43 @@ def aalpy_alergia(log: erel.EventLog) -> Iterator[erel.ActionGraph]:
             if graph.size > 2 * BUDGET:
                 thresholds.remove(threshold)
             yield graph
+
+
+Tool = Callable[[erel.EventLog], Iterator[erel.ActionGraph]]
+TOOLS: dict[str, Tool] = {
+    "Ebi DFM": ebi_dfm,
+    "DFM, reimplemented": published_dfm,
+    "pm4py sliders": pm4py_sliders,
+    "AALpy ALERGIA": aalpy_alergia,
+}
+
+
+def run(tool: Tool, log: erel.EventLog) -> dict[str, object]:
+    """The tool's frontier as "size:bits" pairs, and its time, in which scoring is not counted."""
+    start, seconds, graphs = time.process_time(), 0.0, []
+    for graph in tool(log):
+        graphs.append(graph)
+        if (seconds := time.process_time() - start) > PEER_SECONDS:
+            break
+    with warnings.catch_warnings(action="ignore", category=erel.LivelockWarning):
+        curve = list({(g.size, erel.relevance(log, g).bits) for g in graphs if g.size <= BUDGET})
+    return {
+        "seconds": round(seconds, 1),
+        "cut_short": seconds > PEER_SECONDS,
+        "frontier": " ".join("{}:{:.12g}".format(*curve[at]) for at in non_dominated(curve)),
+    }
+
+
+def main() -> None:
+    """Run every tool on every log."""
+    rows: list[dict[str, object]] = []
+    for name, path in log_files(__doc__).items():
+        log = erel.read_log(path)
+        for method, tool in TOOLS.items():
+            rows.append({"log": name, "method": method} | run(tool, log))
+            print(name, method, rows[-1]["seconds"], flush=True)
+    write_results("peers_curves", rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,13 +1,15 @@
-"""Our frontiers beside those of Ebi, pm4py and AALpy. Writes results/peers.csv and peers.png."""
+"""Our frontiers beside those of Ebi, pm4py and AALpy. Writes results/peers.csv and peers.png.
 
+Only our own search is run. The peers' figures are those that `experiments.peer_tools` and
+`experiments.inductive_miner` left in results/.
+"""
+
+import csv
 import time
-import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from typing import NamedTuple
 
 import discovery
 import erel
-from experiments import peer_tools
 from experiments.curves import (
     BUDGET,
     SMALLEST,
@@ -17,57 +19,56 @@ from experiments.curves import (
     curve_of,
     plot_panels,
 )
-from experiments.measuring import write_results
+from experiments.measuring import RESULTS, write_results
 from experiments.public_logs import log_files
 
-# A peer is given no further settings once it has run this long on a log.
-PEER_SECONDS = 45
+
+class Run(NamedTuple):
+    """A method's curve on a log, its seconds, and whether a time limit cut it short."""
+
+    curve: Curve
+    seconds: float
+    cut_short: bool
 
 
-def run_ours(log: erel.EventLog, *, split: bool) -> tuple[Curve, float, bool]:
-    """The curve, the seconds taken, and whether a time limit cut it short."""
+def run_ours(log: erel.EventLog, *, split: bool) -> Run:
+    """A default search."""
     start = time.perf_counter()
-    return (
-        curve_of(discovery.discover(log, BUDGET, split=split)),
-        time.perf_counter() - start,
-        False,
+    curve = curve_of(discovery.discover(log, BUDGET, split=split))
+    return Run(curve, time.perf_counter() - start, False)
+
+
+def stored_peers(log: str) -> dict[str, Run]:
+    """The other tools' runs on the log of this name."""
+    runs = {}
+    for row in _stored("peers_curves", log):
+        pairs = (pair.split(":") for pair in row["frontier"].split())
+        curve = [(int(size), float(bits)) for size, bits in pairs]
+        runs[row["method"]] = Run(curve, float(row["seconds"]), row["cut_short"] == "True")
+    nets = _stored("peers_inductive", log)
+    runs["Inductive Miner, retuned"] = Run(
+        [(int(net["size"]), float(net["bits"])) for net in nets if net["size"]],
+        sum(float(net[f"{step}_seconds"] or 0) for net in nets for step in ("mining", "retuning")),
+        any(not net["mining_seconds"] for net in nets),
     )
+    return runs
 
 
-def run_peer(
-    tool: Callable[[erel.EventLog], Iterator[erel.ActionGraph]], log: erel.EventLog
-) -> tuple[Curve, float, bool]:
-    """The same for a peer. Scoring its graphs is not counted in its time."""
-    start, seconds, graphs = time.perf_counter(), 0.0, []
-    for graph in tool(log):
-        graphs.append(graph)
-        if (seconds := time.perf_counter() - start) > PEER_SECONDS:
-            break
-    with warnings.catch_warnings(action="ignore", category=erel.LivelockWarning):
-        curve = [(g.size, erel.relevance(log, g).bits) for g in graphs if g.size <= BUDGET]
-    return curve, seconds, seconds > PEER_SECONDS
-
-
-METHODS: dict[str, Callable[[erel.EventLog], tuple[Curve, float, bool]]] = {
-    "erel": partial(run_ours, split=True),
-    "erel --no-split": partial(run_ours, split=False),
-    "Ebi DFM": partial(run_peer, peer_tools.ebi_dfm),
-    "DFM, reimplemented": partial(run_peer, peer_tools.published_dfm),
-    "pm4py sliders": partial(run_peer, peer_tools.pm4py_sliders),
-    "AALpy ALERGIA": partial(run_peer, peer_tools.aalpy_alergia),
-}
+def _stored(name: str, log: str) -> list[dict[str, str]]:
+    with (RESULTS / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return [row for row in csv.DictReader(file) if row["log"] == log]
 
 
 def main() -> None:
-    """Run every method on every log."""
+    """Search every log, and set the result beside the peers'."""
     rows: list[dict[str, object]] = []
     panels: dict[str, dict[str, Curve]] = {}
     for name, path in log_files(__doc__).items():
         log = erel.read_log(path)
         no_model = discovery.discover(log, split=False, trials=0).facts.no_model_bits
         panels[name], best = {}, {}
-        for method, run in METHODS.items():
-            curve, seconds, cut_short = run(log)
+        ours = {"erel": run_ours(log, split=True), "erel --no-split": run_ours(log, split=False)}
+        for method, (curve, seconds, cut_short) in (ours | stored_peers(name)).items():
             best[method] = bits = bits_within(curve, no_model)
             panels[name][method] = list(enumerate(bits.tolist()))[SMALLEST:]
             saved = (no_model - bits[SMALLEST:]).mean() / (no_model - log.entropy)

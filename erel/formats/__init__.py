@@ -14,7 +14,6 @@ from erel.formats.drawn_arcs import without_detours
 from erel.formats.opening import decode, refusal
 from erel.formats.petri.net import simplest
 from erel.formats.petri.pm4py_net import from_petri_net, is_pm4py_net
-from erel.log import EventLog
 from erel.models.model import Model, require_model
 from erel.models.petri.net import PetriNet
 
@@ -101,7 +100,7 @@ def _read_file(path: StrPath) -> Model:
     return model
 
 
-def write_model(model: Model, path: StrPath, *, timing_from: EventLog | None = None) -> list[Path]:
+def write_model(model: Model, path: StrPath, *, timing_from: object = None) -> list[Path]:
     """Write the model in the format that the path's extension names, and return the files written.
 
     Beside `x.bpmn` goes `x.prosimos.json`, with the branch probabilities and with the times of

@@ -14,7 +14,7 @@ from erel.log import EventLog, Trace
 from erel.measure.background_names import Background
 from erel.measure.backgrounds import background_code
 from erel.measure.replay import Replay
-from erel.measure.walks import Paths, Walks, as_log, walk
+from erel.measure.walks import Paths, Walks, log_for, walk
 from erel.models.model import Model
 from erel.wording import share
 
@@ -132,7 +132,7 @@ def variant_costs(
 
     log: whatever `read_log` takes.
     """
-    read = as_log(log)
+    read = log_for(model, log)
     *columns, _ = variant_fits(read, model, background)
     rows = zip(read, *(np.asarray(column).tolist() for column in columns), strict=True)
     return [

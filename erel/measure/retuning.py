@@ -5,9 +5,9 @@ from typing import overload
 from erel.errors import ModelError
 from erel.log import EventLog
 from erel.measure.replay import Replay
-from erel.measure.walks import Paths, Walks, as_log, walk
+from erel.measure.walks import Paths, Walks, log_for, walk
 from erel.models.graph import ActionGraph
-from erel.models.model import Model, require_model
+from erel.models.model import Model
 from erel.models.petri.net import PetriNet
 from erel.models.sdfa import SDFA
 from erel.models.tolerant import TolerantMap
@@ -33,8 +33,7 @@ def retune(log: object, model: Model) -> Model:
     bits; they are never worse than its own.
     log: whatever `read_log` takes. Raises `ModelError` if no trace fits.
     """
-    require_model(model)
-    read = as_log(log)
+    read = log_for(model, log)
     return _retuned(walk(read, model.for_counting(read.activities)))
 
 

@@ -1,5 +1,6 @@
 """What comes of walking a log through a model, in the same terms for every kind of model."""
 
+import warnings
 from abc import ABC, abstractmethod
 from functools import cached_property, singledispatch
 
@@ -122,17 +123,24 @@ class _Runs(Walks):
 
 def walk(log: object, model: Model) -> Walks:
     """The walks through the model of whatever `read_log` takes."""
+    return _walks_in(model, log_for(model, log))
+
+
+def log_for(model: Model, source: object) -> EventLog:
+    """The log of whatever `read_log` takes.
+
+    One that is read here has no options, so a warning tells of those that the model's log had.
+    """
     require_model(model)
-    return _walks_in(model, as_log(log))
-
-
-def as_log(source: object) -> EventLog:
-    """The log of whatever `read_log` takes. The readers load only if there is something to read."""
     if isinstance(source, EventLog):
         return source
     from erel.readers import read_log
+    from erel.readers.preparation import preparation_notes
 
-    return read_log(source)
+    log = read_log(source)
+    for note in preparation_notes(log, [("", model)]):
+        warnings.warn(f"{note} Pass read_log(log, **model.preparation).", stacklevel=4)
+    return log
 
 
 @singledispatch

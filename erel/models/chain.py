@@ -89,10 +89,15 @@ def chain_of(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
     Raises `ModelError`, naming the states as the model does, if it can run forever or a state
     expects more than `longest` events to come.
     """
-    require_model(model)
-    chain = _finite(model, _chain, longest)
+    chain = detour_chain(model, longest)
     graph = model.drawn()
     return chain if graph is model else _chain(graph)
+
+
+def detour_chain(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
+    """The chain of the model's own steps, detours included. Raises as `chain_of` does."""
+    require_model(model)
+    return _finite(model, _chain, longest)
 
 
 def marking_chain(net: PetriNet, longest: float = _LONGEST_SOLVABLE) -> Chain:
