@@ -21,13 +21,14 @@ _STOPS = np.array([0, 1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 27])
 _IDEAL = 4
 # On the arc, to its right and to its left.
 _SIDES = np.array([0, 1, -1])
-# A spot's faults, in strides away from the ideal: each stride of another arc at the label, so
-# that a reader cannot tell whose it is; being beside the arc; hiding the whole of it.
+# A spot's faults, in strides away from the ideal: each stride of another arc at the label, which a
+# reader may take it for, the sooner the heavier it is; being beside the arc; hiding all of it.
 _AMBIGUOUS, _BESIDE, _HIDING = 4, 5, 22
 # The grid of what is taken has cells of this many pixels.
 _CELL = 2
 
 Integers = NDArray[np.int64]
+Floats = NDArray[np.float64]
 Places = NDArray[np.complex128]
 
 
@@ -111,7 +112,8 @@ def _spots(arrows: Sequence[Arrow], arcs: Sequence[int], widths: Sequence[float]
     hiding = np.minimum(covered / (counts * _STRIDE), 1) + is_loop
     costs = abs(stops - np.where(is_loop, counts // 2, np.minimum(counts // 2, _IDEAL)))
     costs = costs + np.where(_SIDES == 0, _HIDING * hiding**1.5, _BESIDE - 0.1 * _SIDES)
-    costs += _AMBIGUOUS * _others_near(strides, spots, own, across / 2 + 3)
+    stature = np.array([_AMBIGUOUS * (1 + 6 * arrow.weight**2) for arrow in arrows])
+    costs += _others_near(strides, stature[strides.arcs], spots, own, across / 2 + 3)
     best_first = costs.reshape(len(arcs), -1).argsort(kind="stable")
     return np.take_along_axis(spots.reshape(len(arcs), -1), best_first, 1)
 
@@ -131,24 +133,24 @@ def _strides(arrows: Sequence[Arrow]) -> _Strides:
 
 
 def _others_near(
-    strides: _Strides, spots: Places, own: Integers, reach: NDArray[np.float64]
-) -> Integers:
-    """How many points of other arcs than `own` lie at each spot's height, within its reach."""
+    strides: _Strides, values: Floats, spots: Places, own: Integers, reach: Floats
+) -> Floats:
+    """For each spot, the values of other arcs' points at its height and within its reach."""
     # A point's key is its place along the rows of the page, laid end to end. Rows are a label
     # high, and overlap by half so that one is about level with any spot.
     length = float(strides.points.real.max() + 4 * reach.max() + 100)
     page = length * (strides.points.imag.max() // _STRIDE + 100)
     upper = strides.points.imag // _STRIDE * length + strides.points.real
-    keys = np.concatenate([upper, upper + length])
+    keys, values = np.concatenate([upper, upper + length]), np.tile(values, 2)
     middle = np.round(spots.imag / _STRIDE) * length + spots.real
 
-    def within(keys: NDArray[np.float64], middle: NDArray[np.float64]) -> Integers:
-        keys = np.sort(keys)
-        return keys.searchsorted(middle + reach) - keys.searchsorted(middle - reach)
+    def within(keys: Floats, middle: Floats) -> Floats:
+        order = keys.argsort()
+        keys, sums = keys[order], np.append(0, values[order].cumsum())
+        return sums[keys.searchsorted(middle + reach)] - sums[keys.searchsorted(middle - reach)]
 
-    return within(keys, middle) - within(
-        keys + page * np.tile(strides.arcs, 2), middle + page * own
-    )
+    arcs = np.tile(strides.arcs, 2)
+    return (within(keys, middle) - within(keys + page * arcs, middle + page * own)).round(3)
 
 
 class _Taken:

@@ -92,7 +92,7 @@ class Arrow(NamedTuple):
         """Darker for busier arcs."""
         weight = round(self.weight, 2)
         if self.timed:
-            return _colour(TIME_HUE, 0.8 - 0.33 * weight, 0.15 + 0.45 * weight)
+            return _colour(TIME_HUE, 0.74 - 0.28 * weight, 0.15 + 0.45 * weight)
         return _colour(215, 0.78 - 0.46 * weight, 0.2) if self.routed else "#cfd6e0"
 
     @property
@@ -105,11 +105,20 @@ class Arrow(NamedTuple):
 
 
 class Label(NamedTuple):
-    """The probability, or the waits, written on the arrow with index `arrow`."""
+    """The probability, or the waits, written on the arrow with index `arrow`.
+
+    strong: whether it is one of the waits that cost most.
+    """
 
     arrow: int
     text: str
     centre: complex
+    strong: bool = False
+
+    @property
+    def ink(self) -> str:
+        """The colour of its text."""
+        return _colour(TIME_HUE, 0.36, 0.75) if self.strong else SOFT_INK
 
 
 class Note(NamedTuple):

@@ -1,6 +1,6 @@
 """Where nodes and arcs go, by Graphviz. It sees only numbered boxes, never an activity's name."""
 
-import json
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,6 +8,11 @@ from pygraphviz import AGraph
 
 MARGIN = 14
 POINTS_PER_INCH = 72
+
+# Graphviz writes a statement's attributes in alphabetical order.
+_BOUNDS = re.compile(r'\bbb="([^"]*)"')
+_NODE = re.compile(r'^\s+(\d+)\s+\[[^\]]*?\bpos="([^"]*)"', re.MULTILINE)
+_EDGE = re.compile(r'\bid=(\d+),[^\]]*?\bpos="([se]),([^"]*)"')
 
 
 class Route(NamedTuple):
@@ -28,19 +33,19 @@ class Plan(NamedTuple):
 
 def laid_out(dot: str) -> Plan:
     """The layout of a DOT text whose nodes are numbered from 0 and whose arcs have a numeric id."""
-    answer = json.loads(AGraph(string=dot).draw(format="json0", prog="dot"))
-    _, _, width, height = map(float, answer["bb"].split(","))
+    # Graphviz takes a quarter as long to write JSON as to lay out; DOT costs it next to nothing.
+    answer = AGraph(string=dot).draw(format="dot", prog="dot").decode().replace("\\\n", "")
+    _, _, width, height = map(float, _BOUNDS.findall(answer)[0].split(","))
 
     def places(text: str) -> list[complex]:
         numbers = list(map(float, text.replace(",", " ").split()))
         pairs = zip(numbers[::2], numbers[1::2], strict=True)
         return [complex(x + MARGIN, height - y + MARGIN) for x, y in pairs]
 
-    found = {int(node["name"]): node["pos"] for node in answer["objects"] if "pos" in node}
     routes = {}
-    for edge in answer.get("edges", ()):
-        if (path := edge.get("pos", "")).startswith(("s,", "e,")):
-            tip, *curve = places(path[2:])
-            routes[int(edge["id"])] = Route(tuple(curve[:: -1 if path[0] == "s" else 1]), tip)
-    centres = places(" ".join(found[node] for node in sorted(found)))
+    for arc, end, path in _EDGE.findall(answer):
+        tip, *curve = places(path)
+        routes[int(arc)] = Route(tuple(curve[:: -1 if end == "s" else 1]), tip)
+    found = sorted((int(node), place) for node, place in _NODE.findall(answer))
+    centres = places(" ".join(place for _, place in found))
     return Plan(width + 2 * MARGIN, height + 2 * MARGIN, tuple(centres), routes)

@@ -11,7 +11,7 @@ from erel.drawing.plan import POINTS_PER_INCH, Plan, laid_out
 from erel.models.graph import ActionGraph
 from erel.models.model import Model
 
-_SETTINGS = 'ranksep=0.52; nslimit=30; node [shape=box, fixedsize=true, label=""];'
+_SETTINGS = 'ranksep=0.52; nslimit=10; mclimit=0.5; node [shape=box, fixedsize=true, label=""];'
 
 
 class Sketch:

@@ -72,9 +72,10 @@ def _label(label: Label) -> str:
     x, y = label.centre.real, label.centre.imag
     width, height = label_size(label.text)
     return (
-        f'<g class="share" data-arc="{label.arrow}"><rect x="{x - width / 2:.1f}" '
+        f'<g class="share{" strong" * label.strong}" data-arc="{label.arrow}">'
+        f'<rect x="{x - width / 2:.1f}" '
         f'y="{y - height / 2:.1f}" width="{width:.1f}" height="{height:g}" rx="4" fill="{PAPER}"/>'
-        f'<text x="{x:.1f}" y="{y + 0.35 * DETAIL_SIZE:.1f}" fill="{SOFT_INK}">'
+        f'<text x="{x:.1f}" y="{y + 0.35 * DETAIL_SIZE:.1f}" fill="{label.ink}">'
         f"{escape(label.text)}</text></g>"
     )
 

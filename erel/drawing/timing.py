@@ -13,6 +13,8 @@ from erel.wording import duration
 _WIDEST = 1.3
 # Waits are long labels. In a crowded map only the arcs that cost most get one.
 _MOST_LABELS = 60
+# An arc with this share of all cycle time has its label in colour.
+_STRONG_SHARE = 0.05
 
 
 def timed(picture: Picture, waits: Waits) -> Picture:
@@ -24,14 +26,14 @@ def timed(picture: Picture, waits: Waits) -> Picture:
     costliest = set(waits.arcs[:_MOST_LABELS])
     texts = {arc: _label(wait) for arc, wait in enumerate(found) if wait and wait in costliest}
     key = "Arcs show the median / mean wait, and are wider for more time in all."
-    return with_notes(
-        labelled(replace(picture, arrows=arrows), texts),
-        f"{key} {time_elsewhere(waits)}",
-        hidden_note(picture.hidden),
-    )
+    picture = labelled(replace(picture, arrows=arrows), texts)
+    strong = {arc for arc, wait in enumerate(found) if wait and wait.share >= _STRONG_SHARE}
+    labels = tuple(label._replace(strong=label.arrow in strong) for label in picture.labels)
+    notes = f"{key} {_time_elsewhere(waits)}", hidden_note(picture.hidden)
+    return with_notes(replace(picture, labels=labels), *notes)
 
 
-def time_elsewhere(waits: Waits) -> str:
+def _time_elsewhere(waits: Waits) -> str:
     """A sentence on how much of all cycle time the drawn arcs account for."""
     if not waits.cycle_time:
         return "No time passes within any case."
@@ -49,11 +51,15 @@ def time_elsewhere(waits: Waits) -> str:
 
 def brief(seconds: float) -> str:
     """A length of time in as few characters as stay clear: "4.2 d"."""
+    if 0 < seconds < 1:
+        return "<1 s"
     return duration(seconds).replace("days", "d").replace("years", "y").replace(".0 ", " ")
 
 
 def _label(wait: ArcWait) -> str:
     median, mean = brief(wait.median), brief(wait.mean)
+    if median == mean or max(wait.median, wait.mean) < 1:
+        return mean
     number, unit = median.split()
     return f"{number if unit == mean.split()[1] or not wait.median else median} / {mean}"
 

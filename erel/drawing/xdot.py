@@ -83,8 +83,8 @@ def _without_native_stderr() -> Iterator[None]:
 
 def _texts(picture: Picture) -> Iterator[tuple[str, complex, str, bool]]:
     """Each line of text, the middle of its baseline, its colour, and whether it is a name."""
-    for _, text, centre in picture.labels:
-        yield text, centre + 0.35j * DETAIL_SIZE, SOFT_INK, False
+    for label in picture.labels:
+        yield label.text, label.centre + 0.35j * DETAIL_SIZE, label.ink, False
     for box, centre in zip(picture.boxes, picture.centres, strict=True):
         for line in box.lines:
             yield line.text, centre + line.offset, box.ink(line), line.is_name
@@ -100,7 +100,7 @@ def _shapes(picture: Picture) -> Iterator[str]:
     for arrow in sorted(picture.arrows, key=lambda arrow: arrow.weight):
         yield f"{_pen(arrow.colour, arrow.colour, arrow.thickness)} B {points(arrow.curve)}"
         yield f"{_pen(arrow.colour, arrow.colour, 0.1)} P {points(arrow.head)}"
-    for _, text, centre in picture.labels:
+    for _, text, centre, _ in picture.labels:
         yield f"{_pen(PAPER, PAPER, 0.1)} b {points(_rounded(centre, *label_size(text), 4))}"
     for box, centre in zip(picture.boxes, picture.centres, strict=True):
         outline = _rounded(centre, box.width, box.height, box.radius)

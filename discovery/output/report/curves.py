@@ -84,7 +84,8 @@ def frontier_chart(frontier: Result) -> Chart:
     ]
     floor = Curve("Log entropy (floor)", ((0, frontier.facts.entropy),), "ink", 1, (1, 3))
     marks = _picks(frontier) + tuple(
-        Mark(other.name, other.size, other.bits, False) for other in frontier.comparisons
+        Mark(other.name + " (other unit)" * bool(other.unit), other.size, other.bits, False)
+        for other in frontier.comparisons
     )
     largest = max(point.size for point in (*frontier, *frontier.plain))
     # A far larger model of the user's would squeeze the frontier into a corner.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from discovery.outcome.points import Point
 from discovery.outcome.result import Result
 
-SPREAD = 25
+SPREAD = 12
 
 # Drawing takes time about in proportion to size, so small frontiers are drawn whole.
-_AFFORDABLE_SIZE = 1500
+_AFFORDABLE_SIZE = 700
 
 
 class Drawn(NamedTuple):
@@ -35,12 +35,23 @@ def select(frontier: Result, draw_all: bool) -> list[Drawn]:
     ]
 
 
+def ladder(frontier: Result) -> list[Point]:
+    """The overview among those with less and more detail, by rising size. Old folders have none."""
+    if frontier.overview is None:
+        return []
+    return list(
+        frontier.overviews if frontier.overview in frontier.overviews else [frontier.overview]
+    )
+
+
 def _spread(frontier: Result) -> set[int]:
     """Starting from the picks, add the model that lies farthest along the curve from any chosen."""
     first, last = frontier.points[0], frontier.points[-1]
     across, down = (last.size - first.size) or 1, (first.bits - last.bits) or 1
     along = {point.size: point.size / across - point.bits / down for point in frontier}
     chosen = {first.size, last.size, *(point.size for point in frontier.picks.values())}
+    advised = (each.point for each in frontier.recommendations)
+    chosen |= {point.size for point in advised if point is not frontier.overview}
     gaps = {
         size: min(abs(along[size] - along[other]) for other in chosen)
         for size in along

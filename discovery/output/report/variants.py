@@ -1,14 +1,15 @@
 """The variants that the report lists beside a model."""
 
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
-from erel import ActionGraph, EventLog
+from erel import ActionGraph, EventLog, TolerantMap
 from erel.drawing.text import visible
 from erel.measure.background_names import Background
 from erel.measure.relevance import variant_bits
-from erel.measure.replay import OFF_MODEL, replay
+from erel.measure.replay import OFF_MODEL, detour_mask, replay
 
 LISTED = 10
 
@@ -16,10 +17,15 @@ LISTED = 10
 _LONGEST_EXCERPT = 120
 
 
-def variant_lists(log: EventLog, model: ActionGraph, background: Background) -> dict[str, Any]:
-    """The costliest variants that do not fit, and the most frequent that do."""
+def variant_lists(
+    log: EventLog, model: ActionGraph | TolerantMap, background: Background
+) -> dict[str, Any]:
+    """The costliest variants that leave the drawn arcs, and the most frequent that do not."""
     paths = replay(log, model)
     fits = paths.fits
+    if isinstance(model, TolerantMap):
+        fits = fits & ~np.logical_or.reduceat(detour_mask(model, paths), paths.offsets[:-1])
+    arcs = model.drawn().steps
     bits, _ = variant_bits(log, model, paths, background)
     misfits = np.flatnonzero(~fits)
     costliest = misfits[np.argsort(-(bits * log.counts)[misfits], kind="stable")]
@@ -27,7 +33,8 @@ def variant_lists(log: EventLog, model: ActionGraph, background: Background) -> 
 
     def entry(variant: int) -> dict[str, Any]:
         steps = paths.steps[paths.offsets[variant] : paths.offsets[variant + 1]]
-        followed = steps[steps != OFF_MODEL].tolist()
+        # A tolerant map lists its detours after its arcs.
+        followed = list(takewhile(lambda step: OFF_MODEL < step < len(arcs), steps.tolist()))
         leaves_at = None if fits[variant] else len(followed)
         first = max(0, (leaves_at or 0) - _LONGEST_EXCERPT // 2)
         symbols = log.symbols[log.offsets[variant] : log.offsets[variant + 1]]
@@ -39,7 +46,7 @@ def variant_lists(log: EventLog, model: ActionGraph, background: Background) -> 
             "events": [names[symbol] for symbol in symbols[first:][:_LONGEST_EXCERPT].tolist()],
             "leavesAt": leaves_at,
             "arcs": list(dict.fromkeys(followed)),
-            "lastNode": model.steps[followed[-1]].target if followed else model.start,
+            "lastNode": arcs[followed[-1]].target if followed else model.start,
         }
 
     return {

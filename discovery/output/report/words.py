@@ -1,6 +1,6 @@
 """HTML that the report and the notebook view share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from discovery.outcome.result import Result
 from erel.drawing.text import escape
@@ -18,6 +18,23 @@ def log_line(frontier: Result) -> str:
         counted(facts.activities, "activity", "activities"),
     )
     return " · ".join(parts)
+
+
+def filters(frontier: Result) -> Iterator[str]:
+    """How the log was filtered and read, a phrase for each option: "ends with: Closed"."""
+
+    def phrase(value: object) -> str:
+        if isinstance(value, Mapping):
+            return "; ".join(f"{column} = {phrase(values)}" for column, values in value.items())
+        return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+    for option, value in frontier.facts.preparation.items():
+        yield option.replace("_", " ") + ("" if value is True else f": {phrase(value)}")
+
+
+def is_tolerant(frontier: Result) -> bool:
+    """Whether the frontier is one of tolerant maps."""
+    return frontier.points[0].on_map is not None
 
 
 def elements(tag: str, texts: Iterable[str]) -> str:

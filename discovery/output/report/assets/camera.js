@@ -1,18 +1,23 @@
-// Pan and zoom for the map, by pointer, wheel, pinch, keys and the overview.
+// Pan and zoom for the map, by pointer, wheel, pinch, keys and the small map in the corner.
 
 const READABLE_SCALE = 0.8;
 const LEAST_OPENING_SCALE = 0.48;
+// The smallest text of a map is 12 pixels high, and in an overview stays at least 11.
+const CLEAR_SCALE = 11.01 / 12;
 const LARGEST_SCALE = 3;
+// What the zoom buttons take of the frame's width.
+const BUTTONS = 46;
 
 class Camera {
   #frame = byId("map");
-  #overview = byId("overview");
+  #minimap = byId("minimap");
   #window = shape("rect", { class: "window" });
   #pointers = new Map();
   #wantsWhole = false;
   #svg;
   #size;
   #boxes;
+  #isOverview;
   // The point of the picture in the middle of the frame, and screen pixels for one of its own.
   #x = 0;
   #y = 0;
@@ -30,7 +35,7 @@ class Camera {
     frame.addEventListener("dblclick", (event) => this.#zoom(2, event));
     frame.addEventListener("keydown", (event) => this.#onKey(event));
     for (const type of ["pointerdown", "pointermove"]) {
-      this.#overview.addEventListener(type, (event) => this.#onOverview(event));
+      this.#minimap.addEventListener(type, (event) => this.#onMinimap(event));
     }
     byId("zoom-in").onclick = () => this.#zoom(1.4);
     byId("zoom-out").onclick = () => this.#zoom(1 / 1.4);
@@ -40,14 +45,20 @@ class Camera {
     );
   }
 
-  /** Look at a new picture. `boxes` are its nodes, the start first: {x, y, width, height, isNew}. */
-  watch(svg, boxes) {
-    const { width, height } = svg.viewBox.baseVal;
+  /**
+   * Look at a new picture, from the same place if it `stays` the same map.
+   *
+   * `boxes` are its nodes, the start first: {x, y, width, height, isNew}.
+   */
+  watch(svg, boxes, { isOverview, stays }) {
+    const { width } = svg.viewBox.baseVal;
+    const height = Number(svg.querySelector(".notes")?.dataset.top ?? svg.viewBox.baseVal.height);
+    this.#isOverview = isOverview;
     this.#svg = svg;
     this.#size = { width, height };
     this.#boxes = boxes;
     const shrink = Math.min(110 / width, 150 / height);
-    setAttributes(this.#overview, {
+    setAttributes(this.#minimap, {
       viewBox: `0 0 ${width} ${height}`,
       width: Math.max(width * shrink, 28),
       height: Math.max(height * shrink, 28),
@@ -55,8 +66,9 @@ class Camera {
     const marks = boxes.map(({ isNew, ...box }) =>
       shape("rect", { ...box, class: `node-mark${isNew ? " new" : ""}` }),
     );
-    this.#overview.replaceChildren(...marks, this.#window);
-    this.#open();
+    this.#minimap.replaceChildren(...marks, this.#window);
+    if (stays && this.#steered) this.#apply();
+    else this.#open();
   }
 
   /** Show the whole map, and go on doing so for later ones. */
@@ -75,8 +87,11 @@ class Camera {
   }
 
   #wholeScale() {
-    const { clientWidth, clientHeight } = this.#frame;
-    return Math.min(clientWidth / this.#size.width, clientHeight / this.#size.height, 1.25);
+    return Math.min(this.#widthScale(), this.#frame.clientHeight / this.#size.height, 1.4);
+  }
+
+  #widthScale() {
+    return (this.#frame.clientWidth - BUTTONS) / this.#size.width;
   }
 
   /** Half of the frame's width and height, in the picture's pixels. */
@@ -88,9 +103,10 @@ class Camera {
 
   /** The whole map if its text can then be read, and else its beginning. */
   #open() {
-    const fits = this.#wantsWhole || this.#wholeScale() >= LEAST_OPENING_SCALE;
-    const widthwise = this.#frame.clientWidth / this.#size.width;
-    this.#scale = fits ? this.#wholeScale() : clamp(widthwise, 0.62, READABLE_SCALE);
+    const readable = clamp(this.#widthScale(), 0.62, this.#isOverview ? CLEAR_SCALE : READABLE_SCALE);
+    const least = this.#isOverview ? readable : LEAST_OPENING_SCALE;
+    const fits = this.#wantsWhole || this.#wholeScale() >= least;
+    this.#scale = fits ? this.#wholeScale() : readable;
     const [across, down] = this.#reach();
     const [start] = this.#boxes;
     const first = this.#boxes.filter((box) => box.y <= start.y + 2 * down);
@@ -100,7 +116,8 @@ class Camera {
       2;
     const startX = start.x + start.width / 2;
     const keepingStart = clamp(middle, startX - 0.4 * across, startX + 0.4 * across);
-    this.#x = fits || 2 * across >= this.#size.width ? this.#size.width / 2 : keepingStart;
+    const centred = (this.#size.width + BUTTONS / this.#scale) / 2;
+    this.#x = fits || 2 * across >= this.#size.width ? centred : keepingStart;
     this.#y = Math.min(down, this.#size.height / 2);
     this.#steered = false;
     this.#apply();
@@ -115,7 +132,7 @@ class Camera {
     this.#svg.setAttribute("viewBox", `${x} ${y} ${2 * across} ${2 * down}`);
     setAttributes(this.#window, { x, y, width: 2 * across, height: 2 * down });
     const seesAll = x < 20 && y < 20 && x + 2 * across > width - 20 && y + 2 * down > height - 20;
-    this.#overview.toggleAttribute("hidden", seesAll);
+    this.#minimap.toggleAttribute("hidden", seesAll);
   }
 
   #pan(right, down) {
@@ -158,10 +175,10 @@ class Camera {
     this.#zoom(span(event) / (span(last) || 1), other);
   }
 
-  #onOverview(event) {
+  #onMinimap(event) {
     if (!event.buttons || this.#pointers.size) return;
     const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
-      this.#overview.getScreenCTM().inverse(),
+      this.#minimap.getScreenCTM().inverse(),
     );
     this.#pan((x - this.#x) * this.#scale, (y - this.#y) * this.#scale);
   }

@@ -24,6 +24,7 @@ function setAttributes(target, attributes) {
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const whole = (number) => number.toLocaleString("en-US");
 const inBits = (number) => number.toFixed(number < 10 ? 3 : 2);
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 const counted = (number, one, many = `${one}s`) => `${whole(number)} ${number === 1 ? one : many}`;
 
 /** A share as a percentage that is never rounded to all or nothing. */
@@ -33,7 +34,7 @@ function percent(share) {
   return share > 0.999 ? ">99.9%" : `${(100 * share).toFixed(1)}%`;
 }
 
-/** A model's picture, file, graph and variants, which the page holds gzipped. */
+/** A model's pictures, file, graph and findings, which the page holds gzipped. */
 function unpack(model) {
   const bytes = Uint8Array.from(atob(model.detail), (character) => character.charCodeAt(0));
   return new Response(

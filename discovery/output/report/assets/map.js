@@ -1,4 +1,6 @@
-// The process map: what is new, the path of a variant, and the neighbours of a node.
+// The process map, and what is marked on it: changes, deviations, a path, a node's neighbours.
+
+const shortened = (name) => (name.length > 40 ? `${name.slice(0, 39)}…` : name);
 
 class ProcessMap {
   #frame = byId("map");
@@ -16,9 +18,10 @@ class ProcessMap {
     });
   }
 
-  /** Show a model's picture, with a halo around the nodes and arcs that `change` lists. */
-  show(detail, change) {
-    const svg = new DOMParser().parseFromString(detail.picture, "image/svg+xml").documentElement;
+  /** Show a picture of a model, with a halo around the nodes and arcs that `change` lists. */
+  show(detail, picture, change, isOverview) {
+    const svg = new DOMParser().parseFromString(picture, "image/svg+xml").documentElement;
+    const stays = detail === this.#graph;
     this.#frame.className = "";
     this.#frame.replaceChildren(svg);
     this.#graph = detail;
@@ -40,19 +43,79 @@ class ProcessMap {
     this.#camera.watch(
       svg,
       this.#nodes.map((_, node) => ({ ...this.#box(node), isNew: fresh.has(node) })),
+      { isOverview, stays },
     );
   }
 
-  /** Light up the path of a variant as far as the model follows it; null for none. */
-  trace(variant) {
+  /** Number the nodes at which these deviations happen. A click on a number gives its index. */
+  number(deviations, onChoose) {
+    deviations.forEach(({ node, words }, index) => {
+      const { x, y, height } = this.#box(node);
+      const left = x - 13 - 16 * deviations.slice(index + 1).filter((d) => d.node === node).length;
+      const top = y + height / 2 - 8;
+      const badge = shape(
+        "g",
+        { class: "badge" },
+        shape("title", {}, words),
+        shape("rect", { x: left, y: top, width: 16, height: 16, rx: 8 }),
+        shape("text", { x: left + 8, y: top + 12.2 }, index + 1),
+      );
+      badge.onclick = () => onChoose(index);
+      this.#frame.firstChild.append(badge);
+    });
+  }
+
+  /** Take away the marks of a variant, a deviation or an arc. */
+  clear() {
     this.#point(null);
-    this.#frame.querySelector(".flag")?.remove();
-    this.#frame.classList.toggle("tracing", Boolean(variant));
-    const arcs = variant?.arcs ?? [];
-    const leaves = variant && variant.leavesAt !== null;
-    this.#mark("lit", arcs, variant ? [0, ...arcs.map((arc) => this.#graph.arcs[arc][1])] : []);
-    this.#mark("exit", [], leaves ? [variant.lastNode] : []);
-    if (leaves) this.#flag(variant.lastNode, variant.events[variant.leavesAt - variant.first]);
+    for (const part of this.#frame.querySelectorAll(".flag, .detour")) part.remove();
+    this.#frame.classList.remove("tracing");
+    for (const name of ["lit", "exit", "goal"]) this.#mark(name, [], []);
+  }
+
+  /** Light up one arc, given by its source and target. */
+  single(ends) {
+    const arc = this.#graph.arcs.findIndex(([a, b]) => a === ends[0] && b === ends[1]);
+    this.#light([arc], ends);
+    this.#camera.reveal(this.#box(ends[0]));
+  }
+
+  /** Show where cases leave the map, and where they go if that has one place on it. */
+  deviate({ node, instead, cases }) {
+    const { labels, hidden } = this.#graph;
+    const goals = [...labels.keys()].filter((other) => other && labels[other] === instead);
+    this.#light([], [node, ...goals]);
+    this.#mark("goal", [], goals);
+    this.#mark("exit", [], [node]);
+    if (goals.length === 1 && goals[0] !== node) this.#join(node, goals[0]);
+    const absent = goals.length ? "" : hidden ? " (hidden)" : " (not on this map)";
+    const did = instead === null ? "ended" : `to ${shortened(instead)}${absent}`;
+    this.#flag(node, `${counted(cases, "case")} ${did}`);
+  }
+
+  /** Light up the path of a variant as far as it follows the arcs. */
+  trace(variant) {
+    const { arcs, leavesAt, lastNode, events, first } = variant;
+    this.#light(arcs, [0, ...arcs.map((arc) => this.#graph.arcs[arc][1])]);
+    if (leavesAt === null) return;
+    const next = events[leavesAt - first];
+    this.#mark("exit", [], [lastNode]);
+    this.#flag(lastNode, `✕ no arc to ${next === undefined ? "the end" : shortened(next)}`);
+  }
+
+  #light(arcs, nodes) {
+    this.clear();
+    this.#frame.classList.add("tracing");
+    this.#mark("lit", arcs, nodes);
+  }
+
+  /** Draw a dashed line between two nodes, which passes under them. */
+  #join(...nodes) {
+    const [[x, y], [toX, toY]] = nodes
+      .map((node) => this.#box(node))
+      .map((box) => [box.x + box.width / 2, box.y + box.height / 2]);
+    const bend = `${(x + toX - (toY - y) / 2) / 2},${(y + toY + (toX - x) / 2) / 2}`;
+    this.#nodes[0].before(shape("path", { class: "detour", d: `M${x},${y}Q${bend} ${toX},${toY}` }));
   }
 
   #box(node) {
@@ -71,11 +134,9 @@ class ProcessMap {
     this.#nodes.forEach((part, node) => part.classList.toggle(name, nodeSet.has(node)));
   }
 
-  /** Say under a node which step the model lacks there. */
-  #flag(node, activity) {
+  /** Write something under a node. */
+  #flag(node, words) {
     const { x, y, width, height } = this.#box(node);
-    const name = activity?.length > 40 ? `${activity.slice(0, 39)}…` : activity;
-    const words = activity === undefined ? "✕ cannot end here" : `✕ no arc to ${name}`;
     const text = shape("text", { x: x + width / 2, y: y + height + 20 }, words);
     const flag = shape("g", { class: "flag" }, text);
     this.#frame.firstChild.append(flag);

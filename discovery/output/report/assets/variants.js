@@ -4,6 +4,7 @@ class VariantList {
   #list = byId("variant-list");
   #onSelect;
   #variants;
+  #isTolerant;
   #chosenKind;
 
   constructor(onSelect) {
@@ -12,18 +13,19 @@ class VariantList {
       if (target.name !== "variants") return;
       this.#chosenKind = target.value;
       this.clear();
-      this.show(this.#variants);
+      this.show(this.#variants, this.#isTolerant);
     });
   }
 
   /** List a model's variants; null if the report was made without the log. */
-  show(variants) {
+  show(variants, isTolerant) {
+    this.#isTolerant = isTolerant;
     this.#variants = variants;
     byId("variants").hidden = !variants;
     if (!variants) return;
     const kind = this.#chosenKind ?? (variants.unexplained.total ? "unexplained" : "explained");
     byId("variants").querySelector(`[value="${kind}"]`).checked = true;
-    byId("variants-note").textContent = variantsNote(kind, variants[kind]);
+    byId("variants-note").textContent = variantsNote(kind, variants[kind], isTolerant);
     this.#list.replaceChildren(
       ...variants[kind].listed.map((variant) => element("li", "", this.#button(variant))),
     );
@@ -61,23 +63,24 @@ class VariantList {
   }
 }
 
-function variantsNote(kind, { total, listed }) {
-  if (!total) return "The model explains every case.";
+function variantsNote(kind, { total, listed }, isTolerant) {
   const fit = kind === "explained";
+  const verb = isTolerant ? "stay on the map" : "fit";
+  if (!total) return `${fit ? "No" : "All"} cases ${verb}.`;
   const some =
     total > listed.length ? `The ${listed.length} ${fit ? "most frequent" : "costliest"} of ` : "";
-  const verb = total === 1 ? (fit ? "fits" : "does not fit") : fit ? "fit" : "do not fit";
-  const use = fit ? "to light up its path" : "to see where it leaves the model";
-  return `${some}${counted(total, "variant")} that ${verb}. Select ${total === 1 ? "it" : "one"} ${use}.`;
+  const [does, doesNot] = total === 1 ? [verb.replace(/\w+/, "$&s"), "does not"] : [verb, "do not"];
+  const use = fit ? "to light up its path" : "to see where it leaves the map";
+  return `${some}${counted(total, "variant")} that ${fit ? does : `${doesNot} ${verb}`}. Select ${total === 1 ? "it" : "one"} ${use}.`;
 }
 
 /** Where and why a variant leaves the model. */
 function verdict({ events, first, leavesAt, length }) {
   const [last, next] = [events[leavesAt - first - 1], events[leavesAt - first]];
-  if (length === 0) return "The model has no empty case.";
-  if (leavesAt === length) return `Ends after step ${whole(length)}, where the model cannot end.`;
-  if (leavesAt === 0) return `Leaves at step 1: the model cannot start with ${next}.`;
-  return `Leaves at step ${whole(leavesAt + 1)}: ${next} cannot follow ${last} here.`;
+  if (length === 0) return "No arc leads from the start to the end.";
+  if (leavesAt === length) return `Ends after step ${whole(length)}, where no arc leads to the end.`;
+  if (leavesAt === 0) return `Leaves at step 1: no arc leads from the start to ${next}.`;
+  return `Leaves at step ${whole(leavesAt + 1)}: no arc leads from ${last} to ${next} here.`;
 }
 
 /** A variant's events as chips, repeats folded. Unless `inFull`, only those that matter most. */

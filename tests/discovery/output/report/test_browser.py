@@ -69,6 +69,7 @@ def visit(browser):
     def open_page(path, **settings):
         page = browser.new_page(**{"viewport": {"width": 1366, "height": 768}, **settings})
         pages.append(page)
+        page.set_default_timeout(15_000)
         page.on("console", lambda message: trouble.append(message.text))
         page.on("pageerror", lambda error: trouble.append(error))
         page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
@@ -85,7 +86,10 @@ def visit(browser):
 
 @pytest.fixture
 def page(visit, folder):
-    return visit(folder / "report.html")
+    """The report, turned to its frontier."""
+    page = visit(folder / "report.html")
+    after(page, page.get_by_label("Exact models").check)
+    return page
 
 
 def after(page, action):
@@ -167,7 +171,7 @@ def test_an_unexplained_variant_shows_where_it_leaves_the_model(page, log_file, 
     misfits = [cost for cost in erel.variant_costs(erel.read_log(log_file), model) if not cost.fits]
     worst = max(misfits, key=lambda cost: cost.bits * cost.count)
     last, lacking = worst.trace[worst.leaves_at - 1 : worst.leaves_at + 1]
-    verdict = f"step {worst.leaves_at + 1}: {lacking} cannot follow {last}"
+    verdict = f"step {worst.leaves_at + 1}: no arc leads from {last} to {lacking}"
     expect(page.locator("#status")).to_contain_text(verdict)
     expect(page.locator(".node.exit")).to_contain_text(last)
     expect(page.locator(".flag")).to_contain_text(f"no arc to {lacking}")
@@ -209,6 +213,8 @@ def test_the_costs_are_a_second_view_that_stays_as_the_model_changes(page):
 def test_a_dark_phone_needs_no_sideways_scrolling(visit, folder):
     phone = {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"}
     page = visit(folder / "report.html", **phone)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    after(page, page.get_by_label("Exact models").check)
     after(page, page.get_by_role("button", name="Smaller model").click)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     expect(page.locator("body")).to_have_css("background-color", "rgb(14, 18, 24)")
@@ -220,6 +226,8 @@ def test_a_frontier_of_one_model_and_no_log_has_a_page(visit, tmp_path, trace):
     path = tmp_path / "report.html"
     path.write_text(report_files(frontier)["report.html"], encoding="utf-8")
     page = visit(path)
+    expect(page.locator("#overview-figures")).to_contain_text("100%")
+    after(page, page.get_by_label("Exact models").check)
     page.keyboard.press("ArrowRight")
     expect(page.locator("#coverage")).to_have_text("100%")
     expect(page.locator("#variants")).to_be_hidden()

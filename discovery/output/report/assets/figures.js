@@ -1,0 +1,80 @@
+// The figures and sentences about the shown model.
+
+// More names than these in a sentence are no longer read.
+const MOST_NAMED = 3;
+
+const shownActivities = (labels) => new Set(labels).size - 1;
+
+function showOverviewFigures(model, { labels }) {
+  const figure = (number, words) => element("span", "", element("b", "", number), words);
+  byId("overview-figures").replaceChildren(
+    figure(percent(model.onMap), "of all steps on the map"),
+    figure(`${shownActivities(labels)} of ${whole(report.activities)}`, "activities shown"),
+  );
+  byId("overview-figures").title = `Size ${model.size}, ${inBits(model.bits)} bits per trace`;
+}
+
+function showFrontierFigures(model, { labels, arcs }) {
+  const activities = shownActivities(labels);
+  const heldOut = model.holdoutBits !== null;
+  const isTolerant = model.onMap !== null;
+  const fitting = Math.round(model.coverage * report.traces);
+  const texts = {
+    size: whole(model.size),
+    "size-words":
+      `${model.plain ? "A plain graph of " : ""}${counted(labels.length, "node")} and ` +
+      `${counted(arcs.length, "arc")}, with ${activities < report.activities ? `${activities} of ` : ""}` +
+      `the log's ${counted(report.activities, "activity", "activities")}.`,
+    bits: inBits(model.bits),
+    "bits-words":
+      `With no model it takes ${inBits(report.noModelBits)}; none can beat ${inBits(report.entropy)}.` +
+      (heldOut ? ` Held-out cases take ${inBits(model.holdoutBits)}.` : ""),
+    reach: isTolerant ? "on the map" : "coverage",
+    coverage: percent(model.onMap ?? model.coverage),
+    "coverage-words": isTolerant
+      ? "This share of all steps follows a drawn arc. The rest are detours."
+      : `It fully explains ${whole(fitting)} of ${counted(report.traces, "case")}` +
+        (heldOut ? `, and ${percent(model.holdoutCoverage)} of those held out.` : "."),
+    command:
+      `erel simulate --model ${model.path} --cases 1000 --out simulated.xes` +
+      (isTolerant ? " --detours" : ""),
+  };
+  for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+  showMissing(model.missing);
+}
+
+/** Say which main activities the map lacks; the tooltip has all of them. */
+function showMissing(missing) {
+  const named = missing.map(([name, cases]) => `${name} (in ${counted(cases, "case")})`);
+  const more = named.length > MOST_NAMED ? ` and ${named.length - MOST_NAMED} more` : "";
+  const lacks = counted(named.length, "main activity", "main activities");
+  byId("missing").textContent = named.length
+    ? `This map lacks ${lacks}: ${named.slice(0, MOST_NAMED).join(", ")}${more}.`
+    : "";
+  byId("missing").title = named.join("\n");
+}
+
+/** Name a tolerant map's hidden activities, each with its events if the log is known. */
+function showHidden(view, hidden) {
+  const details = byId(view).querySelector(".hidden-activities");
+  details.hidden = !hidden?.length;
+  if (details.hidden) return;
+  const names = hidden.slice(0, MOST_NAMED).map(([name]) => shortened(name));
+  const more = hidden.length > MOST_NAMED ? ` and ${whole(hidden.length - MOST_NAMED)} more` : "";
+  details.firstChild.textContent = `Hidden: ${names.join(", ")}${more}`;
+  details.lastChild.replaceChildren(
+    ...hidden.map(([name, events]) =>
+      element("li", "", element("span", "", name), element("span", "", events ? `${whole(events)}×` : "")),
+    ),
+  );
+}
+
+/** How to read the shown picture, in a line. */
+function legend({ labels, hidden }, byTime) {
+  if (byTime) return "Arcs show the median / mean wait, and are wider for more time in all.";
+  const isSplit = shownActivities(labels) + 2 < labels.length;
+  return (
+    `Percentages share out the steps from a node${hidden ? "; “off map” ones follow no drawn arc" : ""}.` +
+    (isSplit ? " Copies of an activity share a colour." : " Drag to pan, scroll to zoom.")
+  );
+}

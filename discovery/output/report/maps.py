@@ -1,0 +1,153 @@
+"""All that the page needs of a model once it is shown, packed until then."""
+
+import base64
+import gzip
+import json
+import threading
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from discovery.outcome.points import Point
+from discovery.outcome.result import Result
+from discovery.output.report.variants import variant_lists
+from erel import ActionGraph, EventLog, TolerantMap
+from erel.drawing.layout import pictures
+from erel.drawing.picture import Picture
+from erel.drawing.svg import svg
+from erel.drawing.text import visible
+from erel.drawing.timing import brief, timed
+from erel.formats import graph_json
+from erel.measure.deviations import deviations
+from erel.measure.waits import waits
+
+# As many rows as stay in view beside the map.
+LISTED_DEVIATIONS, LISTED_WAITS = 5, 8
+
+Map = ActionGraph | TolerantMap
+
+
+class Packed(NamedTuple):
+    """A model's map as SVG, and that with all else about it as gzipped JSON in base 64."""
+
+    svg: str
+    detail: str
+
+
+class _Prepared(NamedTuple):
+    log: EventLog | None
+    timed_log: EventLog | None
+    packed: Packed
+
+
+_prepared: WeakKeyDictionary[Map, _Prepared] = WeakKeyDictionary()
+_preparing = threading.Lock()
+
+
+def prepare_overviews(
+    overviews: Sequence[Point], log: EventLog | None, timed_log: EventLog | None
+) -> list[Packed]:
+    """Do the overviews' share of the report, which is then kept for as long as they are.
+
+    It needs nothing of the search, so another thread may call it meanwhile. The report uses the
+    work if its `Result` has these very logs.
+    """
+
+    def packed(model: Map) -> Packed:
+        known = _prepared.get(model)
+        # Equal maps of two logs may still differ in what their files record.
+        if not (known and log is not None and known.log is log and known.timed_log is timed_log):
+            (picture,) = pictures([model])
+            known = _Prepared(log, timed_log, _packed(model, picture, log, timed_log))
+            _prepared[model] = known
+        return known.packed
+
+    with _preparing:
+        return [packed(point.model) for point in overviews]
+
+
+def packed_maps(frontier: Result, points: Sequence[Point], picked: int) -> list[Packed]:
+    """The maps of a frontier's points. The picked one has the colours that it would have alone."""
+    models, log = [point.model for point in points], frontier.log
+    first, *others = pictures([models[picked], *models[:picked], *models[picked + 1 :]])
+    others.insert(picked, first)
+    background = frontier.settings["background"]
+    return [
+        _packed(
+            model,
+            picture,
+            log,
+            frontier.timed_log,
+            None if log is None else variant_lists(log, model, background),
+        )
+        for model, picture in zip(models, others, strict=True)
+    ]
+
+
+def _packed(
+    model: Map,
+    picture: Picture,
+    log: EventLog | None,
+    timed_log: EventLog | None,
+    variants: dict[str, Any] | None = None,
+) -> Packed:
+    drawing = svg(picture)
+    detail = {
+        "picture": drawing,
+        "time": None if timed_log is None else _time(model, picture, timed_log),
+        "file": graph_json.dumps(model),
+        "labels": [None, *map(visible, model.labels), None],
+        "arcs": [arc for arc in model.arcs if arc.frequency > 0],
+        "hidden": _hidden(model, log) if isinstance(model, TolerantMap) else None,
+        "deviations": None if log is None else _deviations(model, log),
+        "variants": variants,
+    }
+    packed = gzip.compress(json.dumps(detail).encode(), 1, mtime=0)
+    return Packed(drawing, base64.b64encode(packed).decode())
+
+
+def _time(model: Map, picture: Picture, log: EventLog) -> dict[str, Any]:
+    found = waits(log, model)
+    costliest = [
+        {
+            "ends": (wait.source, wait.target),
+            "median": brief(wait.median),
+            "mean": brief(wait.mean),
+            "share": wait.share,
+        }
+        for wait in found.arcs[:LISTED_WAITS]
+    ]
+    return {
+        "picture": svg(timed(picture, found)),
+        "arcs": costliest,
+        "others": sum(wait.share for wait in found.arcs[LISTED_WAITS:]),
+        "working": found.share(found.working),
+        "offMap": found.share(found.off_map),
+        "cycleTime": brief(found.cycle_time / max(found.cases, 1)),
+    }
+
+
+def _hidden(model: TolerantMap, log: EventLog | None) -> list[tuple[str, int | None]]:
+    """The hidden activities and, if the log is known, their events, the most frequent first."""
+    events = {} if log is None else _events(log)
+    ranked = sorted(model.hidden, key=lambda name: -events.get(name, 0))
+    return [(visible(name), events.get(name)) for name in ranked]
+
+
+def _events(log: EventLog) -> dict[str, int]:
+    counts = np.bincount(log.symbols, np.repeat(log.counts.astype(float), log.lengths))
+    return dict(zip(log.activities, counts.astype(int).tolist(), strict=False))
+
+
+def _deviations(model: Map, log: EventLog) -> list[dict[str, Any]]:
+    return [
+        {
+            "node": found.node,
+            "instead": None if found.instead is None else visible(found.instead),
+            "cases": found.cases,
+            "words": visible(str(found)),
+        }
+        for found in deviations(log, model, top=LISTED_DEVIATIONS)
+    ]
