@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
-from erel.errors import ErelError
+from erel.drawing.picture import Picture
+from erel.errors import ErelError, ModelError
 from erel.files import StrPath, replacing
 from erel.models.model import Model, require_model
+from erel.models.petri.net import PetriNet
 
 FORMATS = ("svg", "png", "pdf")
 
@@ -18,9 +20,9 @@ def draw(model: Model, path: StrPath, *, timing_from: object = None) -> None:
     """Write the model's process map as SVG, PNG or PDF, by the path's suffix.
 
     With `timing_from`, a log or whatever `read_log` takes, the arcs show its cases' median and
-    mean waits. An SDFA is drawn as its action graph. A PNG or PDF warns of characters that no
-    installed font has. Raises `ErelError` for another suffix, if the file cannot be written, or
-    if the log has no timestamps.
+    mean waits. An SDFA is drawn as its action graph, and a Petri net as a net, without waits. A
+    PNG or PDF warns of characters that no installed font has. Raises `ErelError` for another
+    suffix, if the file cannot be written, or if the log has no timestamps.
     """
     require_model(model)
     image = _image(model, picture_format(path), timing_from)
@@ -39,14 +41,27 @@ def picture_format(path: StrPath) -> str:
 
 
 def _image(model: Model, file_format: str, timing_from: object = None) -> bytes:
-    from erel.drawing.layout import pictures
     from erel.drawing.svg import svg
     from erel.drawing.xdot import paint
 
-    (picture,) = pictures([model])
-    if timing_from is not None:
-        from erel.drawing.timing import timed
-        from erel.measure.waits import waits
-
-        picture = timed(picture, waits(timing_from, model))
+    picture = _picture(model) if timing_from is None else _timed_picture(model, timing_from)
     return svg(picture).encode() if file_format == "svg" else paint(picture, file_format)
+
+
+def _picture(model: Model) -> Picture:
+    from erel.drawing.layout import pictures
+    from erel.drawing.net import net_picture
+
+    return net_picture(model) if isinstance(model, PetriNet) else pictures([model])[0]
+
+
+def _timed_picture(model: Model, log: object) -> Picture:
+    from erel.drawing.timing import timed
+    from erel.measure.waits import waits
+
+    if isinstance(model, PetriNet):
+        raise ModelError(
+            "waits are shown on process maps only, and this is a Petri net; draw it without a "
+            "log, or draw a map of the log, such as its overview"
+        )
+    return timed(_picture(model), waits(log, model))
