@@ -114,13 +114,12 @@ def _compared(frontier: Result, other: Comparison) -> str:
     text = (
         f"{other.name}: size {other.size}, {other.bits:.3f} bits, coverage {share(other.coverage)}."
     )
-    if other.unit:
-        text += f"\n  Its size counts {other.unit}, which is not the frontier's currency."
+    unit = f"\n  Its size counts {other.unit}: another currency." if other.unit else ""
     match = next((point for point in frontier if point.bits <= other.bits + 1e-9), None)
     if match is None or match.size > other.size:
-        return f"{text} Nothing on the frontier is as small and as good."
+        return f"{text} Nothing on the frontier is as small and as good.{unit}"
     rival = frontier.best(other.size)
     return (
         f"{text}\n  The frontier needs {rival.bits:.3f} bits within that size, and size "
-        f"{match.size} for those bits."
+        f"{match.size} for those bits.{unit}"
     )

@@ -1,5 +1,6 @@
 """From a structure to a point. Every figure is measured anew by `erel`, not taken from a kernel."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict
 
@@ -11,6 +12,7 @@ from erel.measure.background_names import Background
 from erel.measure.relevance import Relevance, relevance_of
 from erel.measure.replay import replay
 from erel.measure.retuning import retuned
+from erel.readers.preparation import preparation_notes
 
 
 def tuned_point(
@@ -50,6 +52,8 @@ def compared(
     models: Mapping[str, Model], log: EventLog, settings: Settings
 ) -> tuple[Comparison, ...]:
     """The user's models as they are, on the searched cases."""
+    for sentence in preparation_notes(log, models.items()):
+        warnings.warn(sentence, stacklevel=3)
     ours = (TolerantMap if settings.tolerant else ActionGraph).size_unit
 
     def comparison(name: str, model: Model) -> Comparison:
