@@ -11,7 +11,7 @@ from .measure.deviations import Deviation, deviations
 from .measure.observed import Observed
 from .measure.relevance import Relevance, VariantCost, on_map, relevance, variant_costs
 from .measure.retuning import retune
-from .measure.waits import ArcWait, Waits, waits
+from .measure.waits import ArcWait, UndrawnWait, Waits, waits
 from .models.graph import ActionGraph, Arc
 from .models.model import Model, Step
 from .models.petri.markings import NetTransition
@@ -50,6 +50,7 @@ __all__ = [
     "TolerantMap",
     "Transition",
     "VariantCost",
+    "UndrawnWait",
     "Waits",
     "analyse",
     "case_costs",

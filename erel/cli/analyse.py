@@ -118,5 +118,8 @@ def _record(analysis: Analysis) -> dict[str, Any]:
     if seen := analysis.observed:
         record["observed"]["shares"] = [{"trace": trace, "share": p} for trace, p in seen.shares]
     if waits := analysis.waits:
-        record["waits"] = vars(waits) | {"arcs": [arc._asdict() for arc in waits.arcs]}
+        record["waits"] = vars(waits) | {
+            "arcs": [arc._asdict() for arc in waits.arcs],
+            "undrawn": [step._asdict() for step in waits.undrawn],
+        }
     return record | {"differences": [pair._asdict() for pair in analysis.differences]}

@@ -109,6 +109,14 @@ class Clock:
             gaps = gaps[cases[ranges(tree.firsts[later], tree.sizes[later])]]
         return _summed_up(gaps)
 
+    def totals(self, earlier: Indices, later: Indices) -> Floats:
+        """The sum of the `waits` of each pair of prefixes, in seconds."""
+        gaps, sizes = (
+            np.fmax(self._gaps(earlier, later, self._starts), 0),
+            self.prefixes.sizes[later],
+        )
+        return np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / _SECOND
+
     def _gaps(self, earlier: Indices, later: Indices, until: Floats) -> Floats:
         firsts, sizes = self.prefixes.firsts[later], self.prefixes.sizes[later]
         gaps = until.take(ranges(self._bases[later] + firsts, sizes))

@@ -41,6 +41,18 @@ class ArcWait(NamedTuple):
     share: float
 
 
+class UndrawnWait(NamedTuple):
+    """As an `ArcWait`, for the steps from one activity to another that follow no drawn arc."""
+
+    source_activity: str | None
+    target_activity: str | None
+    steps: int
+    median: float
+    mean: float
+    total: float
+    share: float
+
+
 @dataclass(frozen=True)
 class Waits:
     """A log's cycle time, in seconds, divided among the arcs of a map.
@@ -50,6 +62,7 @@ class Waits:
     cycle_time: from first to last timestamp, summed over those cases.
     working: the part of it spent within activities; 0 unless the log has start times.
     off_map: the rest, which is on no drawn arc.
+    undrawn: the steps that take most of that rest, by falling total.
     """
 
     arcs: tuple[ArcWait, ...]
@@ -57,6 +70,7 @@ class Waits:
     cycle_time: float
     working: float
     off_map: float
+    undrawn: tuple[UndrawnWait, ...]
 
     def share(self, seconds: float) -> float:
         """That much time as a share of all cycle time."""
@@ -69,35 +83,27 @@ class Waits:
 
     def table(self, top: int = 10) -> Table:
         """The costliest arcs, and the rest of the cycle time, in words."""
-        copies = Counter(
-            name
-            for _, name in {
-                *((arc.source, arc.source_activity) for arc in self.arcs),
-                *((arc.target, arc.target_activity) for arc in self.arcs),
-            }
-        )
+        nodes = {(arc.source, arc.source_activity) for arc in self.arcs}
+        nodes |= {(arc.target, arc.target_activity) for arc in self.arcs}
+        copies = Counter(activity for _, activity in nodes)
 
-        def named(node: int, activity: str | None) -> str:
-            if activity is None:
-                return "(end)" if node else "(start)"
-            return f"{activity} [{node}]" if copies[activity] > 1 else activity
+        def row(wait: ArcWait | UndrawnWait, indent: str = "") -> tuple[str, ...]:
+            ends = [wait.source_activity or "(start)", wait.target_activity or "(end)"]
+            if isinstance(wait, ArcWait):
+                pairs = zip(ends, (wait.source, wait.target), strict=True)
+                ends = [f"{name} [{node}]" if copies[name] > 1 else name for name, node in pairs]
+            times = map(duration, (wait.median, wait.mean, wait.total))
+            return indent + " → ".join(ends), f"{wait.steps:,}", *times, share(wait.share)
 
-        rows = [
-            (
-                f"{named(a.source, a.source_activity)} → {named(a.target, a.target_activity)}",
-                f"{a.steps:,}",
-                *map(duration, (a.median, a.mean, a.total)),
-                share(a.share),
-            )
-            for a in self.arcs[:top]
-        ]
         others = self.arcs[top:]
         rest = {
             counted(len(others), "other arc"): sum(arc.total for arc in others),
             "within activities": self.working,
             "on no drawn arc": self.off_map,
         }
+        rows = [row(arc) for arc in self.arcs[:top]]
         rows += [(k, "", "", "", duration(t), share(self.share(t))) for k, t in rest.items() if t]
+        rows += [row(wait, "  of which ") for wait in self.undrawn]
         header = ("where the log's time goes", "waits", "median", "mean", "total", "of cycle time")
         return Table(header, rows)
 
@@ -105,19 +111,20 @@ class Waits:
         return self.table().html()
 
 
-def waits(log: object, model: Model) -> Waits:
+def waits(log: object, model: Model, *, undrawn: int = 3) -> Waits:
     """How long the log's cases wait on each of the model's drawn arcs, in seconds.
 
     A case that leaves a strict map is on it again from its next activity that has a single node.
     On a tolerant map a wait runs from one shown event to the next, so it includes the hidden
     activities between them; the time of a detour to a shown activity is on no arc.
+    `undrawn` is how many of the costliest steps that are on no arc to name.
     Raises `LogError` if the log has no timestamps.
     """
     require_model(model)
     clock = clock_of(read_timed(log))
     graph = model.drawn()
-    found = []
-    for (source, target, _), pairs in zip(graph.arcs, steps_by_arc(clock, model), strict=True):
+    found, (astray, *by_arc) = [], steps_by_arc(clock, model)
+    for (source, target, _), pairs in zip(graph.arcs, by_arc, strict=True):
         count, median, total = clock.waits(*pairs)
         # The arcs of the start and the end take time only where they pass hidden activities.
         if total or (count and source != graph.start and target != graph.end):
@@ -128,11 +135,27 @@ def waits(log: object, model: Model) -> Waits:
     working = float(clock.work[~_hidden(clock, model)].sum())
     rest = clock.cycle_time - working - sum(arc.total for arc in found)
     off_map = rest if rest > 1e-12 * clock.cycle_time else 0.0
-    return Waits(tuple(found), clock.cases, clock.cycle_time, working, off_map)
+    costliest = tuple(_undrawn(clock, model, *astray, undrawn)) if undrawn > 0 else ()
+    return Waits(tuple(found), clock.cases, clock.cycle_time, working, off_map, costliest)
+
+
+def _undrawn(
+    clock: Clock, model: Model, earlier: Indices, later: Indices, top: int
+) -> Iterator[UndrawnWait]:
+    names, symbols = (*clock.activities, None), clock.prefixes.symbols
+    shown = (later > 0) & ~_hidden(clock, model)[symbols[later]]
+    earlier, later = earlier[shown], later[shown]
+    pairs, which = np.unique(symbols[earlier] * len(names) + symbols[later], return_inverse=True)
+    for pair in np.argsort(-np.bincount(which, clock.totals(earlier, later)))[:top]:
+        count, median, total = clock.waits(earlier[which == pair], later[which == pair])
+        if total:
+            source, target = (names[symbol] for symbol in divmod(pairs[pair], len(names)))
+            part = total / clock.cycle_time
+            yield UndrawnWait(source, target, count, median, total / count, total, part)
 
 
 def steps_by_arc(clock: Clock, model: Model) -> Iterator[tuple[Indices, Indices]]:
-    """For each drawn arc, the prefixes after which cases enter it, and those that it leads to."""
+    """The prefixes before and after the steps on no arc, and then those on each drawn arc."""
     graph, tree, hidden = model.drawn(), clock.prefixes, _hidden(clock, model)
     code = {name: symbol for symbol, name in enumerate((*clock.activities, None))}
     absent, lost = len(code), graph.end
@@ -155,7 +178,8 @@ def steps_by_arc(clock: Clock, model: Model) -> Iterator[tuple[Indices, Indices]
     taken[0] = 0
     later = taken.argsort(kind="stable")
     earlier = (tree.earlier(hidden) if hidden.any() else tree.parents).take(later)
-    for first, last in pairwise(np.bincount(taken, minlength=len(sources) + 1).cumsum().tolist()):
+    bounds = np.bincount(taken, minlength=len(sources) + 1).cumsum().tolist()
+    for first, last in pairwise([0, *bounds]):
         yield earlier[first:last], later[first:last]
 
 

@@ -31,7 +31,8 @@ def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
     fitting = None
     if not is_tolerant:
         fitting = np.repeat(replay(log, graph).fits[tree.variants], log.counts[tree.variants])
-    pairs = zip(graph.arcs, steps_by_arc(clock, model), strict=True)
+    _, *by_arc = steps_by_arc(clock, model)
+    pairs = zip(graph.arcs, by_arc, strict=True)
     arcs = [(arc, steps) for arc, steps in pairs if arc.frequency > 0]
 
     @cache

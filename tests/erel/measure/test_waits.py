@@ -37,6 +37,7 @@ def test_a_case_that_leaves_a_strict_map_still_counts_where_it_is_on_it():
     found = waits(log, CHAIN)
     assert totals(found) == {("b", "c"): 42, ("a", "b"): 1}
     assert (found.cycle_time, found.off_map, found.arcs[0].share) == (73, 30, 42 / 73)
+    assert [(*step[:2], step.total) for step in found.undrawn] == [("x", "b", 20), ("a", "x", 10)]
 
 
 def test_a_tolerant_arc_includes_the_hidden_activities_that_it_passes():
@@ -44,7 +45,7 @@ def test_a_tolerant_arc_includes_the_hidden_activities_that_it_passes():
     log = timed([("h", 0), ("a", 1), ("h", 3), ("b", 7), ("b", 15), ("h", 31)])
     found = waits(log, model)
     assert totals(found) == {("b", None): 16, ("a", "b"): 6, (None, "a"): 1}
-    assert found.off_map == 8
+    assert (found.off_map, found.undrawn) == (8, (("b", "b", 1, 8, 8, 8, 8 / 31),))
 
 
 def test_work_is_no_wait_and_overlaps_count_once():
@@ -100,7 +101,8 @@ def test_split_maps_agree_with_walking_case_by_case(seed):
     log, graph = timed(*cases), erel.retune(timed(*cases), random_graph(rng))
     tolerant = uncounted_map(graph.labels, [arc[:2] for arc in graph.arcs], (), "abcde")
     for model, entries in ((graph, ()), (tolerant, tolerant.entries)):
-        found = waits(log, model)
+        found = waits(log, model, undrawn=99)
+        assert sum(step.total for step in found.undrawn) == found.off_map
         figures = {arc[:2]: (arc.steps, arc.median, arc.total) for arc in found.arcs}
         assert figures == plain_waits(cases, graph, entries)
         assert sum(arc.share for arc in found.arcs) + found.share(found.off_map) == pytest.approx(1)
