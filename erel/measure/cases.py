@@ -8,6 +8,8 @@ import numpy as np
 from erel.errors import LogError
 from erel.log import EventLog
 from erel.measure.background_names import Background
+from erel.measure.deviations import symbols_at
+from erel.measure.prefixes import Indices
 from erel.measure.relevance import variant_fits
 from erel.models.model import Model, require_model
 from erel.readers import read_log
@@ -16,8 +18,6 @@ from erel.readers.preparation import preparation_notes
 if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
-
-_START, _END = "(start)", "(end)"
 
 # A log of variants with counts can stand for far more cases than memory has room for.
 _MOST_NUMBERED = 20_000_000
@@ -84,10 +84,11 @@ def _variant_table(log: EventLog, model: Model, background: Background) -> "pl.D
     import polars as pl
 
     bits, fits, leaves_at, detours, _ = variant_fits(log, model, background)
-    names = pl.Series([*log.activities, _START, _END], dtype=pl.String)
-    symbols, at = np.append(log.symbols, 0), log.offsets[:-1] + leaves_at
-    after = np.where(leaves_at > 0, symbols.take(at - 1, mode="clip"), len(names) - 2)
-    instead = np.where(leaves_at < log.lengths, symbols.take(at, mode="clip"), len(names) - 1)
+
+    def named(positions: Indices, beyond: str) -> pl.Series:
+        symbols = symbols_at(log, np.arange(log.variants), positions)
+        return pl.Series([*log.activities, beyond]).gather(symbols)
+
     table = pl.DataFrame(
         {
             "events": log.lengths,
@@ -96,8 +97,8 @@ def _variant_table(log: EventLog, model: Model, background: Background) -> "pl.D
             "fits": fits,
             "detours": detours,
             "leaves_at": leaves_at,
-            "after": names.gather(after),
-            "instead": names.gather(instead),
+            "after": named(leaves_at - 1, "(start)"),
+            "instead": named(leaves_at, "(end)"),
             "variant": np.arange(1, log.variants + 1),
             "variant_cases": log.counts,
         }

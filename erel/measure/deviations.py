@@ -3,11 +3,11 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from erel.errors import ErelError
-from erel.log import EventLog, closed_symbols
-from erel.measure.replay import OFF_MODEL, detour_mask, replay
+from erel.log import EventLog
+from erel.measure.prefixes import Indices
+from erel.measure.replay import OFF_MODEL, Replay, detour_mask, replay
 from erel.measure.walks import walk
 from erel.models.model import Model, require_model
 from erel.models.petri.net import PetriNet
@@ -41,6 +41,15 @@ class Deviation(NamedTuple):
         return f"after {self.after}, {cases} {did}"
 
 
+class _Strays(NamedTuple):
+    """Each deviating step's variant, position in it and place; and each place's label."""
+
+    variants: Indices
+    positions: Indices
+    nodes: Indices
+    labels: tuple[str | None, ...]
+
+
 def deviations(
     log: object, model: Model, top: int | None = None, *, by: Literal["node", "activity"] = "node"
 ) -> list[Deviation]:
@@ -57,21 +66,30 @@ def deviations(
         raise ErelError(f"top is {top}; give a whole number from 0")
     require_model(model)
     read = read_log(log)
-    symbols, offsets = closed_symbols(read)
     if isinstance(model, PetriNet):
-        at, nodes, labels = _in_net(read, model, symbols, offsets)
-        by = "activity"
-    else:
-        at, nodes, labels = _in_map(read, model)
+        return _added_up(read, _in_net(read, model), top, "activity")
+    walked = model if isinstance(model, TolerantMap) else model.drawn()
+    return _added_up(read, _in_map(walked, replay(read, walked)), top, by)
+
+
+def deviations_of(
+    log: EventLog, model: Model, paths: Replay, top: int | None = None
+) -> list[Deviation]:
+    """The deviations by node, given the log's paths through a graph or a tolerant map."""
+    return _added_up(log, _in_map(model, paths), top, "node")
+
+
+def _added_up(log: EventLog, strays: _Strays, top: int | None, by: str) -> list[Deviation]:
+    variants, positions, nodes, labels = strays
     if by == "activity":
         first_copy = {label: node for node, label in reversed(list(enumerate(labels)))}
         nodes = np.array([first_copy[label] for label in labels])[nodes]
 
-    names, variants = (*read.activities, None), offsets.searchsorted(at, "right") - 1
-    keys = (nodes * len(names) + symbols[at]) * read.variants + variants
+    names = (*log.activities, None)
+    keys = (nodes * len(names) + symbols_at(log, variants, positions)) * log.variants + variants
     pairs, repeats = np.unique(keys, return_counts=True)
-    places, heads = np.unique(pairs // read.variants, return_index=True)
-    counts = read.counts[pairs % read.variants]
+    places, heads = np.unique(pairs // log.variants, return_index=True)
+    counts = log.counts[pairs % log.variants]
     cases, steps = np.add.reduceat(counts, heads), np.add.reduceat(counts * repeats, heads)
     order = np.lexsort((-steps, -cases))[:top]
     columns = (*np.divmod(places[order], len(names)), cases[order], steps[order])
@@ -81,34 +99,36 @@ def deviations(
     ]
 
 
-class _Strays(NamedTuple):
-    """The deviating steps among the log's closed symbols, their places, and each place's label."""
-
-    at: NDArray[np.intp]
-    nodes: NDArray[np.intp]
-    labels: tuple[str | None, ...]
-
-
-def _in_map(log: EventLog, model: Model) -> _Strays:
-    graph = model.drawn()
-    if isinstance(model, TolerantMap):
-        targets = model.step_arrays.targets
-    else:
-        model, targets = graph, np.array([step.target for step in graph.steps], np.intp)
-    paths = replay(log, model)
-    firsts, is_off = paths.offsets[:-1], paths.steps == OFF_MODEL
+def _in_map(model: Model, paths: Replay) -> _Strays:
+    graph, firsts = model.drawn(), paths.offsets[:-1]
+    # A variant that leaves the model stays off it until its end.
+    is_off = paths.steps == OFF_MODEL
     was_off = np.roll(is_off, 1)
     was_off[firsts] = False
-    at = np.flatnonzero((is_off & ~was_off) | detour_mask(model, paths))
-    nodes = np.where(np.isin(at, firsts), graph.start, targets[paths.steps[at - 1]])
-    return _Strays(at, nodes, (None, *graph.labels))
+    strays = is_off & ~was_off
+    if isinstance(model, TolerantMap):
+        strays, targets = strays | detour_mask(model, paths), model.step_arrays.targets
+    else:
+        targets = np.array([step.target for step in graph.steps], np.intp)
+    at = np.flatnonzero(strays)
+    variants = firsts.searchsorted(at, "right") - 1
+    positions = at - firsts[variants]
+    nodes = np.where(positions > 0, targets[paths.steps[at - 1]], graph.start)
+    return _Strays(variants, positions, nodes, (None, *graph.labels))
 
 
-def _in_net(
-    log: EventLog, net: PetriNet, symbols: NDArray[np.int32], offsets: NDArray[np.int64]
-) -> _Strays:
+def _in_net(log: EventLog, net: PetriNet) -> _Strays:
     """A case can be in many markings at once, so its place is its last activity."""
     walks = walk(log, net)
-    at = (offsets[:-1] + walks.followed)[~walks.fits]
-    # The end symbol of the variant before stands for the start.
-    return _Strays(at, symbols[at - 1].astype(np.intp), (*log.activities, None))
+    variants = np.flatnonzero(~walks.fits)
+    positions = walks.followed[variants]
+    before = symbols_at(log, variants, positions - 1)
+    return _Strays(variants, positions, before, (*log.activities, None))
+
+
+def symbols_at(log: EventLog, variants: Indices, positions: Indices) -> Indices:
+    """The symbol at a position of each variant; `len(activities)` before and after its events."""
+    symbols = np.full(len(variants), len(log.activities))
+    inside = (positions >= 0) & (positions < log.lengths[variants])
+    symbols[inside] = log.symbols[(log.offsets[variants] + positions)[inside]]
+    return symbols
