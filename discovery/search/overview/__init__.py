@@ -23,7 +23,7 @@ MAIN_SHARE, MOST_MAIN = 0.1, 25
 ENOUGH, LARGEST = 0.95, 75
 
 # The sizes of the maps with less and with more detail, against the overview's.
-_LESS_DETAIL, _MORE_DETAIL = (0.35, 0.65), (1.35, 1.8)
+_LESS_DETAIL, _MORE_DETAIL = (0.35, 0.65), (1.3, 1.6)
 # More detail is reckoned from at least this size, since a few more arcs would not be noticed.
 _SMALLEST_BASE = 25
 # Fewer activities than this are no map of a process.
