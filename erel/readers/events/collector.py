@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import EventLog
-from erel.readers.events.batch import Batch, Column, Keys, Records, decoded, distinct
+from erel.readers.events.batch import Batch, Column, Keys, Records, decoded, distinct, filled
 from erel.readers.events.naming import Activities, resource_numbers
 from erel.readers.events.notes import tally_notes
 from erel.readers.events.ordering import Rows, duplicates, in_order, steps
@@ -76,7 +76,7 @@ class Collector:
 
     def add(self, batch: Batch) -> None:
         """Add the next traces. Raises `LogError` at a bad event."""
-        self._absent -= {key for key in self._absent if (batch.events[key] != b"").any()}
+        self._absent -= {key for key in self._absent if filled(batch.events[key]).any()}
         ids = self._ids(batch) if self._options.ids else []
         self._tally["traces"] += len(batch.lengths)
         if self._where:
@@ -122,7 +122,7 @@ class Collector:
         """An attribute's values on the events and the traces; "" for a case that has none."""
         traces = np.arange(len(batch.lengths))
         values = np.concatenate([batch.events[name], batch.traces[name.removeprefix("case:")]])
-        cases, given = np.concatenate([batch.cases, traces]), values != b""
+        cases, given = np.concatenate([batch.cases, traces]), filled(values)
         if given.any():
             self._absent.discard(name)
         given[len(given) - len(traces) :] |= np.bincount(cases[given], minlength=len(traces)) == 0

@@ -1,7 +1,7 @@
 """Reading the timestamps of one batch after another.
 
-ISO 8601, which XES demands, needs only NumPy. Every other form goes to the reader of tables'
-dates, so that both understand the same ones; only then is Polars loaded.
+ISO 8601, which XES demands, needs only NumPy, and a pattern only `strptime`. What those cannot read
+goes to the reader of tables' dates, so that both understand the same; only then is Polars loaded.
 """
 
 import re
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import LogError
-from erel.readers.events.batch import Column, distinct
+from erel.readers.events.batch import Column, distinct, equal, filled
 
 # Microseconds since 1970 in UTC.
 Times = NDArray[np.int64]
@@ -61,7 +61,7 @@ class StampReader:
 
     def __init__(self, time_format: str | None) -> None:
         self._format = time_format
-        self._has_pattern = time_format is not None and "%" in time_format
+        self._pattern = time_format if time_format and "%" in time_format else None
         self._zoned: set[bool] = set()
         self._notes: dict[str, None] = {}
         self.orders: list[str] = []
@@ -80,7 +80,7 @@ class StampReader:
     def read(self, column: Column, order: str | None = None) -> Stamps:
         """The column's times. While several `orders` fit, they are for this one or the first."""
         times = np.full(len(column), NO_TIME)
-        left = np.flatnonzero(column != b"") if self._has_pattern else self._read_iso(column, times)
+        left = np.flatnonzero(filled(column)) if self._pattern else self._read_iso(column, times)
         unreadable = np.zeros(len(column), bool)
         if len(left):
             texts, codes = distinct(column[left])
@@ -103,19 +103,19 @@ class StampReader:
             stamps = reader.read(column)
             if len(reader.orders) < 2:
                 return stamps
-        return Stamps(np.full(len(column), NO_TIME), column != b"")
+        return Stamps(np.full(len(column), NO_TIME), filled(column))
 
     def _read_iso(self, column: Column, times: Times) -> NDArray[np.intp]:
         """Fill in the times of the usual forms, and return the other rows that have a value."""
         values = column if column.dtype.kind == "S" else column.astype(f"S{_WIDEST}")
         shapes = np.frombuffer(values.tobytes().translate(_ZEROS), values.dtype)
-        given = shapes != b""
+        given = filled(shapes)
         left = np.flatnonzero(given)
         for _ in range(_MOST_SHAPES):
             if not len(left):
                 break
             shape = shapes[left[0]]
-            same = (shapes == shape)[left]
+            same = equal(shapes, shape)[left]
             rows, left = left[same], left[~same]
             if len(shape) < _WIDEST and (form := _ISO.fullmatch(shape)):
                 # NumPy refuses them all if one is out of range, as 24:00 is.
@@ -125,12 +125,17 @@ class StampReader:
         return np.flatnonzero(given & (times == NO_TIME))
 
     def _single(self, text: str) -> int:
-        """The time in one of ISO 8601's rarer forms. A long number could pass for one of them."""
-        if self._has_pattern or text.isdigit():
+        """The time by the user's pattern, or in one of ISO 8601's rarer forms; else NO_TIME."""
+        # A long number could pass for ISO 8601, and `strptime` ignores the zone that %Z names.
+        if text.isdigit() if self._pattern is None else "%Z" in self._pattern:
             return NO_TIME
+        plain = text.replace("T24:00:00", "T00:00:00")
         try:
-            time = datetime.fromisoformat(text.replace("T24:00:00", "T00:00:00"))
-        except ValueError:
+            if self._pattern is None:
+                time = datetime.fromisoformat(plain)
+            else:
+                time = datetime.strptime(plain, self._pattern)
+        except (ValueError, re.error):
             return NO_TIME
         self._zoned.add(time.tzinfo is not None)
         since = (time if time.tzinfo else time.replace(tzinfo=UTC)) - _EPOCH

@@ -8,12 +8,12 @@ else in it is not read here, and the parser, which is many times slower, must ta
 import re
 from functools import lru_cache
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
+from xml.parsers import expat
 
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.readers.events.batch import Batch, Column, Keys
+from erel.readers.events.batch import Batch, Column, Keys, equal, filled
 from erel.readers.xml.parser import line_ends
 
 Places = NDArray[np.intp]
@@ -61,6 +61,11 @@ class Scan(NamedTuple):
     batch: Batch
 
 
+def may_be_flat(data: bytes) -> bool:
+    """Whether `scan` can take the text, and has a chance to find a flat trace with events."""
+    return data.endswith(TRACE_END) and all(sign in data for sign in (b"<trace>", b'" value="'))
+
+
 def scan(data: bytes, keys: Keys, first_line: int) -> Scan:
     """Read text that ends with `</trace>`, and begins in this line of its file."""
     tags = _Tags(data, max(len(key.encode()) for key in (*keys.events, *keys.traces)))
@@ -88,7 +93,7 @@ def scan(data: bytes, keys: Keys, first_line: int) -> Scan:
             own = (kinds[owners] == _TRACE) | (kinds[owners] == _EVENT_END)
             of_traces[key] = tags.column(found[own], key, trace_of[owners[own]], len(trace_ends))
     # The parser may know a spelling of the key that is not known here.
-    tags.refuse(events[of_events[keys.events[0]] == b""])
+    tags.refuse(events[~filled(of_events[keys.events[0]])])
 
     is_flat = np.ones(len(trace_ends), bool)
     is_flat[np.searchsorted(trace_ends, np.concatenate(tags.refused))] = False
@@ -187,8 +192,7 @@ class _Tags:
         return found
 
     def _begin_with(self, tags: Places, text: bytes) -> NDArray[np.bool_]:
-        same: NDArray[np.bool_] = self._windows(f"S{len(text)}", self._key_firsts[tags]) == text
-        return same
+        return equal(self._windows(f"S{len(text)}", self._key_firsts[tags]), text)
 
     def _kinds(self) -> NDArray[np.uint8]:
         heads = self._windows("S16", self.firsts).view("<u8").reshape(-1, 2)
@@ -224,8 +228,11 @@ def _unescaped(value: bytes) -> bytes | None:
     """What XML makes of a value, which is never longer; None if it is not well-formed."""
     if not any(map(value.__contains__, _SPECIAL)):
         return value
+    found: dict[str, str] = {}
+    parser = expat.ParserCreate("utf-8")
+    parser.StartElementHandler = lambda _, attributes: found.update(attributes)
     try:
-        element = ElementTree.fromstring(b'<a v="%s"/>' % value)
-    except ElementTree.ParseError:
+        parser.Parse(b'<a v="%s"/>' % value, True)
+    except expat.ExpatError:
         return None
-    return None if b'"' in value else element.attrib["v"].encode()
+    return None if b'"' in value else found["v"].encode()

@@ -27,8 +27,9 @@ _PROCESS = "process"
 def read(text: TextIO, options: ReadOptions) -> EventLog:
     """The log in an MXML document."""
     document = _Document(options)
-    for block in blocks(text):
-        document.parser.feed(block)
+    with blocks(text) as source:
+        for block in source:
+            document.parser.feed(block)
     return document.close()
 
 

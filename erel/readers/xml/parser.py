@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from typing import TextIO
 from xml.parsers import expat
 
@@ -18,8 +19,28 @@ BLOCK = 1 << 20
 OTHER_ROOTS = {"html": IS_WEB_PAGE, "pnml": IS_MODEL, "definitions": IS_MODEL, "ptml": IS_MODEL}
 
 
-def blocks(text: TextIO) -> Iterator[bytes]:
-    """The text in UTF-8. Raises `UnicodeError` as reading the text would."""
+def blocks(text: TextIO) -> closing[Generator[bytes, None, None]]:
+    """A context with the text in blocks of UTF-8. It raises `UnicodeError` as the text would."""
+    return closing(_ahead(_encoded(text)))
+
+
+def _ahead(source: Iterator[bytes]) -> Generator[bytes, None, None]:
+    """In a long file a thread stays one block ahead, as unpacking needs no interpreter."""
+    block = next(source, b"")
+    if len(block) < BLOCK:
+        yield block
+        yield from source
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as worker:
+        while block:
+            coming = worker.submit(next, source, b"")
+            yield block
+            block = coming.result()
+
+
+def _encoded(text: TextIO) -> Iterator[bytes]:
     if codecs.lookup(text.encoding).name not in ("utf-8", "utf-8-sig"):
         while characters := text.read(BLOCK):
             yield characters.encode()

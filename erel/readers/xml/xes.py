@@ -15,7 +15,7 @@ from erel.readers.events.collector import Collector
 from erel.readers.formats import IS_OCEL
 from erel.readers.limits import MAX_DEPTH, MAX_FIELD
 from erel.readers.options import ReadOptions
-from erel.readers.xml.flat import TRACE_END, scan
+from erel.readers.xml.flat import TRACE_END, may_be_flat, scan
 from erel.readers.xml.parser import OTHER_ROOTS, Parser, blocks, line_ends
 from erel.wording import counted, quoted
 
@@ -27,15 +27,16 @@ _KEY = re.compile(rb"""\skey=["']([^"']*)""")
 def read(text: TextIO, options: ReadOptions) -> EventLog:
     """The log in an XES document."""
     document = _Document(options)
-    for chunk in _chunks(text):
-        document.feed(chunk)
+    with blocks(text) as source:
+        for chunk in _chunks(source):
+            document.feed(chunk)
     return document.close()
 
 
-def _chunks(text: TextIO) -> Iterator[bytes]:
-    """The text in UTF-8, cut after a trace's end tag unless there is none for long."""
+def _chunks(source: Iterator[bytes]) -> Iterator[bytes]:
+    """The blocks, cut after a trace's end tag unless there is none for long."""
     rest: list[bytes | memoryview] = []
-    for block in blocks(text):
+    for block in source:
         if (end := block.rfind(TRACE_END)) >= 0:
             end += len(TRACE_END)
             yield b"".join([*rest, memoryview(block)[:end]])
@@ -57,11 +58,10 @@ class _Document:
         self._line, self._loose_events = 1, 0
         self._trace_closed_at: int | None = None
 
-        self._open: list[str] = []
         self._classifiers: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
-        # For each open element, where the attributes directly inside it go, if they are used.
-        self._owners: list[dict[str, str] | None] = []
+        # Each open element's name, and where the attributes directly inside it go if they are used.
+        self._open: list[tuple[str, dict[str, str] | None]] = [("", None)]
         self._events: list[dict[str, str]] = []
         self._lines: list[int] = []
         self._records = Records("line")
@@ -74,7 +74,7 @@ class _Document:
         while self._collector is None and (end := chunk.find(TRACE_END, start)) >= 0:
             self._parse(chunk[start : (start := end + len(TRACE_END))])
         chunk = chunk[start:]
-        if self._collector is None or self._parser.has_doctype or not chunk.endswith(TRACE_END):
+        if self._collector is None or self._parser.has_doctype or not may_be_flat(chunk):
             self._parse(chunk)
         else:
             self._read_traces(chunk, self._collector)
@@ -129,36 +129,37 @@ class _Document:
         collector.add(batch if is_whole else batch.take(np.array(order)))
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        name, depth = tag.rpartition(":")[2], len(self._open)
-        value, inside = attributes.get("value", ""), None
+        opened, value = self._open, attributes.get("value", "")
         if len(value) > MAX_FIELD:
             raise self._parser.oversized()
-        if depth == 0:
+        name = tag.rpartition(":")[2] if ":" in tag else tag
+        parent, owner = opened[-1]
+        inside = None
+        if owner is not None and name not in _CONTAINERS:
+            owner[attributes.get("key", "").strip()] = value
+        elif not parent:
             if name != "log":
                 unknown = f"this XML is not XES: its root is {quoted(name)}; export the log as XES"
                 raise LogError(OTHER_ROOTS.get(name.lower(), unknown))
         elif name in _CONTAINERS:
-            inside = self._start_container(name)
-        elif depth == 1:
+            inside = self._start_container(name, parent)
+        elif parent == "log":
             inside = self._start_declaration(name, attributes)
-        elif (owner := self._owners[-1]) is not None:
-            owner[attributes.get("key", "").strip()] = value
-        elif depth >= MAX_DEPTH:
+        elif len(opened) > MAX_DEPTH:
             raise self._parser.too_deep()
-        self._open.append(name)
-        self._owners.append(inside)
+        opened.append((name, inside))
 
-    def _start_container(self, name: str) -> dict[str, str] | None:
+    def _start_container(self, name: str, parent: str) -> dict[str, str]:
         attributes: dict[str, str] = {}
-        if name == "event" and self._open == ["log", "trace"]:
+        if name == "event" and parent == "trace":
             self._events.append(attributes)
             self._lines.append(self._parser.line)
-        elif name == "event" and self._open == ["log"]:
-            self._loose_events += 1
-        elif name != "trace" or self._open != ["log"]:
+        elif name == "log" or parent != "log":
             raise self._parser.error(
-                f"XES allows no <{name}> inside {quoted(self._open[-1])}; move or remove it"
+                f"XES allows no <{name}> inside {quoted(parent)}; move or remove it"
             )
+        elif name == "event":
+            self._loose_events += 1
         return attributes
 
     def _start_declaration(self, name: str, attributes: dict[str, str]) -> dict[str, str] | None:
@@ -170,8 +171,8 @@ class _Document:
         return self._defaults if name == "global" and for_events else None
 
     def _end(self, _tag: str) -> None:
-        attributes = self._owners.pop()
-        if self._open.pop() != "trace":
+        name, attributes = self._open.pop()
+        if name != "trace":
             return
         self._records.add(attributes or {}, self._events, self._lines)
         self._events, self._lines = [], []
