@@ -4,7 +4,7 @@ Many options only say how one file is laid out, and another file may need others
 option counts only if there is a sign that it matters for the log at hand.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from erel.log import EventLog
@@ -26,15 +26,18 @@ _OF_ACTIVITIES = ("activity", "classifier")
 _REPAIRS = ("drop_duplicates", "case_ids", "time_format")
 
 
-def preparation_notes(log: EventLog, models: Iterable[tuple[str, Model]]) -> list[str]:
+def preparation_notes(
+    log: EventLog, models: Iterable[tuple[str, Model]], *, keywords: bool = False
+) -> list[str]:
     """Sentences on which options the log lacks, has in addition, or has with another value.
 
     models: each with its name for the message, or "" for "the model". One whose `preparation` is
         unknown gets no note, and models with the same differences share one.
+    keywords: spell options as Python does, not as the commands do.
     """
     named: dict[str, list[str]] = {}
     for name, model in models:
-        if found := _differences(log, model):
+        if found := _differences(log, model, _as_keyword if keywords else _as_flags):
             named.setdefault("; ".join(found), []).append(name)
     return [
         f"This log is prepared otherwise than the one behind "
@@ -43,7 +46,7 @@ def preparation_notes(log: EventLog, models: Iterable[tuple[str, Model]]) -> lis
     ]
 
 
-def _differences(log: EventLog, model: Model) -> list[str]:
+def _differences(log: EventLog, model: Model, typed: Callable[[str, Any], str]) -> list[str]:
     if model.preparation is None:
         return []
     found = []
@@ -54,11 +57,11 @@ def _differences(log: EventLog, model: Model) -> list[str]:
         if not _matters(option, wanted, given, log, model):
             continue
         if not given:
-            found.append(f"{_typed(option, wanted)} is missing")
+            found.append(f"{typed(option, wanted)} is missing")
         elif not wanted:
-            found.append(f"{_typed(option, given)} is extra")
+            found.append(f"{typed(option, given)} is extra")
         else:
-            found.append(f"it has {_typed(option, given)} in place of {_typed(option, wanted)}")
+            found.append(f"it has {typed(option, given)} in place of {typed(option, wanted)}")
     return found
 
 
@@ -73,7 +76,11 @@ def _meaning(option: str, value: Any) -> set[str]:
     return set(map(transition, _values(value)) if option == "lifecycle" else _values(value))
 
 
-def _typed(option: str, value: Any) -> str:
+def _as_keyword(option: str, value: Any) -> str:
+    return f"{option}={value!r}"
+
+
+def _as_flags(option: str, value: Any) -> str:
     if value is True:
         return flag(option)
     words = (text if text.replace("-", "").isalnum() else quoted(text) for text in _values(value))
@@ -82,7 +89,8 @@ def _typed(option: str, value: Any) -> str:
 
 def _matters(option: str, wanted: Any, given: Any, log: EventLog, model: Model) -> bool:
     if option in _OF_ACTIVITIES:
-        known = set(model.drawn().labels)
+        # A net may have no map, and lists its activities itself.
+        known = set(getattr(model, "activities", None) or model.drawn().labels)
         return 2 * len(known & set(log.activities)) < min(len(known), len(log.activities))
     if option in _REPAIRS:
         return bool(wanted) and not given and any(flag(option) in note for note in log.notes)

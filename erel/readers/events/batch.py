@@ -15,7 +15,7 @@ Column = NDArray[Any]
 # Enough events to make NumPy's cost for each call negligible, and few enough to hold as objects.
 EVENTS_IN_A_BATCH = 4_000
 
-# Fibonacci hashing: 2⁶⁴ over the golden ratio, and a table in which a few hundred names seldom meet.
+# 2⁶⁴ over the golden ratio, and a table in which a few hundred names seldom meet.
 _SCRAMBLER, _SLOT_BITS = np.uint64(0x9E3779B97F4A7C15), 12
 
 
@@ -111,7 +111,7 @@ class Records:
             {key: self._column(events, key) for key in keys.events},
             {key: self._column(traces, key) for key in keys.traces},
             lambda event: f"{self._unit} {places[event]}",
-            lambda event: frozenset((key, str(value)) for key, value in events[event].items()),
+            lambda event: repr(list(events[event].items())),
         )
 
     def _column(self, records: Sequence[Mapping[str, Any]], key: str) -> Column:

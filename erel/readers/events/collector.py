@@ -150,7 +150,7 @@ class Collector:
             for (batch, _), one, two in zip(self._waiting, times[best], times[other], strict=True):
                 names = batch.events[self._roles.activity[0]]
                 traces = [names[in_order(batch.cases, reading, None)] for reading in (one, two)]
-                if not np.array_equal(*traces):
+                if not np.array_equal(traces[0], traces[1]):
                     example = decoded(batch.events[str(self._roles.time)][(one != two).argmax()])
                     raise LogError(
                         f"dates such as {quoted(example)} can be read {best} or {other}, which "
@@ -166,9 +166,9 @@ class Collector:
             wanted = _among(transitions, transition(options.lifecycle))[stages]
         symbols = self._activities.read(batch, wanted)
         usable = self._usable(batch, symbols, stamps, wanted)
-        unset = placeholders(stamps.times, cases)
+        unset = placeholders(stamps.times)
         times = np.where(unset, NO_TIME, stamps.times)
-        starts = self._starts(batch, cases)
+        starts = self._starts(batch)
 
         kept = np.flatnonzero(usable & wanted)
         ties = self._ties(batch, times, starts)
@@ -237,12 +237,12 @@ class Collector:
         self._tally["skipped"] += len(refused)
         return ~bad
 
-    def _starts(self, batch: Batch, cases: NDArray[np.int64]) -> Times | None:
+    def _starts(self, batch: Batch) -> Times | None:
         if self._roles.start is None:
             return None
         starts, unreadable = self._stamps.read_aside(batch.events[self._roles.start])
         self._tally["unreadable starts"] += int(np.count_nonzero(unreadable))
-        return np.where(placeholders(starts, cases), NO_TIME, starts)
+        return np.where(placeholders(starts), NO_TIME, starts)
 
     def _ties(self, batch: Batch, times: Times, starts: Times | None) -> NDArray[Any] | None:
         """What orders events with one timestamp; None for the file's order."""
@@ -266,12 +266,12 @@ class Collector:
     def _columns(self) -> tuple[tuple[str, str], ...]:
         roles = self._roles
         is_mixed = len(set(map(transition, +self._lifecycles))) > 1
-        used = {
+        used: dict[str | None, str] = {
             roles.ties: "ties",
             roles.lifecycle if is_mixed else None: "lifecycle",
             roles.time: "timestamp",
-            **dict.fromkeys(roles.activity, "activity"),
         }
+        used |= dict.fromkeys(roles.activity, "activity")
         keys = self._known | dict.fromkeys(
             key for key in self.keys.events if key not in self._absent
         )

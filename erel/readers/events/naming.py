@@ -10,14 +10,14 @@ from erel.errors import LogError
 from erel.readers.alphabet import too_many_activities
 from erel.readers.events.batch import Batch, Column, distinct
 from erel.readers.events.roles import Roles
-from erel.readers.labels import clean
+from erel.readers.labels import clean, is_missing
 from erel.readers.lifecycle import transition
 from erel.readers.limits import MAX_ACTIVITIES
 from erel.readers.options import ReadOptions
 from erel.wording import counted, listed, quoted
 
-# What exporters write for an event that nobody is known to have done.
-_NOBODY = {"", "nan", "none", "null", "n/a", "unknown", "__invalid__"}
+# What OpenXES writes for an event that nobody is known to have done.
+_NOBODY = "__INVALID__"
 
 
 class Activities:
@@ -96,7 +96,7 @@ def resource_numbers(column: Column, numbers: dict[str, int]) -> NDArray[np.int3
     """Who did each event, or -1. `numbers` gains the names that are new."""
     texts, codes = distinct(column)
     found = [
-        -1 if name.casefold() in _NOBODY else numbers.setdefault(name, len(numbers))
+        -1 if is_missing(name) or name == _NOBODY else numbers.setdefault(name, len(numbers))
         for name in map(clean, texts)
     ]
     return np.array(found, np.int32)[codes]

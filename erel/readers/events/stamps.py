@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.readers.events.batch import Column, distinct, equal, filled
+from erel.readers.labels import is_missing
 
 # Microseconds since 1970 in UTC.
 Times = NDArray[np.int64]
@@ -24,7 +25,6 @@ NO_TIME = int(np.iinfo(np.int64).min)
 
 _MINUTE, _DAY = 60_000_000, 86_400_000_000
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_MISSING = re.compile(r"|nat|nan|null|none|nil|n/?a|<na>|#n/a|\\n|[-?]+|0000-00-00[ t0:.z+]*", re.I)
 
 # A value's shape is its text with every digit made 0. Those of one shape are read together.
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
@@ -34,15 +34,8 @@ _TO_MICROSECONDS = len("2024-12-30T11:02:00.123456")
 # Ten lengths of the fraction, each east and west of Greenwich, and a few more.
 _MOST_SHAPES = 24
 
-# The days that databases, spreadsheets and languages give a time that was never set.
-_ZERO_DAYS = np.array(
-    [
-        *("0001-01-01", "1601-01-01", "1753-01-01", "1899-12-30", "1900-01-01", "1904-01-01"),
-        *("1970-01-01", "9999-01-01", "9999-12-31"),
-    ],
-    "datetime64[us]",
-).view(np.int64)
-# Simulators do begin at such a day, but their cases do not go on for this long.
+_YEAR_2099 = int(np.datetime64("2099", "us").astype(np.int64))
+# Simulators do begin on 1 January 1970, but their next event is not this far off.
 _FAR = 10 * 365 * _DAY
 
 
@@ -85,7 +78,7 @@ class StampReader:
         if len(left):
             texts, codes = distinct(column[left])
             texts = [text.strip() for text in texts]
-            given = np.array([_MISSING.fullmatch(text) is None for text in texts])
+            given = np.array([not is_missing(text) for text in texts])
             found = np.array([self._single(text) for text in texts], np.int64)
             if len(loose := np.flatnonzero(given & (found == NO_TIME))):
                 found[loose] = self._loose([texts[i] for i in loose.tolist()], order)
@@ -126,8 +119,8 @@ class StampReader:
 
     def _single(self, text: str) -> int:
         """The time by the user's pattern, or in one of ISO 8601's rarer forms; else NO_TIME."""
-        # A long number could pass for ISO 8601, and `strptime` ignores the zone that %Z names.
-        if text.isdigit() if self._pattern is None else "%Z" in self._pattern:
+        # A long number could pass for ISO 8601.
+        if text.isdigit() if self._pattern is None else not _suits_strptime(self._pattern):
             return NO_TIME
         plain = text.replace("T24:00:00", "T00:00:00")
         try:
@@ -149,6 +142,9 @@ class StampReader:
         values = pl.Series(texts, dtype=pl.String)
         read = read_times(values, order or self._format)
         self._notes |= dict.fromkeys(read.notes)
+        # They are no fault. As 1970-01-01, `placeholders` finds them again.
+        for times in read.readings.values():
+            times[read.placeholders] = 0
         if order or self._format or None in read.readings:
             return next(iter(read.readings.values()))
         fitting = [found for found in read.readings if found is not None]
@@ -157,6 +153,11 @@ class StampReader:
             self.settle(self.orders[0])
         first = self.orders[0]
         return read.readings[first] if first in fitting else self._loose(texts, first)
+
+
+def _suits_strptime(pattern: str) -> bool:
+    """`strptime` ignores the zone that %Z names, and PM unless the hour is %I."""
+    return "%Z" not in pattern and ("%p" in pattern) == ("%I" in pattern)
 
 
 def _of_one_shape(values: Column, form: re.Match[bytes]) -> Times:
@@ -176,14 +177,15 @@ def _of_one_shape(values: Column, form: re.Match[bytes]) -> Times:
     return times - east * (_MINUTE if form[2].startswith(b"+") else -_MINUTE)
 
 
-def placeholders(times: Times, cases: NDArray[np.int64]) -> Mask:
-    """The times on a day such as 1970-01-01 whose case has real times, far from it."""
+def placeholders(times: Times) -> Mask:
+    """The times such as 1970-01-01 that stand for none: at a year's turn, far from all others."""
     timed = times != NO_TIME
-    suspect = timed & ((times <= _DAY) | (times >= _ZERO_DAYS[-2] - _DAY))
+    suspect = timed & ((times < 2 * _DAY) | (times > _YEAR_2099))
     if not suspect.any():
         return suspect
-    suspect[suspect] = (abs(times[suspect, None] - _ZERO_DAYS) <= _DAY).any(axis=1)
-    real = np.full(cases.max() + 1, NO_TIME)
-    real[cases[timed & ~suspect]] = times[timed & ~suspect]
-    far: Mask = suspect & (real[cases] != NO_TIME) & (abs(real[cases] - times) > _FAR)
-    return far
+    # From 30 December, which is day 0 of Windows, to 1 January in any zone.
+    days = (times // _DAY + 3).astype("datetime64[D]")
+    suspect &= (days - days.astype("datetime64[Y]")).view(np.int64) <= 4
+    real = times[timed & ~suspect]
+    suspect &= len(real) > 0 and (times < real.min() - _FAR) | (times > real.max() + _FAR)
+    return suspect

@@ -45,7 +45,6 @@ _TAIL, _SPACED_TAIL = (int.from_bytes(tail, "little") for tail in (b'"/>', b'" /
 _WIDEST = 1024
 # Characters that XML rewrites or forbids in a value, and the one that ends it.
 _SPECIAL = b'&<\t\n\r"'
-_ATTRIBUTE_TAG = re.compile(rb'key="([^"]*)" value="([^"]*)"')
 
 
 class Scan(NamedTuple):
@@ -103,14 +102,9 @@ def scan(data: bytes, keys: Keys, first_line: int) -> Scan:
         of_events,
         of_traces,
         lambda event: f"line {first_line + line_ends(data[: firsts[event]])}",
-        lambda event: _attributes(data, int(firsts[event])),
+        lambda event: data[firsts[event] : data.index(b"</event>", firsts[event])],
     )
     return Scan((tags.firsts[trace_ends] + len(TRACE_END)).tolist(), is_flat, batch)
-
-
-def _attributes(data: bytes, event: int) -> frozenset[tuple[bytes, bytes]]:
-    pairs = _ATTRIBUTE_TAG.findall(data, event, data.index(b"</event>", event))
-    return frozenset(dict(pairs).items())
 
 
 class _Tags:
@@ -196,7 +190,7 @@ class _Tags:
 
     def _kinds(self) -> NDArray[np.uint8]:
         heads = self._windows("S16", self.firsts).view("<u8").reshape(-1, 2)
-        kinds = _KIND_OF.take((heads[:, 0] >> 8).astype(np.uint16))
+        kinds: NDArray[np.uint8] = _KIND_OF.take((heads[:, 0] >> 8).astype(np.uint16))
         places = kinds.astype(np.intp)
         for word, masks, expected in zip(heads.T, _HEAD_MASKS, _HEAD_WORDS, strict=True):
             kinds[word & masks.take(places) != expected.take(places)] = _UNKNOWN

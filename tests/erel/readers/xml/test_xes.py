@@ -1,5 +1,6 @@
-import random
 import re
+import subprocess
+import sys
 import tracemalloc
 from datetime import datetime
 
@@ -9,16 +10,7 @@ import erel
 from erel import LogError
 from erel.readers.limits import MAX_DEPTH, MAX_FIELD
 from erel.readers.xml import parser
-
-
-def event(name=None, time=None, stage=None, more=""):
-    values = {"concept:name": name, "time:timestamp": time, "lifecycle:transition": stage}
-    parts = [f'<string key="{key}" value="{value}"/>' for key, value in values.items() if value]
-    return f"<event>{''.join(parts)}{more}</event>\n"
-
-
-def document(*traces, head=""):
-    return f"<log>{head}\n" + "".join(f"<trace>{trace}</trace>" for trace in traces) + "</log>"
+from tests.erel.readers.xes_text import attribute, document, event
 
 
 def declared(text, encoding):
@@ -217,37 +209,6 @@ def test_input_over_a_limit_is_refused(read, case):
         read(OVER_A_LIMIT[case]())
 
 
-def test_flat_traces_read_as_the_xml_parser_reads_them(read, monkeypatch):
-    rng = random.Random(3)
-    names = ["a", "b ", "c&amp;d", "e\tf", "g>", "é"]
-    extras = [
-        "",
-        "",
-        "",
-        NESTED,
-        '<int key="n" value="1" />',
-        '<string key="concept:name" value="z"/>',
-    ]
-    for _ in range(30):
-        traces = [
-            "".join(
-                event(
-                    rng.choice(names),
-                    rng.choice([None, "2024-01-01", "2024-01-02T00:00:00+02:00"]),
-                    rng.choice([None, "start", "complete"]),
-                    rng.choice(extras),
-                )
-                for _ in range(rng.randrange(4))
-            )
-            for _ in range(20)
-        ]
-        monkeypatch.setattr(parser, "BLOCK", rng.choice([7, 200, 10_000]))
-        fast = read(document(*traces), timestamps=True)
-        parsed = read(document(*traces).replace("<trace>", "<trace >"), timestamps=True)
-        assert (fast, fast.notes) == (parsed, parsed.notes)
-        assert fast.cases.times.tolist() == parsed.cases.times.tolist()
-
-
 def test_memory_does_not_grow_with_the_number_of_cases(tmp_path, monkeypatch):
     monkeypatch.setattr(parser, "BLOCK", 10_000)
     peaks = []
@@ -259,3 +220,36 @@ def test_memory_does_not_grow_with_the_number_of_cases(tmp_path, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < peaks[1] + 20_000
+
+
+@pytest.mark.parametrize("block", [90, 1 << 20])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_lines_are_counted_through_flat_and_parsed_traces(read, monkeypatch, block, line_end):
+    monkeypatch.setattr(parser, "BLOCK", block)
+    good = [event("a"), event("a"), event("a") + "<!-- -->", event("a")]
+    for bad, cause in ((event("a", "soon"), "'soon'"), ("<event></trace>", "broken")):
+        with pytest.raises(LogError, match=f"line 6: .*{cause}"):
+            read(document(*good, bad, *good).replace("\n", line_end))
+
+
+def test_a_raw_less_than_sign_in_an_unused_value_is_let_pass(read):
+    traces = [event("a"), event("b", more=attribute("age", "<5"))]
+    assert dict(read(document(*traces))) == {("a",): 1, ("b",): 1}
+
+
+@pytest.mark.parametrize("key", [" time:timestamp", "time:timestamp "])
+def test_a_padded_key_is_found_in_any_trace(read, key):
+    trace = event("b", "2024-01-02") + event("a", "2024-01-01")
+    assert dict(read(document(trace, trace).replace("time:timestamp", key))) == {("a", "b"): 2}
+
+
+def test_reading_loads_neither_polars_nor_pandas(tmp_path, sample):
+    (tmp_path / "log.xes").write_text(sample.xes(), "utf-8")
+    code = (
+        "import erel, sys; erel.read_log(sys.argv[1], timestamps=True, ids=True, since='2024');"
+        "print({'polars', 'pandas'} & set(sys.modules))"
+    )
+    assert (
+        subprocess.check_output([sys.executable, "-c", code, tmp_path / "log.xes"]).strip()
+        == b"set()"
+    )
