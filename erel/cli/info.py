@@ -3,12 +3,15 @@
 import json
 
 import click
+import numpy as np
 
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.terminal import printable
 from erel.log import EventLog, symbol_counts
+from erel.readers.filters import last_symbols
 
 _SHOWN = 10
+_ENDINGS_SHOWN = 5
 _STEPS_SHOWN = 8
 
 
@@ -16,7 +19,7 @@ _STEPS_SHOWN = 8
 @log_options()
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(source: LogSource, as_json: bool) -> None:
-    """Show a log's size, entropy, and most frequent activities and variants."""
+    """Show a log's size, entropy, and most frequent activities, endings and variants."""
     log = source.read()
     counts = {
         "traces": log.traces,
@@ -31,6 +34,7 @@ def command(source: LogSource, as_json: bool) -> None:
         *(f"{name:<11}{count:>12,}" for name, count in counts.items()),
         f"{'entropy':<11}{log.entropy:>12.4f} bits per trace; no model scores lower",
         *_activities(log),
+        *_endings(log),
         *_variants(log),
     ]
     click.echo("\n".join(printable(line.replace("\n", " ")) for line in lines))
@@ -41,6 +45,15 @@ def _activities(log: EventLog) -> list[str]:
     ranked = sorted(zip(events, log.activities, strict=True), key=lambda pair: -pair[0])
     rows = [_row(count, log.events, name) for count, name in ranked[:_SHOWN]]
     return _section("events", "activity", rows, len(ranked))
+
+
+def _endings(log: EventLog) -> list[str]:
+    """What `--ends-with` would keep. Rare endings are often cases that were still open."""
+    traces = np.bincount(last_symbols(log), log.counts).astype(np.int64).tolist()
+    ends = [pair for pair in zip(traces, log.activities, strict=False) if pair[0]]
+    ranked = sorted(ends, key=lambda pair: -pair[0])
+    rows = [_row(count, log.traces, name) for count, name in ranked[:_ENDINGS_SHOWN]]
+    return _section("traces", "last activity", rows, len(ranked))
 
 
 def _variants(log: EventLog) -> list[str]:

@@ -176,6 +176,12 @@ def test_a_command_takes_filters_more_than_once_and_tells_what_each_kept(cli, so
     assert "--only 'A*' or 'Close' kept 3 of 5 activities" in err
 
 
+def test_info_tells_how_many_cases_each_ending_would_keep(cli, sources):
+    out = cli("erel", "info", "--log", sources["XES"]).out
+    count, _, name = out.partition("last activity\n")[2].splitlines()[0].split(maxsplit=2)
+    assert erel.read_log(sources["XES"], ends_with=name).traces == int(count)
+
+
 def test_the_most_frequent_activities_stay_and_so_does_every_trace():
     whole = erel.read_log({("a", "x", "b"): 2, ("a", "b"): 3, ("y", "y", "y"): 1})
     log = erel.read_log(whole, top_activities=2)

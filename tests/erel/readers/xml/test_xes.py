@@ -128,7 +128,7 @@ def test_all_lifecycle_events_are_kept_by_default_with_a_note(read):
 def test_one_lifecycle_transition_can_be_kept(read):
     assert dict(read(WORK, lifecycle="Complete")) == {("a",): 1, (): 1}
     with pytest.raises(LogError, match="one of 'complete', 'start'"):
-        read(WORK, lifecycle="done")
+        read(WORK, lifecycle="suspend")
 
 
 @pytest.mark.parametrize(
