@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
+from numbers import Real
 
 import numpy as np
 
@@ -69,11 +70,13 @@ def analyse(
     Raises `ModelError` if the model can run forever, or is a Petri net that no map equals; and
     `LogError` if the log has none of its activities.
     """
+    require_map(model)
+    if not isinstance(top, Real):
+        raise ErelError(f"top is a {type(top).__name__}, not a number; name a log with log=")
     if top < 0:
         raise ErelError(f"top is {top}; give a whole number from 0")
     if log is not None and timing_from is not None and log is not timing_from:
         raise ErelError("log and timing_from both name the log to compare with; give only one")
-    require_map(model)
     chain = chain_of(model.drawn() if isinstance(model, TolerantMap) else model)
     flow = chain.flow()
     steps = {name: chain.symbols == symbol for symbol, name in enumerate(chain.activities)}

@@ -50,10 +50,8 @@ def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
     total, borrowers, between = 0.0, 0, 0
     for index, uses in zip(chain.origins.tolist(), chain.flow().tolist(), strict=True):
         arc, (earlier, later) = arcs[index]
-        gaps, ends = (
-            clock.delays(earlier, later, fitting),
-            (graph.label(arc.source), graph.label(arc.target)),
-        )
+        gaps = clock.delays(earlier, later, fitting)
+        ends = graph.label(arc.source), graph.label(arc.target)
         # The arcs of the start and the end take time only by a first event's work, or hidden ones.
         if None not in ends:
             between, borrowers = between + 1, borrowers + (not gaps.steps)

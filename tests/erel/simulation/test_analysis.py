@@ -147,3 +147,8 @@ def test_a_tolerant_maps_cycle_time_includes_what_it_hides_in_a_what_if_too(cli,
     result = json.loads(cli("erel", "analyse", *files, "--branch", "a", "b", "1", "--json").out)
     assert (result["expected_cycle_time"], result["what_if"]["expected_cycle_time"]) == (20, 40)
     assert "hides 'x'" in cli("erel", "analyse", *files, "--remove", "x").err
+
+
+def test_a_log_in_the_place_of_top_is_told_its_keyword():
+    with pytest.raises(erel.ErelError, match="log="):
+        erel.analyse(context_graph(words(a=1)), words(a=1))
