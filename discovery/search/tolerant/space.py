@@ -27,7 +27,7 @@ from discovery.search.tolerant.trials import (
     search_space,
     usual_mix,
 )
-from discovery.search.tolerant.walks import walks_of
+from discovery.search.tolerant.walks import samples_of, walks_of
 from discovery.search.tolerant.worker import Worker, node_limit
 from discovery.settings import Settings
 from erel import ErelError, EventLog, Model, TolerantMap
@@ -36,6 +36,13 @@ from erel.measure.backgrounds import background_code
 
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution
+
+_GW, _GN = 1.0, 4
+
+
+def _seeded(number, sweep, worker):
+    worker.state.counters["random"] += np.uint64(number << 32)
+    return sweep(worker)
 
 
 class TolerantSpace:
@@ -49,6 +56,7 @@ class TolerantSpace:
         problem = build_problem(log, settings.background)
         code = background_code(log, settings.background, np.ones(log.variants, bool))
         self._walks = walks_of(problem, self._kept, code.prelude)
+        self._samples = samples_of(self._walks)
         self.no_model_bits = problem.tree.no_model_bits
         self.key: list[object] = [self._kept, "tolerant"]
 
@@ -56,12 +64,15 @@ class TolerantSpace:
         compile_kernels(announce)
 
     def new_worker(self, stopped: Callable[[], bool]) -> Worker:
-        return Worker(self._walks, self._budget, stopped)
+        return Worker(self._samples, self._budget, stopped)
 
     def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[Worker]]:
         mix, work = usual_mix(split=stage.split), self._work(stage)
-        grow = partial(glide, self._smallest, self._largest(stage), mix, work)
-        sweeps = [Sweep("growing", grow)] + [Sweep("slider", slider)] * (not stage.split)
+        grow = partial(glide, self._smallest, self._largest(stage), mix, int(_GW * work))
+        sweeps = [
+            Sweep("growing", partial(_seeded, n, grow)) for n in range(_GN if stage.split else 1)
+        ]
+        sweeps += [Sweep("slider", slider)] * (not stage.split)
         own = [model for model in starts if model.drawn().is_split == stage.split]
         return sweeps + [Sweep("warm start", partial(self._start_from, m, stage)) for m in own]
 
@@ -125,7 +136,7 @@ def _smallest_map(log: EventLog, kept: tuple[int, ...], budget: int) -> Structur
 def compile_kernels(announce: Callable[[], None]) -> None:
     """Call every kernel on a tiny log. `announce` is called first if they are not in the cache."""
     walks = walks_of(build_problem(log_of_traces([["a"]]), "uniform"), (), 0.0)
-    worker = Worker(walks, 5, lambda: False)
+    worker = Worker([walks], 5, lambda: False)
     with announcing(announce):
         worker.load(structure_from([]))
         worker.anneal(usual_mix(split=True), schedule_for(5, 1.0, 1.0, 1))

@@ -4,10 +4,11 @@ from discovery.search.kernels.structure import Structure
 from discovery.search.kernels.tolerant.moves import Mix
 from discovery.search.space import Curve
 from discovery.search.tolerant.trials import schedule_for
-from discovery.search.tolerant.worker import Worker
+from discovery.search.tolerant.worker import Worker, structure_of
 
 _STRIDE = 1.12
-_HEAT = 0.3
+_HEAT = 0.8
+_FINAL = 0.15
 
 
 def glide(start: Structure, goal: int, mix: Mix, work: int, worker: Worker) -> Curve:
@@ -18,5 +19,6 @@ def glide(start: Structure, goal: int, mix: Mix, work: int, worker: Worker) -> C
     while size != goal and not worker.stopped():
         stride = max(round((_STRIDE - 1) * size), 3)
         size = min(size + stride, goal) if size < goal else max(size - stride, goal)
-        price = worker.anneal(mix, schedule_for(size, price, _HEAT, work))
+        schedule = schedule_for(size, price, _HEAT, work)._replace(final_heat=_FINAL)
+        price = worker.improve(structure_of(worker.state), mix, schedule)
     return []

@@ -19,11 +19,11 @@ from discovery.search.tolerant.worker import Worker
 if TYPE_CHECKING:
     from optuna.distributions import FloatDistribution
 
-_FINAL_HEAT = 0.04
+_FINAL_HEAT = 0.08
 _LEAST_SLACK, _SLACK_SHARE = 3, 0.05
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 _SMALL_BIAS = 1.3
-_HEAT = (0.08, 0.8)
+_HEAT = (0.2, 1.0)
 _START = (0.8, 1.25)
 _EFFORT = 1.0
 
@@ -43,8 +43,7 @@ class LocalSearch:
         if worker.stopped():
             return None
         worker.begin(self.seed, self.to_beat)
-        worker.load(self.start)
-        worker.anneal(self.mix, self.schedule)
+        worker.improve(self.start, self.mix, self.schedule)
         traces = int(worker.walks.occurrences[-1])
         return Outcome(worker.size, worker.bits / traces, worker.finds())
 
@@ -52,7 +51,7 @@ class LocalSearch:
 def effort(walks: Walks, budget: int) -> int:
     """A trial's work in steps. A move costs more on a larger log, and a larger map needs more."""
     prefixes = len(walks.prefixes)
-    steps = min(0.5e6 + 12e3 * math.sqrt(prefixes), 2e3 * prefixes)
+    steps = min(0.3e6 + 3e3 * math.sqrt(prefixes), 2e3 * prefixes)
     return int(_EFFORT * steps * (max(budget, 20) / 200) ** 0.75)
 
 

@@ -1,35 +1,70 @@
-"""A log as the tolerant kernels walk it."""
+"""A log as the tolerant kernels walk it, and thinner samples of it."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from discovery.search.kernels.structure import RESOLUTION, START
 from discovery.search.kernels.tolerant.state import PREFIX, Walks
-from discovery.search.kernels.tree import Problem
+from discovery.search.kernels.tree import Problem, Records
+
+# A sample is thinned no further than to about this many prefixes: moves are then no cheaper.
+_FEWEST_PREFIXES = 1500
 
 
 def walks_of(problem: Problem, kept: Sequence[int], prelude: float) -> Walks:
     """The prefix tree with every trace counted, for all of them fit a tolerant map."""
-    tree, after = problem.tree, problem.prefixes["after"]
-    ending = np.zeros(len(after) + 1, np.int64)
-    ending[tree.variants["leaf"] + 1] = tree.variants["count"]
-    ended_before = np.cumsum(ending)
-    prefixes = np.zeros(len(after), PREFIX)
-    prefixes["weight"] = ended_before[after] - ended_before[:-1]
-    prefixes["after"], prefixes["symbol"] = after, problem.prefixes["symbol"]
+    tree = problem.tree
+    prefixes = np.zeros(len(problem.prefixes), PREFIX)
+    prefixes["after"], prefixes["symbol"] = problem.prefixes["after"], problem.prefixes["symbol"]
     prefixes["source"] = START
-    events = problem.symbol_counts[:-1]
+    ending = np.zeros(len(prefixes), np.int64)
+    ending[tree.variants["leaf"]] = tree.variants["count"]
     return Walks(
-        prefixes=prefixes,
-        rank=tree.rank,
-        by_rank=tree.by_rank,
-        first_rank=tree.first_rank,
-        occurrences=problem.symbol_counts,
-        by_frequency=np.argsort(-events, kind="stable")[: np.count_nonzero(events)].copy(),
+        *_weighed(prefixes, ending, tree.end),
         kept=np.isin(np.arange(tree.end + 1), kept),
         end=tree.end,
         shift=tree.shift,
         prelude=float(prelude),
         resolution=RESOLUTION * tree.no_model_bits,
     )
+
+
+def samples_of(walks: Walks) -> list[Walks]:
+    """The log, and ever smaller samples. In sample i, a rare trace stands for 2ⁱ of them."""
+    samples = [walks]
+    while len((sample := _thinned(walks, 1 << len(samples))).prefixes) >= _FEWEST_PREFIXES:
+        if 1 << len(samples) > walks.occurrences[-1]:
+            break
+        samples.append(sample)
+    return samples
+
+
+def _thinned(walks: Walks, every: int) -> Walks:
+    """Of the variants with fewer traces than this, one trace in so many, in dictionary order."""
+    prefixes = walks.prefixes
+    ending = np.where(prefixes["symbol"] == walks.end, prefixes["weight"], 0)
+    exact = ending >= every
+    # A map would lose a kept activity that the sample lacked.
+    leaves, having = np.flatnonzero(ending), walks.by_rank[walks.first_rank[:-1][walks.kept]]
+    exact[leaves[np.searchsorted(leaves, having)]] = True
+    drawn = np.diff((np.cumsum(ending * ~exact) + every // 2) // every, prepend=0)
+    counted = _weighed(prefixes, np.where(exact, ending, every * drawn), walks.end)
+    return walks._replace(**dict(zip(Walks._fields, counted, strict=False)))
+
+
+def _weighed(prefixes: Records, ending: NDArray[np.int64], end: int) -> tuple[Records, ...]:
+    """The fields of `Walks` up to `by_frequency`, if so many traces end at each prefix."""
+    ended_before = np.append(0, np.cumsum(ending))
+    weights = ended_before[prefixes["after"]] - ended_before[:-1]
+    used = prefixes[weights > 0]
+    used["weight"] = weights[weights > 0]
+    used["after"] = np.append(0, np.cumsum(weights > 0))[used["after"]]
+    by_rank = np.argsort(used["symbol"], kind="stable").astype(np.int32)
+    rank = np.empty_like(by_rank)
+    rank[by_rank] = np.arange(len(by_rank))
+    first_rank = np.searchsorted(used["symbol"][by_rank], np.arange(end + 2))
+    occurrences = np.diff(np.append(0, np.cumsum(used["weight"][by_rank]))[first_rank])
+    by_frequency = np.argsort(-occurrences[:-1], kind="stable")[: np.count_nonzero(occurrences) - 1]
+    return used, rank, by_rank, first_rank, occurrences, by_frequency

@@ -1,20 +1,26 @@
 """One thread's hold on the tolerant kernels."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from discovery.search.archive import Find
-from discovery.search.kernels.structure import Structure
+from discovery.search.kernels.structure import NOWHERE, Structure
 from discovery.search.kernels.tolerant.annealing import Schedule, anneal
-from discovery.search.kernels.tolerant.best_maps import new_best_maps
+from discovery.search.kernels.tolerant.best_maps import BestMaps, new_best_maps
 from discovery.search.kernels.tolerant.loading import load
 from discovery.search.kernels.tolerant.moves import Mix
-from discovery.search.kernels.tolerant.state import Walks, clear, new_state
+from discovery.search.kernels.tolerant.state import State, Walks, clear, new_state
 
 # Room for the copies that a move makes before it is refused.
 _SPARE_NODES = 16
+# A trace of a sample stands for at most one trace for every so many bits of the price, so that the
+# luck of a few traces, at some bits each, does not pay for an arc.
+_BITS_PER_SAMPLED_TRACE = 25
+# The share of a run's work, and of its cooling, that is spent on a sample.
+_SAMPLED_SHARE = 0.75
 
 
 def node_limit(budget: int) -> int:
@@ -25,10 +31,11 @@ def node_limit(budget: int) -> int:
 class Worker:
     """A map under search, and the best maps seen since `begin`."""
 
-    def __init__(self, walks: Walks, budget: int, stopped: Callable[[], bool]) -> None:
-        self.walks, self.budget, self.stopped = walks, budget, stopped
-        self.state = new_state(walks, node_limit(budget) + _SPARE_NODES)
-        self._best = new_best_maps(budget)
+    def __init__(self, samples: Sequence[Walks], budget: int, stopped: Callable[[], bool]) -> None:
+        self.walks, self.budget, self.stopped = samples[0], budget, stopped
+        self._states = [new_state(walks, node_limit(budget) + _SPARE_NODES) for walks in samples]
+        self.state = self._states[0]
+        self._best, self._no_record = new_best_maps(budget), new_best_maps(0)
 
     @property
     def size(self) -> int:
@@ -47,8 +54,7 @@ class Worker:
 
     def load(self, structure: Structure) -> None:
         """Make a map the current one, with what arcs it takes to join its nodes."""
-        clear(self.state)
-        load(self.state, self._best, np.array(structure, np.int16, order="C"), len(structure))
+        _load(self.state, self._best, structure)
 
     def draw_in_turn(self, arcs: Structure) -> None:
         """Add arcs to the current map, one by one."""
@@ -58,8 +64,49 @@ class Worker:
         """Anneal from the current map. Returns the price of a unit of size near the target."""
         return anneal(self.state, self._best, mix, schedule)
 
+    def improve(self, start: Structure, mix: Mix, schedule: Schedule) -> float:
+        """Anneal from a map, and make the outcome the current one. Returns what `anneal` does.
+
+        Where a unit of size is dear, rare traces decide nothing. The hot part of the run is then
+        made on a sample of the log, where moves are several times as quick.
+        """
+        level = int(math.log2(max(schedule.price / _BITS_PER_SAMPLED_TRACE, 1.0)))
+        sample = self._states[min(level, len(self._states) - 1)]
+        if sample is not self.state:
+            hot, schedule = _in_two(schedule)
+            _load(sample, self._no_record, start)
+            sample.counters["random"] = self.state.counters["random"]
+            schedule = schedule._replace(price=anneal(sample, self._no_record, mix, hot))
+            self.state.counters["random"] = sample.counters["random"]
+            start = structure_of(sample)
+        self.load(start)
+        return self.anneal(mix, schedule)
+
     def finds(self) -> list[Find]:
         """The maps that beat what was known at their size."""
         bits, lengths, rows = self._best
         sizes = np.flatnonzero(lengths).tolist()
         return [Find(s, float(bits[s]), rows[s, : lengths[s]].copy()) for s in sizes]
+
+
+def structure_of(state: State) -> Structure:
+    """The state's current map."""
+    slots, shown = state.arcs[: state.counters["arcs"][0]], np.flatnonzero(state.entries[:-1])
+    arcs = (*np.divmod(slots, 1 << state.walks.shift), state.slots["target"][slots])
+    entries = (np.full(len(shown), NOWHERE), shown, state.entries[shown])
+    return np.hstack([entries, arcs]).T.astype(np.int16)
+
+
+def _load(state: State, best: BestMaps, structure: Structure) -> None:
+    clear(state)
+    load(state, best, np.array(structure, np.int16, order="C"), len(structure))
+
+
+def _in_two(schedule: Schedule) -> tuple[Schedule, Schedule]:
+    """The part of a run for a sample, and the rest."""
+    heat = schedule.heat * (schedule.final_heat / schedule.heat) ** _SAMPLED_SHARE
+    work = int(_SAMPLED_SHARE * schedule.work)
+    return (
+        schedule._replace(final_heat=heat, work=work),
+        schedule._replace(heat=heat, work=schedule.work - work),
+    )

@@ -1,6 +1,8 @@
 """Following the prefixes that edits send elsewhere, each until it rejoins its old path."""
 
-from discovery.search.kernels.jit import kernel, pasted
+import numpy as np
+
+from discovery.search.kernels.jit import inlined, kernel, pasted
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE
 from discovery.search.kernels.tolerant.editing import (
     forget_reroutes,
@@ -11,13 +13,13 @@ from discovery.search.kernels.tolerant.editing import (
 )
 from discovery.search.kernels.tolerant.slots import (
     ONE,
-    destination,
     lowest_bit,
     slot_of,
     source_of,
     symbol_of,
 )
 from discovery.search.kernels.tolerant.state import FREE, State
+from discovery.search.kernels.tree import Records
 
 # What a touched slot costs a move in all, in steps. A step is the time to move one prefix.
 _SLOT_WORK = 4
@@ -68,39 +70,46 @@ def follow_edits(state: State, most: float) -> bool:
 
 @pasted
 def _follow_listed(state: State, count: int) -> None:
-    """A walk puts right all that depends on its prefix, so the walks may come in any order."""
-    prefixes, end, steps = state.prefixes, state.walks.end, 0
+    """A walk puts right all that depends on its prefix, so the walks may come in any order.
+
+    Most of a search's time goes here, so the arrays are fetched from the state only once.
+    """
+    prefixes, slots, entries, listed = state.prefixes, state.slots, state.entries, state.listed
+    old_sources, moved, end, shift = (
+        state.old_sources,
+        state.moved,
+        state.walks.end,
+        state.walks.shift,
+    )
+    counters, steps = state.counters[0], count
     for index in range(count):
-        prefix = state.listed[index] + 0
-        stop = prefixes[prefix].after
+        prefix, stop = np.int64(listed[index]), prefixes[listed[index]].after
         while prefix < stop:
             record = prefixes[prefix]
-            node = destination(state, record.source, record.symbol)
+            node = slots[record.source << shift | record.symbol].target or entries[record.symbol]
+            node = node or record.source
             if record.symbol == end or prefixes[prefix + 1].source == node:
-                prefix = record.after + 0
+                prefix = np.int64(record.after)
                 continue
-            prefix += 1
-            extension = prefix
+            extension = prefix = prefix + 1
+            before = prefixes[prefix].source
             while extension < record.after:
-                _move(state, extension, node)
-                extension = prefixes[extension].after + 0
-                steps += 1
-    state.counters[0].work += steps
+                step = prefixes[extension]
+                if old_sources[extension] == NOWHERE:
+                    old_sources[extension], moved[counters.moved] = before, extension
+                    counters.moved += 1
+                _add(state, slots, before << shift | step.symbol, -step.weight)
+                _add(state, slots, node << shift | step.symbol, step.weight)
+                step.source, extension, steps = node, np.int64(step.after), steps + 1
+    counters.work += steps
 
 
-@pasted
-def _move(state: State, prefix: int, node: int) -> None:
-    record, counters = state.prefixes[prefix], state.counters[0]
-    if state.old_sources[prefix] == NOWHERE:
-        state.old_sources[prefix] = record.source
-        state.moved[counters.moved] = prefix
-        counters.moved += 1
-    old, new = slot_of(state, record.source, record.symbol), slot_of(state, node, record.symbol)
-    touch_slot(state, old)
-    touch_slot(state, new)
-    state.slots[old].change -= record.weight
-    state.slots[new].change += record.weight
-    record.source = node
+@inlined
+def _add(state: State, slots: Records, slot: int, change: int) -> None:
+    record = slots[np.uint64(slot)]
+    record.change += change
+    if not record.touched:
+        touch_slot(state, slot)
 
 
 @pasted

@@ -27,8 +27,8 @@ _TABULATED = 4096
 # from the empty prefix 0, so the extensions of prefix p are p + 1 ... after - 1.
 PREFIX = np.dtype([
     ("weight", "i8"),  # the traces that begin with it
-    ("after", "i4"),
-    ("symbol", "i2"),  # its last symbol
+    ("after", "u4"),
+    ("symbol", "u2"),  # its last symbol
     ("source", "i2"),  # the node at which that symbol is read
 ])  # fmt: skip
 

@@ -1,12 +1,17 @@
 """Drawing and erasing one arc. Redrawing then erases what that made needless, or mends the gap."""
 
 from discovery.search.kernels.jit import kernel
+from discovery.search.kernels.random import uniform
 from discovery.search.kernels.structure import NOWHERE
 from discovery.search.kernels.tolerant.editing import set_arc, touch_slot
 from discovery.search.kernels.tolerant.moves.choosing import any_arc, any_detour
 from discovery.search.kernels.tolerant.moves.terms import Terms
+from discovery.search.kernels.tolerant.scoring import arc_gain
 from discovery.search.kernels.tolerant.slots import entry_of, source_of
 from discovery.search.kernels.tolerant.state import NO_SLOT, State
+
+# Erasing is always tried on an arc that gains up to this many prices, and on others less often.
+_LIKELY_GAIN = 1.0
 
 
 @kernel
@@ -29,6 +34,9 @@ def draw_arc(state: State, terms: Terms) -> bool:
 @kernel
 def erase_arc(state: State, terms: Terms) -> bool:
     """Turn an arc into a detour."""
-    state.counters[0].pinned = any_arc(state)
-    set_arc(state, state.counters[0].pinned, NOWHERE)
+    slot = any_arc(state)
+    if arc_gain(state, slot) * uniform(state.counters) > _LIKELY_GAIN * terms.price:
+        return False
+    state.counters[0].pinned = slot
+    set_arc(state, slot, NOWHERE)
     return True

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from discovery.search.kernels.jit import kernel, pasted
 from discovery.search.kernels.random import below, uniform
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE, START
@@ -158,7 +160,7 @@ def _make_copies(state: State, prefix: int) -> None:
         step += 1
         while trace >= prefixes[step].weight:
             trace -= prefixes[step].weight
-            step = prefixes[step].after + 0
+            step = np.int64(prefixes[step].after)
 
 
 @kernel

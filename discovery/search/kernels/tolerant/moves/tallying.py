@@ -3,6 +3,8 @@
 A row of `tallies` counts steps by the entry node of their symbol, so hidden ones are at NOWHERE.
 """
 
+import numpy as np
+
 from discovery.search.kernels.jit import kernel
 from discovery.search.kernels.structure import END, NOWHERE
 from discovery.search.kernels.tolerant.following import list_visitors
@@ -27,9 +29,9 @@ def tally_after(state: State, slot: int, row: int, most: float) -> bool:
         while prefix < stop:
             column = entries[prefixes[prefix].symbol]
             tally[column] += prefixes[prefix].weight
-            prefix = prefix + 1 if column == NOWHERE else prefixes[prefix].after + 0
+            prefix = prefix + 1 if column == NOWHERE else np.int64(prefixes[prefix].after)
             steps += 1
-    state.counters[0].work += steps >> 1
+    state.counters[0].work += steps
     return True
 
 
