@@ -4,16 +4,20 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import cast
 
 from discovery.frontier import Frontier
 from discovery.outcome.points import Point
 from discovery.search.warm_start import WarmStart
 from discovery.settings import Settings
-from erel import ActionGraph, ErelError, EventLog, Model, read_model
+from erel import ActionGraph, ErelError, EventLog, Model, ModelError, TolerantMap, read_model
 from erel.files import StrPath
+from erel.formats.petri.pm4py_net import is_pm4py_net
 from erel.measure.replay import replay
 from erel.measure.retuning import retuned
+from erel.models.petri.net import PetriNet
 
+Map = ActionGraph | TolerantMap
 Start = Frontier | Point | Model | StrPath
 Starts = Start | Iterable[Start]
 Other = Point | Model | StrPath
@@ -21,20 +25,21 @@ Others = Other | Iterable[Other] | Mapping[str, Other]
 
 
 def starting_models(log: EventLog, starts: Starts | None, settings: Settings) -> WarmStart:
-    """The graphs of frontiers, output folders, models and model files, tuned to the log."""
-    graphs: list[ActionGraph] = []
-    split, saw_holdout = settings.split, False
-    starts = () if starts is None else starts
-    for start in (
-        [starts] if isinstance(starts, Frontier | Point | Model | str | os.PathLike) else starts
-    ):
-        name = "the warm start" if isinstance(start, Frontier | Point | Model) else str(start)
+    """The models of frontiers, output folders, models and model files, as the search takes them.
+
+    Raises `ErelError` for one that it cannot start from.
+    """
+    usable: list[Map] = []
+    saw_holdout = False
+    for start in _listed(starts):
+        name = str(start) if isinstance(start, str | os.PathLike) else "the warm start"
         if isinstance(start, str | os.PathLike) and Path(start).is_dir():
             start = Frontier.load(start)
         if isinstance(start, Frontier):
-            models = [point.model for point in (*start.plain, *(start.points if split else ()))]
+            points = (*start.plain, *(start.points if settings.split else ()))
+            models = list(dict.fromkeys(point.model for point in points))
         else:
-            models = [_model(start).drawn()]
+            models = [_map_of(_model(start), name)]
         if settings.holdout and not _knows_only(start, log):
             saw_holdout = True
             warnings.warn(
@@ -42,14 +47,57 @@ def starting_models(log: EventLog, starts: Starts | None, settings: Settings) ->
                 "low; start from a run with the same --holdout and --seed",
                 stacklevel=3,
             )
-        replays = ((model, replay(log, model)) for model in dict.fromkeys(models))
-        tuned = [retuned(log, m, paths).to_graph() for m, paths in replays if paths.fits.any()]
-        if not tuned:
-            raise ErelError(f"{name}: no trace of the log fits it; check the activity names")
-        if not split and any(graph.is_split for graph in tuned):
+        models = (_tolerant_starts if settings.tolerant else _strict_starts)(log, models, name)
+        if not settings.split and any(model.is_split for model in models):
             raise ErelError(f"{name}: it has split nodes, so it cannot start a --no-split search")
-        graphs += tuned
-    return WarmStart(graphs, saw_holdout)
+        usable += models
+    return WarmStart(usable, saw_holdout)
+
+
+def _map_of(model: Model, name: str) -> Map:
+    if isinstance(model, PetriNet):
+        try:
+            return model.to_graph()
+        except ModelError:
+            raise ErelError(
+                f"{name}: a search starts from process maps, and this Petri net cannot be made "
+                "one; give it to --compare"
+            ) from None
+    return model if isinstance(model, TolerantMap) else model.drawn()
+
+
+def _strict_starts(log: EventLog, models: list[Map], name: str) -> list[Map]:
+    """The models' drawn arcs, tuned to the log."""
+    replays = ((graph, replay(log, graph)) for graph in (model.drawn() for model in models))
+    tuned: list[Map] = [
+        retuned(log, g, paths).to_graph() for g, paths in replays if paths.fits.any()
+    ]
+    if tuned:
+        return tuned
+    if any(isinstance(model, TolerantMap) and _shows_any(model, log) for model in models):
+        raise ErelError(
+            f"{name}: no trace of the log keeps to its drawn arcs, so it cannot start a strict "
+            "search; add --tolerant"
+        )
+    raise ErelError(f"{name}: no trace of the log fits it; check the activity names")
+
+
+def _tolerant_starts(log: EventLog, models: list[Map], name: str) -> list[Map]:
+    """The models as they are: with detours, every trace fits any routes."""
+    if any(model.labels for model in models) and not any(_shows_any(m, log) for m in models):
+        raise ErelError(f"{name}: it shows no activity of the log; check the activity names")
+    return models
+
+
+def _shows_any(model: Map, log: EventLog) -> bool:
+    return not set(model.labels).isdisjoint(log.activities)
+
+
+def _listed(given: Starts | None) -> Iterable[Start]:
+    """One or several. A frontier and a net of pm4py's can be iterated over, but are one."""
+    if isinstance(given, Frontier | Point | Model | str | os.PathLike) or is_pm4py_net(given):
+        return [cast(Start, given)]
+    return () if given is None else given
 
 
 def _knows_only(start: Start, log: EventLog) -> bool:
@@ -63,9 +111,12 @@ def named_models(others: Others | None) -> dict[str, Model]:
     if others is None:
         return {}
     if not isinstance(others, Mapping):
-        listed = [others] if isinstance(others, Point | Model | str | os.PathLike) else others
+        # Unlike a warm start, a frontier is compared point by point.
+        listed = others if isinstance(others, Frontier) else _listed(others)
         others = {
-            f"model {number}" if isinstance(other, Point | Model) else str(other): other
+            str(other) if isinstance(other, str | os.PathLike) else f"model {number}": cast(
+                Other, other
+            )
             for number, other in enumerate(listed, 1)
         }
     return {str(name): _model(other) for name, other in others.items()}

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,10 +14,10 @@ from discovery.search.kernels.structure import NOWHERE, Structure
 from discovery.search.kernels.tree import build_problem
 from discovery.search.overview.arcs import cheapest_arcs
 from discovery.search.overview.follows import FollowsCounter
-from discovery.search.space import Curve, Sweep
+from discovery.search.space import Sweep
 from discovery.search.tolerant.slider import slider
 from discovery.search.tolerant.structures import canonical, checked, map_of, rows_of, structure_from
-from discovery.search.tolerant.sweeps import glide
+from discovery.search.tolerant.sweeps import Sweeps
 from discovery.search.tolerant.trials import (
     LocalSearch,
     effort,
@@ -37,12 +36,8 @@ from erel.measure.backgrounds import background_code
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution
 
-_GW, _GN = 1.0, 4
-
-
-def _seeded(number, sweep, worker):
-    worker.state.counters["random"] += np.uint64(number << 32)
-    return sweep(worker)
+# A structure's symbols are 16-bit numbers.
+_MOST_ACTIVITIES = np.iinfo(np.int16).max - 1
 
 
 class TolerantSpace:
@@ -50,6 +45,11 @@ class TolerantSpace:
 
     def __init__(self, log: EventLog, settings: Settings) -> None:
         self._log, self._budget, self._split = log, settings.budget, settings.split
+        if len(log.activities) > _MOST_ACTIVITIES:
+            raise ErelError(
+                f"the log has {len(log.activities):,} activities, and --tolerant takes at most "
+                f"{_MOST_ACTIVITIES:,}; check the activity column, or use --top-activities"
+            )
         self._kept = kept_symbols(log, settings.keep)
         self._smallest = _smallest_map(log, self._kept, settings.budget)
         self._full_size = full_size(log)
@@ -67,14 +67,13 @@ class TolerantSpace:
         return Worker(self._samples, self._budget, stopped)
 
     def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[Worker]]:
-        mix, work = usual_mix(split=stage.split), self._work(stage)
-        grow = partial(glide, self._smallest, self._largest(stage), mix, int(_GW * work))
-        sweeps = [
-            Sweep("growing", partial(_seeded, n, grow)) for n in range(_GN if stage.split else 1)
-        ]
-        sweeps += [Sweep("slider", slider)] * (not stage.split)
-        own = [model for model in starts if model.drawn().is_split == stage.split]
-        return sweeps + [Sweep("warm start", partial(self._start_from, m, stage)) for m in own]
+        sweeps = Sweeps(usual_mix(split=stage.split), self._work(stage))
+        own = sweeps.growing(self._smallest, self._largest(stage), split=stage.split)
+        models = [m if isinstance(m, TolerantMap) else m.drawn() for m in starts]
+        models = sorted((m for m in models if m.is_split == stage.split), key=lambda m: m.size)
+        given = [rows_of(self._log, m, node_limit(self._budget), self._kept) for m in models]
+        within = sum(model.size <= self._budget for model in models)
+        return own + [Sweep("slider", slider)] * (not stage.split) + sweeps.warm(given, within)
 
     def parameters(self, stage: Stage) -> "Mapping[str, BaseDistribution]":
         return search_space(split=stage.split)
@@ -108,14 +107,6 @@ class TolerantSpace:
 
     def _work(self, stage: Stage) -> int:
         return int(effort(self._walks, self._largest(stage)) * stage.effort)
-
-    def _start_from(self, model: Model, stage: Stage, worker: Worker) -> Curve:
-        routes = model if isinstance(model, TolerantMap) else model.drawn()
-        rows = rows_of(self._log, routes, node_limit(self._budget), self._kept)
-        worker.load(rows)
-        if worker.size > self._budget:
-            glide(rows, self._budget, usual_mix(split=stage.split), self._work(stage), worker)
-        return []
 
 
 def _smallest_map(log: EventLog, kept: tuple[int, ...], budget: int) -> Structure:

@@ -1,24 +1,59 @@
 """Sweeps that anneal one map through many sizes."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
 from discovery.search.kernels.structure import Structure
 from discovery.search.kernels.tolerant.moves import Mix
-from discovery.search.space import Curve
+from discovery.search.space import Curve, Sweep
 from discovery.search.tolerant.trials import schedule_for
 from discovery.search.tolerant.worker import Worker, structure_of
 
-_STRIDE = 1.12
-_HEAT = 0.8
-_FINAL = 0.15
+# A stride changes the size by this share, and at least by a node with two arcs.
+_STRIDE, _LEAST_STRIDE = 0.12, 3
+# Early choices must stay open to change as a map grows, so a stride ends warmer than a trial.
+_HEAT, _FINAL_HEAT = 0.7, 0.12
+# A first guess, which the first stride corrects: size times price is about this share of the bits.
+_PRICE_SHARE = 0.1
+# Split maps that are grown apart end up in different shapes, and the trials go on from the best.
+_SPLIT_GROWTHS = 4
+# Of a folder's many models over the budget, only this many of the smallest are cut down.
+_MOST_SHRUNK = 4
 
 
-def glide(start: Structure, goal: int, mix: Mix, work: int, worker: Worker) -> Curve:
-    """Grow or shrink a map to a size, annealing it with this much work at each stride."""
-    worker.load(start)
-    size = worker.size
-    price = max(worker.bits, 1.0) / (10 * size)
-    while size != goal and not worker.stopped():
-        stride = max(round((_STRIDE - 1) * size), 3)
-        size = min(size + stride, goal) if size < goal else max(size - stride, goal)
-        schedule = schedule_for(size, price, _HEAT, work)._replace(final_heat=_FINAL)
-        price = worker.improve(structure_of(worker.state), mix, schedule)
-    return []
+@dataclass(frozen=True)
+class Sweeps:
+    """Makes the sweeps of one stage, which anneal with this mix, and this much work a stride."""
+
+    mix: Mix
+    work: int
+
+    def growing(self, smallest: Structure, size: int, *, split: bool) -> list[Sweep[Worker]]:
+        """Sweeps that grow the smallest map to this size."""
+        numbers = range(_SPLIT_GROWTHS if split else 1)
+        return [Sweep("growing", partial(self._grow, smallest, size, n)) for n in numbers]
+
+    def warm(self, starts: Sequence[Structure], within: int) -> list[Sweep[Worker]]:
+        """Sweeps from the user's models, given by rising size with so many within the budget."""
+        used = starts[: within + _MOST_SHRUNK]
+        return [Sweep("warm start", partial(self._shrink, start)) for start in used]
+
+    def _grow(self, start: Structure, size: int, number: int, worker: Worker) -> Curve:
+        worker.branch(number)
+        worker.load(start)
+        self._glide(worker, max(size, worker.size))
+        return []
+
+    def _shrink(self, start: Structure, worker: Worker) -> Curve:
+        worker.load(start)
+        self._glide(worker, min(worker.budget, worker.size))
+        return []
+
+    def _glide(self, worker: Worker, goal: int) -> None:
+        size, price = worker.size, _PRICE_SHARE * worker.bits / worker.size
+        while size != goal and not worker.stopped():
+            stride = max(round(_STRIDE * size), _LEAST_STRIDE)
+            size = min(size + stride, goal) if size < goal else max(size - stride, goal)
+            schedule = schedule_for(size, price, _HEAT, self.work)._replace(final_heat=_FINAL_HEAT)
+            price = worker.improve(structure_of(worker.state), self.mix, schedule)

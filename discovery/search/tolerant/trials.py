@@ -19,13 +19,20 @@ from discovery.search.tolerant.worker import Worker
 if TYPE_CHECKING:
     from optuna.distributions import FloatDistribution
 
-_FINAL_HEAT = 0.08
+# At the end a trial keeps a loss of a tenth of a unit's price once in thirty times: nearly greedy.
+_FINAL_HEAT = 0.03
+# At the lower heat a trial polishes its map; at the higher, it takes it apart and rebuilds it.
+_HEAT = (0.15, 1.0)
+# A run wanders about a node with its two arcs from its target, and further on a larger map.
 _LEAST_SLACK, _SLACK_SHARE = 3, 0.05
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
-_SMALL_BIAS = 1.3
-_HEAT = (0.2, 1.0)
-_START = (0.8, 1.25)
-_EFFORT = 1.0
+# Where a map has nothing left to gain, the price would fall until rounding errors decided.
+_LEAST_PRICE = 0.01
+# Targets are spread evenly by the multiples of the golden ratio, and then by this power towards
+# the small sizes, where a unit of size makes the most difference.
+_GOLDEN_RATIO, _SMALL_BIAS = (math.sqrt(5) - 1) / 2, 1.3
+# A trial's steps at the default budget: some for any log, and more with the root of its prefixes.
+# A tiny log has few maps, so it gets no more than `_MOST_STEPS` for each prefix.
+_BASE_STEPS, _ROOT_STEPS, _MOST_STEPS = 250e3, 3.3e3, 2e3
 
 
 @dataclass(frozen=True)
@@ -51,8 +58,8 @@ class LocalSearch:
 def effort(walks: Walks, budget: int) -> int:
     """A trial's work in steps. A move costs more on a larger log, and a larger map needs more."""
     prefixes = len(walks.prefixes)
-    steps = min(0.3e6 + 3e3 * math.sqrt(prefixes), 2e3 * prefixes)
-    return int(_EFFORT * steps * (max(budget, 20) / 200) ** 0.75)
+    steps = min(_BASE_STEPS + _ROOT_STEPS * math.sqrt(prefixes), _MOST_STEPS * prefixes)
+    return int(steps * (max(budget, 20) / 200) ** 0.75)
 
 
 def usual_mix(*, split: bool, reshape: float = 1.0) -> Mix:
@@ -64,7 +71,7 @@ def usual_mix(*, split: bool, reshape: float = 1.0) -> Mix:
 def schedule_for(target: int, price: float, heat: float, work: int) -> Schedule:
     """A run around this size that cools from this heat."""
     slack = _LEAST_SLACK + _SLACK_SHARE * target
-    return Schedule(float(target), float(price), slack, float(heat), _FINAL_HEAT, work)
+    return Schedule(float(target), max(price, _LEAST_PRICE), slack, float(heat), _FINAL_HEAT, work)
 
 
 def search_space(*, split: bool) -> "dict[str, FloatDistribution]":
@@ -73,7 +80,7 @@ def search_space(*, split: bool) -> "dict[str, FloatDistribution]":
 
     space = {
         "shift": FloatDistribution(-0.02, 0.02),
-        "start": FloatDistribution(*_START),
+        "start": FloatDistribution(0.8, 1.25),
         "heat": FloatDistribution(*_HEAT, log=True),
     }
     return space | {"reshape": FloatDistribution(0.5, 2.0, log=True)} if split else space
@@ -83,6 +90,7 @@ def local_search(
     chosen: Mapping[str, float], number: int, seed: int, archive: Archive, sizes: range, work: int
 ) -> LocalSearch:
     """The search of the trial with this number, given its choices from `search_space`."""
+    # Places run a little past the end, for the largest size is the one that most users take.
     place = max(1.04 * (number * _GOLDEN_RATIO % 1) + chosen["shift"], 0.0) ** _SMALL_BIAS
     target = sizes[min(int(place * len(sizes)), len(sizes) - 1)]
     return LocalSearch(

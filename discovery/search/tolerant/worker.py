@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,12 +30,16 @@ def node_limit(budget: int) -> int:
 
 
 class Worker:
-    """A map under search, and the best maps seen since `begin`."""
+    """A map under search, and the best maps seen since `begin`.
+
+    samples: the log and its samples, as `samples_of` gives them.
+    """
 
     def __init__(self, samples: Sequence[Walks], budget: int, stopped: Callable[[], bool]) -> None:
         self.walks, self.budget, self.stopped = samples[0], budget, stopped
-        self._states = [new_state(walks, node_limit(budget) + _SPARE_NODES) for walks in samples]
-        self.state = self._states[0]
+        nodes, self._thinnest = node_limit(budget) + _SPARE_NODES, len(samples) - 1
+        self._state_of = cache(lambda level: new_state(samples[level], nodes))
+        self.state = self._state_of(0)
         self._best, self._no_record = new_best_maps(budget), new_best_maps(0)
 
     @property
@@ -51,6 +56,10 @@ class Worker:
         """Start a task, whose outcome will not depend on the tasks before it."""
         self._best.bits[:], self._best.lengths[:] = to_beat, 0
         self.state.counters["random"] = seed
+
+    def branch(self, number: int) -> None:
+        """Turn to random numbers that tasks with the same seed and another number do not use."""
+        self.state.counters["random"] += np.uint64(number << 32)
 
     def load(self, structure: Structure) -> None:
         """Make a map the current one, with what arcs it takes to join its nodes."""
@@ -71,7 +80,7 @@ class Worker:
         made on a sample of the log, where moves are several times as quick.
         """
         level = int(math.log2(max(schedule.price / _BITS_PER_SAMPLED_TRACE, 1.0)))
-        sample = self._states[min(level, len(self._states) - 1)]
+        sample = self._state_of(min(level, self._thinnest))
         if sample is not self.state:
             hot, schedule = _in_two(schedule)
             _load(sample, self._no_record, start)
