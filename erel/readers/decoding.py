@@ -3,11 +3,13 @@
 import codecs
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 from typing import IO, TextIO
+
+import numpy as np
 
 from erel.errors import LogError
 from erel.log import EventLog
@@ -25,6 +27,8 @@ _MARKS = {
 }
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']""")
 _WINDOWS_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
+# The detector does not judge the language of a shorter text, so that is repeated.
+_SHORTEST_SAMPLE = 200
 
 
 def stated_encoding(head: bytes, chosen: str | None) -> str | None:
@@ -51,36 +55,54 @@ def declared_encoding(head: bytes) -> str | None:
 
 
 def read_text(
-    stream: IO[bytes], chosen: str | None, read: Callable[[TextIO], EventLog]
+    stream: IO[bytes],
+    chosen: str | None,
+    read: Callable[[TextIO], EventLog],
+    expected: Iterable[str | None] = (),
 ) -> EventLog:
     """Apply a reader to the stream's text, in which every line ends with a line feed.
 
     Text that states no encoding and is not UTF-8 is read in the likeliest Windows code page.
+    `expected` are words that it should hold, such as the columns that the user named.
     """
     stated = stated_encoding(peek(stream, 1024), chosen)
-    encoding, notes = stated or "utf-8", []
+    encoding = stated or "utf-8"
     try:
         try:
             with _decoded(stream, encoding) as text:
                 return read(text)
         except UnicodeError:
-            guess = None if stated else _code_page(stream)
+            guess = None if stated else _code_page(stream, expected)
             if guess is None:
                 raise
-        encoding, example = guess
-        notes.append(
-            f"The text is not UTF-8 and was read as {encoding}, which gives {quoted(example)}; "
-            "if that looks wrong, give --encoding."
-        )
-        with _decoded(stream, encoding) as text:
-            log = read(text)
-        return replace(log, notes=(*notes, *log.notes))
+        encoding = guess
+        return _read_as_guessed(stream, guess, read)
     except UnicodeError as error:
         raise LogError(
             f"line {_first_bad_line(stream, encoding)}: the text is not valid "
             f"{encoding.removesuffix('-sig')}; the file is truncated, mixes encodings, or needs "
             "another --encoding, such as cp1252"
         ) from error
+
+
+def _read_as_guessed(stream: IO[bytes], page: str, read: Callable[[TextIO], EventLog]) -> EventLog:
+    guessed = f"The text is not UTF-8 and was read as {page}"
+    try:
+        with _decoded(stream, page) as text:
+            log = read(text)
+    except LogError as error:
+        # A wrong guess shows in the names that the message quotes, and may be its true cause.
+        if str(error).isascii():
+            raise
+        raise LogError(f"{error}. {guessed}; if it looks garbled, give --encoding") from error
+    # Notes reach saved files, so the example is an activity, and never any other cell.
+    odd = np.array([not name.isascii() for name in log.activities], bool)[log.symbols]
+    if odd.any():
+        example = log.activities[log.symbols[odd.argmax()]]
+        note = f"{guessed}, which gives {quoted(example)}; if that looks wrong, give --encoding."
+    else:
+        note = f"{guessed}. The activities do not depend on that; --encoding names another."
+    return replace(log, notes=(note, *log.notes))
 
 
 def lines_of(text: TextIO) -> Iterator[str]:
@@ -123,8 +145,8 @@ def _first_bad_line(stream: IO[bytes], encoding: str) -> int:
         return 1
 
 
-def _code_page(stream: IO[bytes]) -> tuple[str, str] | None:
-    """The likeliest code page with a phrase in it; None if the text is in large part UTF-8."""
+def _code_page(stream: IO[bytes], expected: Iterable[str | None]) -> str | None:
+    """The likeliest code page; None if the text is in large part UTF-8."""
     from charset_normalizer import from_bytes
 
     with _decoded(stream, "latin-1") as text:
@@ -134,13 +156,17 @@ def _code_page(stream: IO[bytes]) -> tuple[str, str] | None:
     if 4 * sum("\ufffd" not in p.decode(errors="replace") for p in phrases) >= len(phrases):
         return None
     sample = b" ".join(phrases)[:100_000]
-    if _is_western(sample):
-        page = "cp1252"
-    elif best := from_bytes(sample, cp_isolation=_WINDOWS_PAGES, threshold=1.0).best():
-        page = best.encoding
-    else:
-        return None
-    return page, phrases[0].decode(page, "replace").strip()
+    words = [w for text in expected for w in re.findall(r"[^\x00-\x7f]+", (text or "").casefold())]
+    pages = [
+        page
+        for page in _WINDOWS_PAGES
+        if all(word in sample.decode(page, "replace").casefold() for word in words)
+    ] or _WINDOWS_PAGES
+    if "cp1252" in pages and _is_western(sample):
+        return "cp1252"
+    sample = b" ".join([sample] * (_SHORTEST_SAMPLE // len(sample) + 1))
+    best = from_bytes(sample, cp_isolation=pages, threshold=1.0).best()
+    return best.encoding if best else None
 
 
 def _is_western(sample: bytes) -> bool:

@@ -12,6 +12,11 @@ from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
 from erel.wording import counted, listed
 
+# Those of XES's standard lifecycle.
+TRANSITIONS = {
+    *("schedule", "assign", "reassign", "start", "suspend", "resume", "complete"),
+    *("withdraw", "autoskip", "manualskip", "ate_abort", "pi_abort"),
+}
 _WORDS = {
     "start": "started begin began begun beginn gestartet début inicio início inizio 开始 開始 시작",
     "complete": "completed end ended finish finished done stop stopped ende beendet einde fin fim "

@@ -1,130 +1,125 @@
-"""Finding a table's header, and in it the case, activity and timestamp columns."""
+"""Finding a table's header, and in it the columns that their names or the user point to."""
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from erel.errors import LogError
 from erel.readers.formats import IS_OCEL
 from erel.readers.labels import clean
 from erel.readers.options import ReadOptions, split_keys
+from erel.readers.tables.names import (
+    Places,
+    matches,
+    parts,
+    require,
+    start_and_end,
+    with_date_or_clock,
+)
+from erel.readers.where import no_such_column
 from erel.wording import listed, quoted
 
-# Each role's usual names, best first. Letter case, spaces and punctuation play no part, so
-# "case:concept:name" is also bupaR's "CASE_concept_name", and "case key" Celonis' "_CASE_KEY".
-_NAMES = {
-    "case": (
-        "case:concept:name, case id, case key, case, case identifier, case number, case no, "
-        "case nr, case name, trace id, trace, process instance id"
-    ),
-    "activity": (
-        "concept:name, event concept:name, activity, activity name, activity en, activity de, "
-        "activity label, activity id, event name, event type, event, task name, task, action"
-    ),
-    "timestamp": (
-        "time:timestamp, event time:timestamp, timestamp, event time, event timestamp, "
-        "complete timestamp, complete time, completion time, end timestamp, end time, complete, "
-        "start timestamp, start time, date time, event date, date, time, end date, start date, "
-        "end, start, dd-MM-yyyy:HH.mm"
-    ),
-    "lifecycle": (
-        "lifecycle:transition, event lifecycle:transition, lifecycle id, lifecycle, "
-        "registration type"
-    ),
-    "resource": "org:resource, event org:resource, resource, resource id, resource name, user",
-    "start": "start timestamp, start time, start",
-    "end": "complete timestamp, end timestamp, end time, complete, end, time:timestamp, timestamp",
-}
-_CLOCK_NAMES = (
-    "time, time of day, event time, clock, clock time, uhrzeit, zeit, tijd, tijdstip, heure, "
-    "hora, ora, orario"
-)
+ROW_ORDER, REVERSED = "rows", "reversed"
+
 _TIME_WORDS = re.compile(r"time|date|stamp|zeit|datum|tijd|fecha|heure|hora|(?:^|_)(?:ts|at)$")
+# More columns than any real export has are not searched for a better one.
+_MOST_SPARE = 200
 
 
 class Columns(NamedTuple):
     """The places, from 0, of the columns to read.
 
-    activity: several if a classifier joins them.
+    case, activity: several if they are joined.
     time: none, one, or a date followed by a time of day.
-    hint: advice on unused columns that seem to hold dates or times of day.
+    ties: the column that orders events with one timestamp.
+    where: the column of each name that `--where` gives.
+    stage_words: the transitions that a lifecycle column's unknown words turned out to mean.
+    is_wide: whether activities and times were made from a column of times for each activity.
+    hint: advice on other columns of dates or times of day.
+    remarks: the notes on columns that were chosen, or passed over, for what they hold.
     """
 
     names: Sequence[str]
-    case: int
-    activity: tuple[int, ...]
-    time: tuple[int, ...]
-    lifecycle: int | None
-    hint: str = ""
+    case: Places
+    activity: Places = ()
+    time: Places = ()
+    lifecycle: int | None = None
     resource: int | None = None
-    span: tuple[int, ...] = ()
+    ties: int | None = None
+    where: Mapping[str, int] = MappingProxyType({})
+    stage_words: Mapping[str, str] = MappingProxyType({})
+    is_wide: bool = False
+    hint: str = ""
+    remarks: tuple[str, ...] = ()
 
     @property
-    def used(self) -> list[int]:
-        """Every column that is needed, once, from left to right."""
-        places = {self.case, *self.activity, *self.time, self.lifecycle, self.resource, *self.span}
-        return sorted(place for place in places if place is not None)
+    def labelled(self) -> set[int]:
+        """The columns that hold names, which repeat."""
+        places = {*self.case, *self.activity, self.lifecycle, self.resource, *self.where.values()}
+        return {place for place in places if place is not None}
+
+    @property
+    def spare(self) -> list[int]:
+        """The columns that play no part in the traces."""
+        taken = {*self.case, *self.activity, *self.time, self.lifecycle}
+        places = [place for place in range(len(self.names)) if place not in taken]
+        return [] if self.is_wide else places[:_MOST_SPARE]
+
+    @property
+    def span(self) -> tuple[Places, Places] | None:
+        """The columns of each event's start and end, going by their names."""
+        return None if self.is_wide else start_and_end(self.names, self.time)
 
     def named(self, *places: int) -> str:
         """How messages name one column, or several that are read together."""
         return " + ".join(quoted(self.names[place]) for place in places)
 
-    @property
-    def start(self) -> list[str]:
-        """The names of the unused column of start times, or of its date and its time of day."""
-        keys = {_key(name): name for i, name in enumerate(self.names) if i not in self.time}
-        if "startdate" in keys and "starttime" in keys:
-            return [keys["startdate"], keys["starttime"]]
-        usual = ("starttimestamp", "starttime", "startdate", "start")
-        return [keys[key] for key in usual if key in keys][:1]
+    def option(self, flag: str, *places: int) -> str:
+        """The option that chooses these columns, as it is typed."""
+        return f"{flag} {quoted('+'.join(self.names[place] for place in places))}"
 
-    def with_clock_hint(self, clocks: Sequence[int]) -> "Columns":
-        """The columns, with advice on joining their plain dates to the first of these others."""
-        option = as_option(*(self.names[place] for place in (*self.time, clocks[0])))
-        return self._replace(
-            hint=f"{self.named(*self.time)} holds only dates, so the events of one day are in row "
-            f"order. If there are times of day in {listed([self.names[p] for p in clocks])}, "
-            f"give {option}."
-        )
+    def remarking(self, note: str) -> "Columns":
+        """The columns with one more remark."""
+        return self._replace(remarks=(*self.remarks, note))
 
-    def notes(self, options: ReadOptions) -> list[str]:
-        """What was chosen, for the user."""
-        chosen = f"Columns: case {self.named(self.case)}, activity {self.named(*self.activity)}"
+    def roles(self) -> tuple[tuple[str, str], ...]:
+        """Each column's name and role, as `EventLog.columns` has them."""
+        roles: dict[int | None, str] = {self.ties: "ties", self.lifecycle: "lifecycle"}
+        roles |= dict.fromkeys(self.time, "timestamp") | dict.fromkeys(self.case, "case")
+        roles |= dict.fromkeys(self.activity, "activity")
+        return tuple((name, roles.get(place, "")) for place, name in enumerate(self.names))
+
+    def notes(self, options: ReadOptions, other_time: int | None) -> list[str]:
+        """What was chosen, for the user. `other_time` is a column that could order events too."""
+        chosen = f"Columns: case {self.named(*self.case)}"
+        if self.is_wide:
+            return [f"{chosen}.", *self.remarks]
+        chosen += f", activity {self.named(*self.activity)}"
+        hints = [self.hint] if self.hint else []
         if self.time:
-            usual = {_key(name) for name in _NAMES["timestamp"].split(", ")}
-            other = [n for i, n in enumerate(self.names) if _key(n) in usual and i not in self.time]
-            hint = f" To order by {quoted(other[0])}, give it as --timestamp." if other else ""
             chosen += f", timestamp {self.named(*self.time)}."
-            return [chosen, self.hint] if self.hint else [chosen + hint]
+            if other_time is not None and not hints:
+                chosen += f" To order by {self.named(other_time)}, give it as --timestamp."
+            return [chosen, *hints, *self.remarks]
+        order = "row order" if self.ties is None else f"the order of {self.named(self.ties)}"
         if options.keeps_file_order:
-            return [f"{chosen}. Events are in row order."]
+            return [f"{chosen}. Events are in {order}.", *self.remarks]
         likely = [name for name in self.names if _TIME_WORDS.search(name.casefold())]
-        hint = f", such as {listed(likely, 3)}," if likely else ""
-        return [
-            f"{chosen}.",
-            "No timestamp column was found, so events are in row order. "
-            + (self.hint or f"If there is one{hint} name it with --timestamp."),
-        ]
-
-
-def as_option(*names: str) -> str:
-    """The option that orders events by these columns, as it is typed."""
-    return f"--timestamp {quoted('+'.join(names))}"
-
-
-def is_clock_name(name: str) -> bool:
-    """Whether a column's name says "time of day" and nothing else."""
-    return _key(name) in map(_key, _CLOCK_NAMES.split(", "))
+        such = f", such as {listed(likely, 3)}," if likely else ""
+        advice = self.hint or f"If there is one{such} name it with --timestamp."
+        missing = f"No timestamp column was found, so events are in {order}. {advice}"
+        return [f"{chosen}.", missing, *self.remarks]
 
 
 def is_header(cells: Sequence[str], options: ReadOptions) -> bool:
     """Whether a row names both a case column and an activity column."""
+    roles = {"case": options.case, "activity": options.activity}
     if options.classifier is not None:
-        return bool(_matches(cells, "case", options.case))
-    return bool(
-        _matches(cells, "case", options.case) and _matches(cells, "activity", options.activity)
+        del roles["activity"]
+    return all(
+        matches(cells, role, part) for role, given in roles.items() for part in parts(cells, given)
     )
 
 
@@ -136,81 +131,65 @@ def likeliest_header(rows: Sequence[Sequence[str]]) -> Sequence[str]:
     return next((row for row, width in zip(rows, widths, strict=True) if width >= usual), [])
 
 
+def case_columns(header: Sequence[str], options: ReadOptions) -> Columns:
+    """The columns that a table has whatever its layout: of cases, resources and conditions."""
+    names = [clean(name) for name in header]
+    is_ocel = any(name.startswith("ocel:") for name in names)
+    if is_ocel and options.case is None and not matches(names, "case"):
+        raise LogError(IS_OCEL)
+    resource = next(iter(matches(names, "resource")), None) if options.resources else None
+    if options.resource is not None:
+        resource = require(names, "resource", options.resource)
+    where = {name: _where_column(names, name) for name, _ in options.where}
+    return Columns(names, _joined(names, "case", options.case), resource=resource, where=where)
+
+
 def choose_columns(header: Sequence[str], options: ReadOptions) -> Columns:
     """The columns that the user named or that have the usual names.
 
     Raises `LogError`, listing the columns, if one is missing or two are equally likely.
     """
-    names = [clean(name) for name in header]
-    if any(name.startswith("ocel:") for name in names) and options.case is None:
-        raise LogError(IS_OCEL)
-    case = _require(names, "case", options.case)
+    columns = case_columns(header, options)
+    names = columns.names
     if options.classifier is None:
-        activity: tuple[int, ...] = (_require(names, "activity", options.activity),)
+        activity = _joined(names, "activity", options.activity)
     else:
         keys = [options.classifier] if options.classifier in names else None
         keys = keys or split_keys(options.classifier) or [options.classifier]
-        activity = tuple(_require(names, "classifier", key) for key in keys)
-    if case in activity:
+        activity = tuple(require(names, "classifier", key) for key in keys)
+    if both := set(columns.case) & set(activity):
         raise LogError(
-            f"column {quoted(names[case])} cannot be both the case and the activity; "
+            f"column {columns.named(min(both))} cannot be both the case and the activity; "
             "check --case and --activity"
         )
-    lifecycle = next(iter(_matches(names, "lifecycle", None)), None)
-    resource = None
-    if options.resource is not None or (options.resources and _matches(names, "resource", None)):
-        resource = _require(names, "resource", options.resource)
+    lifecycle = next(iter(matches(names, "lifecycle")), None)
+    if (given := options.lifecycle_column) is not None:
+        lifecycle = (
+            None if given.casefold() == "none" else require(names, "lifecycle-column", given)
+        )
+    ties = None
+    if options.ties not in (None, ROW_ORDER, REVERSED):
+        ties = require(names, "ties", options.ties)
     time = time_columns(names, options)
-    span = (*_matches(names, "start", None)[:1], *_matches(names, "end", None)[:1])
-    if not (options.timestamps and len(span) == 2 and len(time) == 1 and time[0] in span):
-        span = ()
-    return Columns(names, case, activity, time, lifecycle, resource=resource, span=span)
+    return columns._replace(activity=activity, time=time, lifecycle=lifecycle, ties=ties)
 
 
-def time_columns(names: Sequence[str], options: ReadOptions) -> tuple[int, ...]:
+def time_columns(names: Sequence[str], options: ReadOptions) -> Places:
     """The timestamp's column, or those of its date and its time of day, judged by name alone."""
-    chosen = options.timestamp
-    if options.keeps_file_order:
+    if options.keeps_file_order or not (options.timestamp or matches(names, "timestamp")):
         return ()
-    if chosen is not None:
-        parts = [chosen] if _matches(names, "timestamp", chosen) else chosen.split("+", 1)
-        return tuple(_require(names, "timestamp", part) for part in parts)
-    if not _matches(names, "timestamp", None):
-        return ()
-    place = _require(names, "timestamp", None)
-    keys = [_key(name) for name in names]
-    date, clock = keys[place].replace("time", "date"), keys[place].replace("date", "time")
-    if date != clock and date in keys and clock in keys:
-        return keys.index(date), keys.index(clock)
-    return (place,)
+    places = _joined(names, "timestamp", options.timestamp or None)
+    if len(places) > 2:
+        raise LogError("--timestamp joins a date and a time of day; give it two columns at most")
+    return places if options.timestamp else with_date_or_clock(names, places[0])
 
 
-def _require(names: Sequence[str], role: str, chosen: str | None) -> int:
-    places = _matches(names, role, chosen)
-    if len(places) == 1:
-        return places[0]
-    if places:
-        alike = [names[place] for place in places]
-        fix = f"name one with --{role}" if len(set(alike)) > 1 else "rename all but one"
-        raise LogError(f"columns {listed(alike)} could each be the {role}; {fix}")
-    cause = f"no {role} column was found" if chosen is None else f"no column is {quoted(chosen)}"
-    columns = listed(filter(None, names)) or "unnamed"
-    raise LogError(f"{cause}. The columns are {columns}; name one with --{role}")
+def _joined(names: Sequence[str], role: str, chosen: str | None) -> Places:
+    return tuple(require(names, role, part) for part in parts(names, chosen))
 
 
-def _matches(names: Sequence[str], role: str, chosen: str | None) -> list[int]:
-    """The columns that match the role's best name; an exact match beats a loose one."""
-    keys = [_key(name) for name in names]
-    for wanted in _NAMES[role].split(", ") if chosen is None else [clean(chosen)]:
-        key = _key(wanted)
-        loose = [place for place, found in enumerate(keys) if found == key]
-        exact = [place for place in loose if clean(names[place]) == wanted]
-        if exact and (chosen is not None or ":" in wanted):
-            return exact
-        if loose and key:
-            return loose
-    return []
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[^\w%]+|_", "", unicodedata.normalize("NFKC", name).casefold())
+def _where_column(names: Sequence[str], name: str) -> int:
+    places = matches(names, "", name) or matches(names, "", f"case:{name}")
+    if not places:
+        raise no_such_column(name, names)
+    return places[0]

@@ -1,33 +1,25 @@
 """Tables with typed columns: Polars and pandas frames, and lists of records."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from erel.errors import LogError
-from erel.log import EventLog
+from erel.log import EventLog, Integers
 from erel.readers.objects import text_of
 from erel.readers.options import ReadOptions
-from erel.readers.tables.columns import choose_columns
-from erel.readers.tables.table import ROW, log_of_table
-from erel.readers.tables.time_hints import PEEKED_ROWS, with_time_hints
+from erel.readers.tables.source import PEEKED_ROWS, ROW, Table
+from erel.readers.tables.table import log_of_table
+from erel.wording import quoted
 
 
 def read_frame(frame: Any, options: ReadOptions) -> EventLog:
     """The log in a Polars or pandas frame. Messages count its rows from 1."""
     if isinstance(frame, pl.DataFrame | pl.LazyFrame):
-        return _read_polars(frame.lazy(), options)
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    columns = choose_columns([str(name) for name in frame.columns], options)
-    columns = with_time_hints(columns, lambda places: _peek_pandas(frame, places), options)
-    table = pl.DataFrame({str(i): _from_pandas(frame.iloc[:, i]) for i in columns.used})
-    table = table.with_row_index(ROW, 1)
-    if table.select(_is_empty(str(columns.case)).any()).item():
-        table = table.filter((frame.notna() & frame.ne("")).any(axis=1).to_numpy(bool))
-    return log_of_table(table, columns, options)
+        return log_of_table(PolarsTable(frame.lazy()), options)
+    return log_of_table(_PandasTable(frame), options)
 
 
 def read_records(records: Sequence[Mapping[Any, object]], options: ReadOptions) -> EventLog:
@@ -37,58 +29,90 @@ def read_records(records: Sequence[Mapping[Any, object]], options: ReadOptions) 
     return read_frame(pl.DataFrame(table), options)
 
 
-def _read_polars(frame: pl.LazyFrame, options: ReadOptions) -> EventLog:
-    schema = frame.collect_schema()
-    columns = choose_columns(schema.names(), options)
-    plain = [not (dtype.is_nested() or dtype.is_object()) for dtype in schema.dtypes()]
-    for place in columns.used:
-        if not plain[place]:
-            raise LogError(
-                f"column {columns.named(place)} holds {schema.dtypes()[place]}, not single "
-                "values; give each event a row of its own, or choose another column"
-            )
-    columns = with_time_hints(columns, lambda places: _peek_polars(frame, places), options)
-    table = frame.select(pl.nth(place).alias(str(place)) for place in columns.used).collect()
-    table = table.with_columns(_as_text(values) for values in table if values.dtype == pl.Binary)
-    table = table.with_row_index(ROW, 1)
-    if table.select(_is_empty(str(columns.case)).any()).item():
-        blank = pl.all_horizontal(
-            pl.nth(place).is_null() if dtype == pl.Binary else _is_empty(place)
-            for place, dtype in enumerate(schema.dtypes())
-            if plain[place]
-        )
-        table = table.filter(~frame.select(blank).collect().to_series())
-    return log_of_table(table, columns, options)
+class PolarsTable(Table):
+    """A frame, of which only the columns that are asked for are computed."""
+
+    def __init__(self, frame: pl.LazyFrame, first_number: int = 1) -> None:
+        schema = frame.collect_schema()
+        self.header, self._dtypes = schema.names(), schema.dtypes()
+        self._frame, self._first_number = frame, first_number
+
+    def peek(self, places: Sequence[int]) -> list[pl.Series]:
+        return self._plain(places, self._select(places).head(PEEKED_ROWS))
+
+    def load(self, places: Sequence[int], key: int, labelled: Collection[int]) -> pl.DataFrame:
+        for place in labelled:
+            if self._dtypes[place].is_nested() or self._dtypes[place].is_object():
+                raise LogError(
+                    f"column {quoted(self.header[place])} holds {self._dtypes[place]}, not single "
+                    "values; give each event a row of its own, or choose another column"
+                )
+        table = pl.DataFrame(self._plain(places, self._select(places)))
+        table = table.with_row_index(ROW, self._first_number)
+        if not table.select(_is_empty(pl.col(str(key)), table[str(key)].dtype).any()).item():
+            return table
+        blank = pl.all_horizontal(_is_empty(pl.nth(p), t) for p, t in enumerate(self._dtypes))
+        return table.filter(~self.collect(self._frame.select(blank)).to_series())
+
+    def cells(self, places: Sequence[int], numbers: Integers) -> list[pl.Series]:
+        rows = pl.Series(numbers - self._first_number)
+        top = self._select(places).head(int(rows[-1]) + 1 if len(rows) else 0)
+        return self._plain(places, top.select(pl.all().gather(rows)))
+
+    def collect(self, frame: pl.LazyFrame) -> pl.DataFrame:
+        """Compute a part of the frame."""
+        return frame.collect()
+
+    def _select(self, places: Sequence[int]) -> pl.LazyFrame:
+        return self._frame.select(pl.nth(place).alias(str(place)) for place in set(places))
+
+    def _plain(self, places: Sequence[int], frame: pl.LazyFrame) -> list[pl.Series]:
+        """The columns, each of a type that can be made text."""
+        found = self.collect(frame) if places else pl.DataFrame()
+        return [_with_text_form(found[str(place)]) for place in places]
 
 
-def _as_text(values: pl.Series) -> pl.Series:
-    """Bytes as text, or in hexadecimal if they are none, as UUIDs are not."""
+def _with_text_form(values: pl.Series) -> pl.Series:
+    if values.dtype.is_nested() or values.dtype.is_object():
+        return pl.Series(values.name, [f"<{value}>" for value in values.to_list()], pl.String)
+    if values.dtype != pl.Binary:
+        return values
     try:
         return values.cast(pl.String)
     except pl.exceptions.ComputeError:
+        # Such as UUIDs.
         return values.bin.encode("hex")
 
 
-def _peek_polars(frame: pl.LazyFrame, places: Sequence[int]) -> list[pl.Series]:
-    dtypes = frame.collect_schema().dtypes()
-    kinds = (pl.String, pl.Categorical, pl.Enum, pl.Date, pl.Datetime, pl.Time)
-    plain = [place for place in places if dtypes[place] in kinds or dtypes[place].is_numeric()]
-    top = frame.select(pl.nth(place).alias(str(place)) for place in plain).head(PEEKED_ROWS)
-    found = top.collect().to_dict()
-    return [found.get(str(place), pl.Series(dtype=pl.String)) for place in places]
+def _is_empty(values: pl.Expr, dtype: pl.DataType) -> pl.Expr:
+    if dtype in (pl.String, pl.Categorical, pl.Enum):
+        return values.cast(pl.String).str.strip_chars().fill_null("") == ""
+    return values.is_null()
 
 
-def _peek_pandas(frame: Any, places: Sequence[int]) -> list[pl.Series]:
-    texts = (map(str, frame.iloc[:PEEKED_ROWS, place].dropna()) for place in places)
-    return [pl.Series(list(values), dtype=pl.String) for values in texts]
+class _PandasTable(Table):
+    def __init__(self, frame: Any) -> None:
+        if any(name is not None and name not in frame.columns for name in frame.index.names):
+            frame = frame.reset_index(allow_duplicates=True)
+        self.header, self._frame = [str(name) for name in frame.columns], frame
+
+    def peek(self, places: Sequence[int]) -> list[pl.Series]:
+        return self.cells(places, np.arange(min(PEEKED_ROWS, len(self._frame))) + 1)
+
+    def load(self, places: Sequence[int], key: int, labelled: Collection[int]) -> pl.DataFrame:
+        frame = self._frame
+        table = pl.DataFrame(
+            {str(p): _from_pandas(frame.iloc[:, p], is_needed=p in labelled) for p in places}
+        ).with_row_index(ROW, 1)
+        if table.select(_is_empty(pl.col(str(key)), table[str(key)].dtype).any()).item():
+            return table.filter((frame.notna() & frame.ne("")).any(axis=1).to_numpy(bool))
+        return table
+
+    def cells(self, places: Sequence[int], numbers: Integers) -> list[pl.Series]:
+        return [_from_pandas(self._frame.iloc[numbers - 1, p], is_needed=False) for p in places]
 
 
-def _is_empty(column: str | int) -> pl.Expr:
-    values = pl.col(column) if isinstance(column, str) else pl.nth(column)
-    return values.cast(pl.String).str.strip_chars().fill_null("") == ""
-
-
-def _from_pandas(values: Any) -> pl.Series:
+def _from_pandas(values: Any, is_needed: bool) -> pl.Series:
     """A pandas column in Polars. Polars' own conversion needs PyArrow, and one type a column."""
     if values.dtype.kind == "M":
         if getattr(values.dtype, "tz", None) is not None:
@@ -99,6 +123,8 @@ def _from_pandas(values: Any) -> pl.Series:
     try:
         codes, distinct = values.factorize()
     except TypeError as error:
+        if not is_needed:
+            return pl.Series([f"<{value}>" for value in values], dtype=pl.String)
         raise LogError(
             f"column {values.name!r} does not hold single values; give each event a row of its own"
         ) from error

@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable
 from dataclasses import replace
 from typing import IO
 
@@ -14,14 +13,15 @@ from erel.errors import LogError
 from erel.log import EventLog
 from erel.readers.limits import MAX_SHEET_CELLS, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
-from erel.readers.tables.columns import choose_columns, is_header, likeliest_header
-from erel.readers.tables.table import ROW, log_of_table
-from erel.readers.tables.time_hints import peek_at, with_time_hints
+from erel.readers.tables.columns import is_header, likeliest_header
+from erel.readers.tables.frames import PolarsTable
+from erel.readers.tables.table import log_of_table
 from erel.wording import listed, quoted
 
 _EXCEL_ROWS = 1_048_576
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z0-9]+:([A-Z]{1,3})([0-9]{1,9})"')
 _MERGED = re.compile(rb'mergeCell ref="[A-Z]+([0-9]{1,9}):[A-Z]+([0-9]{1,9})"')
+_ERROR_VALUE = re.compile(rb"(<(?:\w+:)?v>)#[A-Z_]+[!?]?(?=<)")
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*><[vif]')
 
 
@@ -31,9 +31,12 @@ def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
     try:
         if data.startswith(b"PK"):
             _check_extent(data)
-        book = fastexcel.read_excel(data)
-        name = _choose_sheet(book, options)
-        cells = _cells(book, name)
+        try:
+            names, name, cells = _open(data, options)
+        except fastexcel.FastExcelError as error:
+            if "cell error" not in str(error):
+                raise
+            names, name, cells = _open(_with_old_errors(data), options)
     except LogError:
         raise
     except (fastexcel.FastExcelError, pl.exceptions.PolarsError, RuntimeError, ValueError) as error:
@@ -41,15 +44,20 @@ def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
             "the workbook is damaged or has a password; save it again as xlsx or CSV"
         ) from error
     try:
-        log = _read_sheet(
-            cells, options, lambda row: _is_merged(data, book.sheet_names.index(name), row)
-        )
+        log = log_of_table(_Sheet(cells, options, data, names.index(name)), options)
     except LogError as error:
         raise LogError(f"sheet {quoted(name)}: {error}") from error
-    notes = [f"Read sheet {quoted(name)}."] if len(book.sheet_names) > 1 else []
+    notes = [f"Read sheet {quoted(name)}."] if len(names) > 1 else []
     if len(cells) == _EXCEL_ROWS:
         notes.append("The sheet is full, so Excel may have cut the log short. Export it as CSV.")
     return replace(log, notes=(*notes, *log.notes))
+
+
+def _open(data: bytes, options: ReadOptions) -> tuple[list[str], str, pl.DataFrame]:
+    """The sheets' names, that of the log's sheet, and its cells."""
+    book = fastexcel.read_excel(data)
+    name = _choose_sheet(book, options)
+    return book.sheet_names, name, _cells(book, name)
 
 
 def _check_extent(data: bytes) -> None:
@@ -70,14 +78,15 @@ def _check_extent(data: bytes) -> None:
                 )
 
 
-def _is_merged(data: bytes, sheet: int, row: int) -> bool:
-    """Whether a merged cell of an xlsx sheet reaches down into this row."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            spans = _MERGED.findall(archive.read(f"xl/worksheets/sheet{sheet + 1}.xml"))
-    except (KeyError, zipfile.BadZipFile):
-        return False
-    return any(int(top) < row <= int(bottom) for top, bottom in spans)
+def _with_old_errors(data: bytes) -> bytes:
+    """The workbook with every error cell as #N/A. The library refuses newer ones, as #SPILL!."""
+    mended = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(mended, "w") as new:
+        for part in old.namelist():
+            content = old.read(part)
+            is_sheet = part.startswith("xl/worksheets/")
+            new.writestr(part, _ERROR_VALUE.sub(rb"\1#N/A", content) if is_sheet else content)
+    return mended.getvalue()
 
 
 def _area(cells: list[tuple[bytes, bytes]]) -> int:
@@ -117,17 +126,33 @@ def _top(cells: pl.DataFrame) -> list[list[str]]:
     return [[cell or "" for cell in row] for row in cells.head(MAX_TITLE_ROWS).iter_rows()]
 
 
-def _read_sheet(
-    cells: pl.DataFrame, options: ReadOptions, is_merged: Callable[[int], bool]
-) -> EventLog:
-    top = _top(cells)
-    header = next((row for row in top if is_header(row, options)), None) or likeliest_header(top)
-    if not header:
-        raise LogError("the sheet is empty; name another with --sheet, or export the log again")
-    below = top.index(list(header)) + 1
-    peek = peek_at(_top(cells.slice(below)))
-    columns = with_time_hints(choose_columns(header, options), peek, options)
-    cells.columns = [str(place) for place in range(cells.width)]
-    filled = pl.any_horizontal(pl.exclude(ROW).str.strip_chars() != "")
-    body = cells.with_row_index(ROW, 1).slice(below).filter(filled)
-    return log_of_table(body, columns, options, is_merged=is_merged)
+class _Sheet(PolarsTable):
+    """The rows below a sheet's header. `data` is the workbook's file, as it was given."""
+
+    def __init__(self, cells: pl.DataFrame, options: ReadOptions, data: bytes, place: int) -> None:
+        top = _top(cells)
+        header = next((row for row in top if is_header(row, options)), None)
+        if not (header := header or list(likeliest_header(top))):
+            raise LogError("the sheet is empty; name another with --sheet, or export the log again")
+        below = top.index(header) + 1
+        super().__init__(cells.slice(below).lazy(), below + 1)
+        self.header, self._data, self._place = header, data, place
+
+    def why_empty(self, number: int) -> str | None:
+        try:
+            with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
+                sheet = archive.read(f"xl/worksheets/sheet{self._place + 1}.xml")
+        except (KeyError, zipfile.BadZipFile):
+            return None
+        if any(int(top) < number <= int(bottom) for top, bottom in _MERGED.findall(sheet)):
+            return (
+                "The row has merged cells, whose value is only in their first row; "
+                "unmerge them and fill the value down"
+            )
+        cell = rb'<c r="([A-Z]+%d)"[^>]*\st="e"[^>]*>(?:<f[^<]*(?:</f>)?)?<v>(#[A-Z0-9/_!?]+)<'
+        if error := re.search(cell % number, sheet):
+            return (
+                f"Cell {error[1].decode()} holds the error {error[2].decode()}; "
+                "correct it, or drop such rows with --skip-bad-rows"
+            )
+        return None

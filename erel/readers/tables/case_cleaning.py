@@ -1,0 +1,134 @@
+"""Case ids that are none, such as NULL, and one id in two spellings.
+
+Notes reach saved files, so none here holds an id.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from erel.errors import LogError
+from erel.readers.labels import MISSING
+from erel.readers.options import ReadOptions
+from erel.readers.tables.coding import Labels, Mask, joined, labels_of, pairs
+from erel.readers.tables.columns import Columns
+from erel.readers.tables.source import ENOUGH, Cells
+from erel.wording import counted, listed, quoted
+
+_CLEAN, _EXACT = "clean", "exact"
+_LONGEST_MARK = max(map(len, MISSING))
+_OVERRULE = "--case-ids exact takes every id as it is written"
+# What spreadsheets and data frames do to a number, in the order in which it is undone.
+_RESPELLINGS = {
+    r"""^'(.+)$|^="(.+)"$""": "$1$2",
+    r"^([0-9][0-9,.' ]*?)[.,]0{1,2}$|^([0-9]{4,})[.,]0+$": "$1$2",
+    r"^([0-9]{1,3})[,.' ]([0-9]{3})(?:[,.' ]([0-9]{3}))?(?:[,.' ]([0-9]{3}))?$": "$1$2$3$4",
+    r"^0+([0-9]+)$": "$1",
+}
+_MAY_BE_RESPELLED = r"""^['=0]|^[0-9]+[,.' ]"""
+_ROUNDED = r"^\d[.,]\d+E\+\d\d$"
+# The share of the cases that must have an activity for it to mark a whole case.
+_NEARLY_ALL = 0.9
+
+
+class CaseColumn(NamedTuple):
+    """cases: each row's case. usable: the rows that have one, or lack it as a fault."""
+
+    cases: Labels
+    usable: Mask
+    notes: list[str]
+
+
+def cleaned_cases(
+    parts: list[Labels], usable: Mask, cells: Cells, columns: Columns, options: ReadOptions
+) -> CaseColumn:
+    """The cases, cleaned as `--case-ids` says, or else as far as the table leaves no doubt."""
+    if options.case_ids not in (None, _CLEAN, _EXACT):
+        raise LogError(f"--case-ids is {quoted(options.case_ids)}; give {_CLEAN} or {_EXACT}")
+    column, notes = columns.named(*columns.case), []
+    cases = joined(parts)
+    if any(part.names.head(1000).str.contains(_ROUNDED).any() for part in parts):
+        notes.append(
+            f"A spreadsheet has rounded case ids in {column} to forms such as 1.2E+11, which may "
+            "have merged cases. Export the ids as text."
+        )
+    if options.case_ids == _EXACT:
+        return CaseColumn(cases, usable, notes)
+    is_asked = options.case_ids == _CLEAN
+    usable = _without_marks(parts[0], usable, column, is_asked, notes)
+    keys = [_spelling_keys(part.names) for part in parts]
+    if all(key is None for key in keys):
+        return CaseColumn(cases, usable, notes)
+    merged = joined([p if k is None else p.merged(k) for p, k in zip(parts, keys, strict=True)])
+    if not (count := len(cases.names) - len(merged.names)):
+        return CaseColumn(cases, usable, notes)
+    found = (
+        f"{counted(count, 'case id')} in {column} differing from another only in leading or "
+        "trailing zeros, separators or letter case"
+    )
+    only_floats = all(_were_floats(p.names, k) for p, k in zip(parts, keys, strict=True))
+    if is_asked or only_floats or _are_pieces(cases, merged, cells, columns, usable):
+        return CaseColumn(merged, usable, [*notes, f"Joined {found}; {_OVERRULE}."])
+    doubt = f"Kept apart {found}. If they are the same cases, give --case-ids clean."
+    return CaseColumn(cases, usable, [*notes, doubt])
+
+
+def _without_marks(
+    ids: Labels, usable: Mask, column: str, is_asked: bool, notes: list[str]
+) -> Mask:
+    """Among ids that all have digits, NULL is no id. Among names it may be one."""
+    short = (ids.names.str.len_bytes() <= _LONGEST_MARK) & ~ids.names.str.contains("[0-9]")
+    if not short.any():
+        return usable
+    is_mark = short & ids.names.str.to_lowercase().is_in(MISSING)
+    rows = ids.rows_where(is_mark) & usable
+    if not rows.any():
+        return usable
+    others = ids.names.gather(np.flatnonzero(np.bincount(ids.codes[usable & ~rows])))
+    others = others.filter(others != "")
+    found = (
+        f"{counted(int(rows.sum()), 'row')} with {listed(ids.names.filter(is_mark))} in {column}"
+    )
+    if is_asked or (len(others) >= ENOUGH and others.str.contains("[0-9]").all()):
+        notes.append(f"Left out {found}, which stands for no case; {_OVERRULE}.")
+        return usable & ~rows
+    notes.append(f"Took {found} as a case. If it stands for no case, give --case-ids clean.")
+    return usable
+
+
+def _spelling_keys(names: pl.Series) -> pl.Series | None:
+    """What is left of each id without its spelling; None if that tells them all apart."""
+    keys = names.str.to_lowercase()
+    if len(odd := names.str.contains(_MAY_BE_RESPELLED).arg_true()):
+        plain = keys.gather(odd)
+        for form, rest in _RESPELLINGS.items():
+            plain = plain.str.replace(form, rest)
+        keys = keys.scatter(odd, plain)
+    return None if keys.equals(names) or keys.n_unique() == len(keys) else keys
+
+
+def _were_floats(names: pl.Series, keys: pl.Series | None) -> bool:
+    """Whether ids differ only as 47 and 47.0, and none such as 47.1 makes the point mean more."""
+    whole = names.str.replace(r"^([0-9]+)\.0$", "$1")
+    return keys is None or (
+        whole.n_unique() == keys.n_unique() and not whole.str.contains(r"^[0-9]+\.[0-9]+$").any()
+    )
+
+
+def _are_pieces(
+    cases: Labels, merged: Labels, cells: Cells, columns: Columns, usable: Mask
+) -> bool:
+    """Whether an activity that nearly every case has is never under two spellings of one id.
+
+    Two cases whose ids only look alike would each have it.
+    """
+    activities = labels_of(cells.column(columns.activity[0])).codes[usable]
+    pieces, wholes = (
+        np.bincount(
+            pl.Series(pairs(each.codes[usable], activities)).unique().to_numpy() & 0xFFFFFFFF
+        )
+        for each in (cases, merged)
+    )
+    count = np.count_nonzero(np.bincount(merged.codes[usable]))
+    return count >= ENOUGH and bool(((wholes >= _NEARLY_ALL * count) & (pieces == wholes)).any())

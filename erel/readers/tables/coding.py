@@ -1,0 +1,94 @@
+"""Columns of names as arrays of numbers."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from erel.log import Integers
+from erel.readers.labels import clean
+from erel.readers.objects import text_of
+from erel.readers.times.samples import as_text
+
+Mask = NDArray[np.bool_]
+
+# Printable ASCII with no space at either end is clean as it is.
+_MAY_BE_UNCLEAN = r"[^ -~]|^ | $"
+
+
+class Labels(NamedTuple):
+    """Row i holds `names[codes[i]]`. Names are clean, and numbered by their first row."""
+
+    names: pl.Series
+    codes: NDArray[np.int32]
+
+    def rows_where(self, chosen: pl.Series) -> Mask:
+        """The rows whose name is chosen, given a truth for each name."""
+        found: Mask = (
+            chosen.to_numpy()[self.codes] if chosen.any() else np.zeros(len(self.codes), bool)
+        )
+        return found
+
+    def rows_with(self, name: str) -> Mask:
+        return self.rows_where(self.names == name)
+
+    def merged(self, keys: pl.Series) -> "Labels":
+        """The labels with those names made one, under the first, that have the same key."""
+        first, codes = _numbered(keys)
+        return Labels(self.names.gather(first), codes[self.codes])
+
+
+def labels_of(values: pl.Series, relabel: Callable[[pl.Series], pl.Series] | None = None) -> Labels:
+    """A column of any type. `relabel` turns its distinct texts into what they stand for."""
+    if values.dtype.is_float():
+        distinct = values.unique()
+        spelled = [text_of(value) for value in distinct]
+        values = values.replace_strict(distinct, spelled, return_dtype=pl.String)
+    first, codes = _numbered(values)
+    written = as_text(values.gather(first)).fill_null("")
+    texts = written if relabel is None else relabel(written)
+    if len(unclean := texts.str.contains(_MAY_BE_UNCLEAN).arg_true()):
+        texts = texts.clone().scatter(unclean, [clean(text) for text in texts.gather(unclean)])
+    return Labels(texts, codes) if texts.equals(written) else Labels(texts, codes).merged(texts)
+
+
+def joined(parts: Sequence[Labels]) -> Labels:
+    """The labels that several columns make together: "a+b", or just "a" if the rest is blank."""
+    labels = parts[0]
+    for count, part in enumerate(parts[1:], 2):
+        first, codes = _numbered(pl.Series(pairs(labels.codes, part.codes)))
+        texts = [each.names.gather(each.codes[first]) for each in parts[:count]]
+        tail = pl.repeat("", len(first), eager=True)
+        for text in reversed(texts[1:]):
+            tail = tail.zip_with((text == "") & (tail == ""), "+" + text + tail)
+        labels = Labels(texts[0] + tail, codes)
+    return labels
+
+
+def pairs(left: Integers, right: Integers) -> NDArray[np.int64]:
+    """One number for each pair of codes, which sorts as the pairs do."""
+    keys = left.astype(np.int64)
+    keys <<= 32
+    keys |= right
+    return keys
+
+
+def categorised(values: pl.Series, categories: pl.Categories) -> pl.Series:
+    """A column of names in four bytes a row. A missing name is ""."""
+    return as_text(values).fill_null("").cast(pl.Categorical(categories))
+
+
+def _numbered(values: pl.Series) -> tuple[NDArray[np.uint32], NDArray[np.int32]]:
+    """Each distinct value's first row, in their order, and each row's index into those."""
+    if values.dtype != pl.Categorical or values.has_nulls():
+        values = categorised(values, pl.Categories.random())
+    places = values.to_physical().to_numpy()
+    # Polars' own numbers vary from run to run.
+    first = np.full(int(places.max()) + 1, len(places), np.uint32)
+    np.minimum.at(first, places, np.arange(len(places), dtype=np.uint32))
+    recode = np.zeros(len(first), np.int32)
+    first = np.sort(first[first < len(places)])
+    recode[places[first]] = np.arange(len(first))
+    return first, recode.take(places)

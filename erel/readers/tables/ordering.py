@@ -1,0 +1,73 @@
+"""Putting a table's rows in the order of their traces."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erel.readers.tables.coding import Labels, Mask, pairs
+from erel.readers.times.texts import Times
+
+Rows = NDArray[np.uint32]
+
+
+class Events(NamedTuple):
+    """Each row's case and activity, and whether it is an event of the log."""
+
+    cases: NDArray[np.int32]
+    activities: Labels
+    kept: Mask
+
+    def ordered(self, times: Times | None) -> "Order":
+        """The events case after case, by time and then by row."""
+        rows = np.flatnonzero(self.kept).astype(np.uint32)
+        if times is not None:
+            rows = rows[np.argsort(times[rows], kind="stable")]
+        # A stable sort by case, several times faster for having the places packed into the keys.
+        keys = pairs(self.cases[rows], np.arange(len(rows), dtype=np.uint32))
+        keys.sort()
+        return Order(self, rows[keys.astype(np.uint32)], times)
+
+
+class Order:
+    """The events' rows, case after case. Step i goes from event i to event i + 1."""
+
+    def __init__(self, events: Events, rows: Rows, times: Times | None) -> None:
+        self.events, self.rows, self.times = events, rows, times
+
+    def with_rows(self, rows: Rows) -> "Order":
+        return Order(self.events, rows, self.times)
+
+    @cached_property
+    def symbols(self) -> NDArray[np.int32]:
+        """Each event's activity."""
+        return self.events.activities.codes[self.rows]
+
+    @cached_property
+    def within(self) -> Mask:
+        """The steps that stay in one case."""
+        cases = self.events.cases[self.rows]
+        same: Mask = cases[1:] == cases[:-1]
+        return same
+
+    @cached_property
+    def tied(self) -> Mask:
+        """The steps within a case that take no time."""
+        if self.times is None:
+            return self.within
+        times = self.times[self.rows]
+        equal: Mask = self.within & (times[1:] == times[:-1])
+        return equal
+
+    def moments(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+        """The events that share their time with another in the case, and each one's group."""
+        follows = np.concatenate([[False], self.tied])
+        events = np.flatnonzero(follows | np.roll(follows, -1)).astype(np.uint32)
+        return events, np.cumsum(~follows[events], dtype=np.uint32)
+
+    def directions(self) -> tuple[int, int]:
+        """How many of the steps that take time go down the table, and how many up."""
+        timed = self.within & ~self.tied
+        down = int(np.count_nonzero(timed & (self.rows[1:] > self.rows[:-1])))
+        return down, int(np.count_nonzero(timed)) - down

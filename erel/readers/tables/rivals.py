@@ -1,0 +1,201 @@
+"""Holding the columns that were chosen by name against others, by what each does to the traces.
+
+Another column takes over only if the table leaves no doubt, and never from one that the user
+named. Short of that, a note names it.
+"""
+
+import numpy as np
+
+from erel.errors import LogError
+from erel.log import Integers
+from erel.readers.labels import is_missing
+from erel.readers.lifecycle import TRANSITIONS, transition
+from erel.readers.options import ReadOptions
+from erel.readers.tables.coding import Labels, pairs
+from erel.readers.tables.columns import Columns
+from erel.readers.tables.first_cases import FirstCases
+from erel.readers.tables.names import Places, is_usual, key, with_date_or_clock
+from erel.readers.tables.source import Cells
+from erel.readers.tables.time_hints import (
+    peek_spare,
+    plainly_clocks,
+    plainly_dates,
+    stamps_of,
+    telling,
+)
+from erel.readers.times.column import only_days, read_times
+from erel.readers.times.samples import as_text
+from erel.readers.times.texts import DAY, NO_TIME, Times
+from erel.wording import counted, listed
+
+# A column that tells this share of the steps apart leaves little for another to add.
+_NEARLY_ALL = 0.9
+
+
+def with_best_activity(columns: Columns, first: FirstCases, options: ReadOptions) -> Columns:
+    """The columns, with the activity moved off one that only classes events, as "event type"."""
+    if options.activity or options.classifier or not first.steps:
+        return columns
+    places = [place for place in columns.spare if is_usual(columns.names[place], "activity")]
+    if not places:
+        return columns
+    own, name = first.labels(columns.activity), key(columns.names[columns.activity[0]])
+    says_nothing = not first.told_apart(own.codes) or set(map(transition, own.names)) <= TRANSITIONS
+    if not says_nothing and ("activity" in name or "concept" in name):
+        return columns
+    first.columns(places)
+    for place in places:
+        rival = first.labels([place])
+        kinds = len(rival.names)
+        # With more kinds than that, it holds ids or free text.
+        if not len(own.names) < kinds <= len(first.cases) / 2 or (rival.names == "").any():
+            continue
+        refines = len(np.unique(pairs(own.codes, rival.codes))) == kinds
+        if first.are_enough and (says_nothing or (refines and name.endswith("type"))):
+            return columns._replace(activity=(place,)).remarking(
+                f"{columns.named(*columns.activity)} only classes the events, so the activity is "
+                f"{columns.named(place)}; {columns.option('--activity', *columns.activity)} "
+                "overrules that."
+            )
+        return columns.remarking(
+            f"{columns.named(place)} tells more kinds of event apart than "
+            f"{columns.named(*columns.activity)}. If it holds the activities, give "
+            f"{columns.option('--activity', place)}."
+        )
+    return columns
+
+
+def with_best_time(
+    columns: Columns, first: FirstCases, cells: Cells, options: ReadOptions
+) -> Columns:
+    """The columns, with the timestamp moved off one that orders less than another does."""
+    if options.keeps_file_order or columns.is_wide:
+        return columns
+    own = first.times(columns.time)
+    told = first.told_apart(own)
+    if columns.time and (told >= _NEARLY_ALL * first.steps or _has_faults(columns, first, own)):
+        return columns
+    if told and options.timestamp is not None:
+        return columns
+    rivals = _dated(columns, first, cells, options)
+    # An event's own start settles ties, and needs no advice.
+    rivals = {p: t for p, t in rivals.items() if not (told and p in (columns.span or ()))}
+    counts = {places: first.told_apart(times) for places, times in rivals.items()}
+    better = [places for places in rivals if counts[places] > told or not first.steps]
+    if not better:
+        return _without_better(columns, list(rivals))
+    best = max(better, key=counts.__getitem__)
+    activities = first.labels(columns.activity)
+    traces = {p: activities.codes[first.order(rivals[p])].tobytes() for p in better}
+    is_clear = (
+        options.timestamp is None
+        and first.are_enough
+        and len({traces[p] for p in better if counts[p] >= _NEARLY_ALL * counts[best]}) == 1
+        and (len(best) == 1 or _belong_together(columns, best))
+        and (
+            (bool(columns.time) and _same_days(own, rivals[best]))
+            or (not told and _orders_as_a_process(first, activities, rivals[best]))
+        )
+    )
+    if is_clear and _is_complete(cells, best, options):
+        return _ordered_by(columns, best, told)
+    changes = traces[best] != activities.codes[first.order(own)].tobytes()
+    return _advising(columns, best, better) if changes or not told else columns
+
+
+def _has_faults(columns: Columns, first: FirstCases, times: Times) -> bool:
+    """Whether some timestamps are unreadable, which is for the user to mend and not to hide."""
+    unread = as_text(first.columns(columns.time)[0]).filter(times == NO_TIME).drop_nulls()
+    return not all(map(is_missing, unread.unique()))
+
+
+def _dated(
+    columns: Columns, first: FirstCases, cells: Cells, options: ReadOptions
+) -> dict[Places, Times]:
+    """The times in each spare column of dates, with its time of day if that stands apart."""
+    spare = peek_spare(columns, cells.table)
+    clocks = [place for place, values in spare.items() if plainly_clocks(values)]
+    found: list[Places] = []
+    for place in (place for place, values in spare.items() if plainly_dates(values)):
+        pair = with_date_or_clock(columns.names, place)
+        if only_days(spare[place], options.time_format) and clocks and not columns.time:
+            found.append(pair if pair[-1] in clocks else (place, clocks[0]))
+        else:
+            is_pair = pair[0] == place and pair[-1] in spare
+            found.append(telling(pair, [spare[p] for p in pair]) if is_pair else (place,))
+    first.columns([place for places in found for place in places])
+    return {places: first.times(places) for places in found}
+
+
+def _belong_together(columns: Columns, pair: Places) -> bool:
+    is_clock = is_usual(columns.names[pair[1]], "clock")
+    return is_clock or with_date_or_clock(columns.names, pair[0]) == pair
+
+
+def _same_days(own: Times, rival: Times) -> bool:
+    """Whether the rival gives the same moments more exactly, in whichever zone."""
+    return bool(((own != NO_TIME) & (rival != NO_TIME) & (np.abs(rival - own) < 1.5 * DAY)).all())
+
+
+def _orders_as_a_process(first: FirstCases, activities: Labels, times: Times) -> bool:
+    """Whether the times give traces at least as regular as the rows' order does.
+
+    A due date scatters events that were in order. Rows that are sorted by activity are regular
+    too, and say nothing.
+    """
+    rows = first.order()
+    same = np.diff(first.cases[rows]) == 0
+    ranks = activities.names.rank().to_numpy().astype(np.int64)[activities.codes]
+    turns = np.diff(ranks[rows])[same]
+    if (turns >= 0).all() or (turns <= 0).all():
+        return True
+
+    def arcs(order: Integers) -> int:
+        return len(np.unique(pairs(ranks[order[:-1]], ranks[order[1:]])[same]))
+
+    return arcs(first.order(times)) <= arcs(rows)
+
+
+def _is_complete(cells: Cells, places: Places, options: ReadOptions) -> bool:
+    """Whether the columns have a time in every row that is not the header again."""
+    values = cells.columns(places)
+    try:
+        times = read_times(stamps_of(values), options.time_format).under(None)
+    except LogError:
+        return False
+    unread = as_text(values[0].filter(times == NO_TIME)).fill_null("").str.strip_chars()
+    return bool((unread == cells.table.header[places[0]].strip()).all())
+
+
+def _ordered_by(columns: Columns, best: Places, told: int) -> Columns:
+    cause, back = "No column has a timestamp's usual name", "--timestamp none"
+    if columns.time:
+        amount = "fewer" if told else "no"
+        cause = f"{columns.named(*columns.time)} tells {amount} events of a case apart"
+        back = columns.option("--timestamp", *columns.time)
+    return columns._replace(time=best, hint="").remarking(
+        f"{cause}, so events are ordered as with {columns.option('--timestamp', *best)}; "
+        f"{back} overrules that."
+    )
+
+
+def _advising(columns: Columns, best: Places, better: list[Places]) -> Columns:
+    names = listed([columns.names[places[0]] for places in dict.fromkeys([best, *better])], 3)
+    option = columns.option("--timestamp", *best)
+    if not columns.time:
+        return columns._replace(
+            hint=f"There are dates in {names}; to order by them, give {option}."
+        )
+    return columns.remarking(
+        f"Events of one case share their {columns.named(*columns.time)}, and the dates in {names} "
+        f"tell more of them apart; to order by those, give {option}."
+    )
+
+
+def _without_better(columns: Columns, rivals: list[Places]) -> Columns:
+    if columns.time or not rivals:
+        return columns
+    return columns._replace(
+        hint=f"The {counted(len(rivals), 'column')} of dates would order nothing, being the same "
+        "throughout a case; if another has the events' times, name it with --timestamp."
+    )

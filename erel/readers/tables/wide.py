@@ -1,0 +1,88 @@
+"""Tables with a row for each case, and a column of times for each activity."""
+
+import numpy as np
+import polars as pl
+
+from erel.errors import LogError
+from erel.readers.labels import MISSING, clean
+from erel.readers.options import ReadOptions
+from erel.readers.tables.columns import Columns, case_columns
+from erel.readers.tables.names import matches, with_date_or_clock
+from erel.readers.tables.source import ROW, Table
+from erel.readers.tables.time_hints import plainly_clocks, plainly_dates, stamps_of
+from erel.readers.times.column import read_times
+from erel.readers.times.samples import as_text
+from erel.wording import listed
+
+# Some exports repeat a case's row where it has a loop, but a log of events repeats most cases.
+_MOSTLY_DISTINCT = 0.9
+# SAP's and MySQL's date for "not yet".
+_ZERO_DATE = r"^[0\s./:-]*$"
+
+
+def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame] | None:
+    """The table as one row for each event, in two added columns; None if it is not of this kind.
+
+    Raises `LogError` if it has no case column.
+    """
+    if options.activity or options.classifier or options.timestamp:
+        return None
+    names = [clean(name) for name in table.header]
+    named = matches(names, "activity")
+    if named and not plainly_dates(table.peek(named[:1])[0]):
+        return None
+    everything = range(len(names))
+    if sum(plainly_dates(_filled(values)) for values in table.peek(everything)) < 2:
+        return None
+    columns = case_columns(names, options)
+    if not _mostly_distinct(table.peek(columns.case)):
+        return None
+    frame = table.load(everything, columns.case[0], columns.labelled)
+    events = _times_by_activity(frame, columns)
+    if len(events) < 2 or not _mostly_distinct([frame[str(place)] for place in columns.case]):
+        raise LogError(
+            "no activity column was found, and cases repeat. A log needs one row for each event, "
+            "with --activity naming its column, or one row for each case and a column of times "
+            f"for each activity. The columns are {listed(filter(None, names))}"
+        )
+    activity, time = len(names), len(names) + 1
+    kept = frame.select(ROW, *map(str, columns.labelled))
+    long = pl.concat(
+        kept.with_columns(pl.lit(name).alias(str(activity)), stamps.alias(str(time)))
+        for name, stamps in events
+    )
+    long = long.drop_nulls(str(time)).sort(ROW, maintain_order=True)
+    is_real = np.ones(len(long), bool)
+    is_real[read_times(long[str(time)], options.time_format).placeholders] = False
+    note = (
+        "The table has one row for each case, so each column of times is an activity: "
+        f"{listed(name for name, _ in events)}. --without leaves out one that is no event."
+    )
+    columns = columns._replace(
+        names=[*names, "activity", "of times"], activity=(activity,), time=(time,), is_wide=True
+    )
+    return columns.remarking(note), long.filter(is_real)
+
+
+def _times_by_activity(frame: pl.DataFrame, columns: Columns) -> list[tuple[str, pl.Series]]:
+    """Each column of dates, with its time of day if that stands apart, and null for no event."""
+    events = []
+    for place, name in enumerate(columns.names):
+        dates = _filled(frame[str(place)])
+        if place in columns.case or not name or not plainly_dates(dates.drop_nulls()):
+            continue
+        clocks = frame[str(with_date_or_clock(columns.names, place)[-1])]
+        has_clock = plainly_clocks(_filled(clocks).drop_nulls())
+        events.append((name, stamps_of([dates, clocks]) if has_clock else dates))
+    return events
+
+
+def _filled(values: pl.Series) -> pl.Series:
+    texts = as_text(values).str.strip_chars()
+    is_blank = texts.str.contains(_ZERO_DATE) | texts.str.to_lowercase().is_in(MISSING)
+    return texts.set(is_blank.fill_null(False), None)
+
+
+def _mostly_distinct(ids: list[pl.Series]) -> bool:
+    frame = pl.DataFrame({str(i): _filled(values) for i, values in enumerate(ids)}).drop_nulls("0")
+    return frame.n_unique() >= _MOSTLY_DISTINCT * len(frame)
