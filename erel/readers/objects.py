@@ -1,9 +1,13 @@
 """Logs that are already in memory: data frames, pm4py's logs, and lists or counters of traces."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Collection, Iterable, Mapping, Sized
+from datetime import date
 from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 from erel.errors import LogError
 from erel.log import EventLog, Trace, log_of_traces
@@ -11,7 +15,13 @@ from erel.models.model import Model
 from erel.readers.formats import EVENT_OPTIONS, IS_OCEL, TABLE_OPTIONS
 from erel.readers.labels import clean
 from erel.readers.options import ReadOptions
+from erel.readers.tables.columns import is_header
 from erel.wording import quoted
+
+_GIVE_THE_FRAME = "give the table itself, as a data frame with named columns"
+_DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}")
+# Enough rows to show a column of dates. The last are taken, as the first may be a header.
+_JUDGED = 3
 
 
 def read_object(source: Any, options: ReadOptions) -> EventLog:
@@ -38,6 +48,8 @@ def read_object(source: Any, options: ReadOptions) -> EventLog:
     if items and all(map(_is_counted, items)):
         return options.noting_unused(_of_counts(items), "traces", set())
     traces = [_events(trace) for trace in items]
+    if _are_rows(items, traces, options):
+        raise LogError(f"these are the rows of a table, not traces; {_GIVE_THE_FRAME}")
     if any(trace and isinstance(trace[0], Mapping) for trace in traces):
         from erel.readers.events import pm4py_log
 
@@ -63,7 +75,37 @@ def _is_counted(item: object) -> bool:
     return False
 
 
+def _are_rows(items: list[Any], traces: list[tuple[Any, ...]], options: ReadOptions) -> bool:
+    """Whether each holds one event's case, activity and so on, as a cursor or `itertuples` does."""
+    if len({len(trace) for trace in traces}) != 1 or len(traces[0]) < 2:
+        return False
+    header = getattr(items[0], "_fields", None) or traces[0]
+    if all(isinstance(name, str) for name in header) and is_header(header, options):
+        return True
+    return any(all(map(_is_time, column)) for column in zip(*traces[-_JUDGED:], strict=True))
+
+
+def _is_time(value: object) -> bool:
+    is_text = isinstance(value, str) and _DATE.match(value) is not None
+    return is_text or isinstance(value, date | np.datetime64)
+
+
+def _is_table(value: object) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "shape")
+
+
+def _activity(value: object) -> str:
+    if not isinstance(value, str | bytes | tuple) and isinstance(value, Collection):
+        raise LogError(
+            f"a whole {type(value).__name__} stands where an activity should, as when a table is "
+            f"grouped by case; {_GIVE_THE_FRAME}, or each trace as a list of its activities alone"
+        )
+    return clean(text_of(value))
+
+
 def _events(trace: object) -> tuple[Any, ...]:
+    if _is_table(trace):
+        raise LogError("these are several tables, not traces; join them and give the one frame")
     if isinstance(trace, str | bytes | set | frozenset) or not isinstance(trace, Iterable):
         raise LogError(
             f"{quoted(trace)} is not a trace; give each trace as a list or tuple of activities"
@@ -74,7 +116,7 @@ def _events(trace: object) -> tuple[Any, ...]:
 def _of_counts(pairs: Iterable[tuple[object, object]]) -> EventLog:
     counts: Counter[Trace] = Counter()
     for number, (events, count) in enumerate(pairs, 1):
-        trace = tuple(clean(text_of(activity)) for activity in _events(events))
+        trace = tuple(map(_activity, _events(events)))
         if "" in trace:
             raise LogError(f"trace {number}, event {trace.index('') + 1}: give it an activity")
         # pm4py's get_variants gives each variant's traces rather than their number.

@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from erel.errors import LogError
+from erel.log import Integers
 from erel.readers.labels import MISSING
 from erel.readers.options import ReadOptions
-from erel.readers.tables.coding import Labels, Mask, joined, labels_of, pairs
+from erel.readers.tables.coding import Labels, Mask, joined, pairs
 from erel.readers.tables.columns import Columns
-from erel.readers.tables.source import ENOUGH, Cells
+from erel.readers.tables.source import ENOUGH
 from erel.wording import counted, listed, quoted
 
 _CLEAN, _EXACT = "clean", "exact"
@@ -41,7 +42,7 @@ class CaseColumn(NamedTuple):
 
 
 def cleaned_cases(
-    parts: list[Labels], usable: Mask, cells: Cells, columns: Columns, options: ReadOptions
+    parts: list[Labels], activities: Labels, usable: Mask, columns: Columns, options: ReadOptions
 ) -> CaseColumn:
     """The cases, cleaned as `--case-ids` says, or else as far as the table leaves no doubt."""
     if options.case_ids not in (None, _CLEAN, _EXACT):
@@ -56,7 +57,7 @@ def cleaned_cases(
     if options.case_ids == _EXACT:
         return CaseColumn(cases, usable, notes)
     is_asked = options.case_ids == _CLEAN
-    usable = _without_marks(parts[0], usable, column, is_asked, notes)
+    usable = _without_marks(parts[0], activities, usable, column, is_asked, notes)
     keys = [_spelling_keys(part.names) for part in parts]
     if all(key is None for key in keys):
         return CaseColumn(cases, usable, notes)
@@ -68,14 +69,17 @@ def cleaned_cases(
         "trailing zeros, separators or letter case"
     )
     only_floats = all(_were_floats(p.names, k) for p, k in zip(parts, keys, strict=True))
-    if is_asked or only_floats or _are_pieces(cases, merged, cells, columns, usable):
+    are_pieces = is_asked or only_floats or _are_pieces(cases, merged, activities, usable)
+    if are_pieces is None:
+        return CaseColumn(cases, usable, notes)
+    if are_pieces:
         return CaseColumn(merged, usable, [*notes, f"Joined {found}; {_OVERRULE}."])
     doubt = f"Kept apart {found}. If they are the same cases, give --case-ids clean."
     return CaseColumn(cases, usable, [*notes, doubt])
 
 
 def _without_marks(
-    ids: Labels, usable: Mask, column: str, is_asked: bool, notes: list[str]
+    ids: Labels, activities: Labels, usable: Mask, column: str, is_asked: bool, notes: list[str]
 ) -> Mask:
     """Among ids that all have digits, NULL is no id. Among names it may be one."""
     short = (ids.names.str.len_bytes() <= _LONGEST_MARK) & ~ids.names.str.contains("[0-9]")
@@ -93,7 +97,9 @@ def _without_marks(
     if is_asked or (len(others) >= ENOUGH and others.str.contains("[0-9]").all()):
         notes.append(f"Left out {found}, which stands for no case; {_OVERRULE}.")
         return usable & ~rows
-    notes.append(f"Took {found} as a case. If it stands for no case, give --case-ids clean.")
+    # Beside one or two ids, it stands out only by gathering the same activity from several cases.
+    if len(others) >= ENOUGH or np.bincount(activities.codes[rows]).max() > 1:
+        notes.append(f"Took {found} as a case. If it stands for no case, give --case-ids clean.")
     return usable
 
 
@@ -116,19 +122,21 @@ def _were_floats(names: pl.Series, keys: pl.Series | None) -> bool:
     )
 
 
-def _are_pieces(
-    cases: Labels, merged: Labels, cells: Cells, columns: Columns, usable: Mask
-) -> bool:
-    """Whether an activity that nearly every case has is never under two spellings of one id.
+def _are_pieces(cases: Labels, merged: Labels, activities: Labels, usable: Mask) -> bool | None:
+    """Whether the spellings are parts of one case; None in a table too small to raise the doubt.
 
-    Two cases whose ids only look alike would each have it.
+    They are if an activity that nearly every case has is never under two spellings of one id,
+    for two cases whose ids only look alike would each have it.
     """
-    activities = labels_of(cells.column(columns.activity[0])).codes[usable]
-    pieces, wholes = (
-        np.bincount(
-            pl.Series(pairs(each.codes[usable], activities)).unique().to_numpy() & 0xFFFFFFFF
-        )
-        for each in (cases, merged)
-    )
-    count = np.count_nonzero(np.bincount(merged.codes[usable]))
-    return count >= ENOUGH and bool(((wholes >= _NEARLY_ALL * count) & (pieces == wholes)).any())
+    pieces, wholes = (_cases_with(each, activities, usable) for each in (cases, merged))
+    count = int(np.count_nonzero(np.bincount(merged.codes[usable])))
+    common = wholes >= _NEARLY_ALL * count
+    if count < ENOUGH:
+        return None if (common & (pieces > wholes)).any() else False
+    return bool((common & (pieces == wholes)).any())
+
+
+def _cases_with(cases: Labels, activities: Labels, rows: Mask) -> Integers:
+    """How many cases have each activity in these rows."""
+    distinct = pl.Series(pairs(cases.codes[rows], activities.codes[rows])).unique()
+    return np.bincount(distinct.to_numpy().astype(np.uint32), minlength=len(activities.names))

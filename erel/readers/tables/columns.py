@@ -84,11 +84,11 @@ class Columns(NamedTuple):
         """The columns with one more remark."""
         return self._replace(remarks=(*self.remarks, note))
 
-    def roles(self) -> tuple[tuple[str, str], ...]:
+    def roles(self, has_stages: bool) -> tuple[tuple[str, str], ...]:
         """Each column's name and role, as `EventLog.columns` has them."""
-        roles: dict[int | None, str] = {self.ties: "ties", self.lifecycle: "lifecycle"}
-        roles |= dict.fromkeys(self.time, "timestamp") | dict.fromkeys(self.case, "case")
-        roles |= dict.fromkeys(self.activity, "activity")
+        roles = {self.ties: "ties", self.lifecycle: "lifecycle" if has_stages else ""}
+        joined = {"timestamp": self.time, "case": self.case, "activity": self.activity}
+        roles.update((place, role) for role, places in joined.items() for place in places)
         return tuple((name, roles.get(place, "")) for place, name in enumerate(self.names))
 
     def notes(self, options: ReadOptions, other_time: int | None) -> list[str]:

@@ -41,7 +41,7 @@ def _duplicates(order: Order, cells: Cells, columns: Columns) -> Rows:
     alike = repeats | np.roll(repeats, -1)
     rows, keys = order.rows[events[by_key[alike]]], keys[alike]
     if not len(rows):
-        return rows
+        return order.rows[:0]
     by_row = np.argsort(rows)
     rows, keys = rows[by_row], keys[by_row]
     known = {*columns.case, *columns.activity, *columns.time}

@@ -13,7 +13,7 @@ from erel.readers.tables.coding import Labels, Mask, joined, labels_of
 from erel.readers.tables.names import Places
 from erel.readers.tables.source import ENOUGH, Cells
 from erel.readers.tables.time_hints import stamps_of
-from erel.readers.times.column import read_times
+from erel.readers.times.column import real_times
 from erel.readers.times.texts import NO_TIME, Times
 
 # Enough rows to show a pattern, and few enough to try many columns in no time.
@@ -58,7 +58,7 @@ class FirstCases:
         if not places:
             return np.zeros(len(self.cases), np.int64)
         try:
-            return read_times(stamps_of(self.columns(places)), self._time_format).under(None)
+            return real_times(stamps_of(self.columns(places)), self._time_format).under(None)
         except LogError:
             return np.full(len(self.cases), NO_TIME)
 

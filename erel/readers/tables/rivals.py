@@ -23,7 +23,7 @@ from erel.readers.tables.time_hints import (
     stamps_of,
     telling,
 )
-from erel.readers.times.column import only_days, read_times
+from erel.readers.times.column import only_days, real_times
 from erel.readers.times.samples import as_text
 from erel.readers.times.texts import DAY, NO_TIME, Times
 from erel.wording import counted, listed
@@ -160,7 +160,7 @@ def _is_complete(cells: Cells, places: Places, options: ReadOptions) -> bool:
     """Whether the columns have a time in every row that is not the header again."""
     values = cells.columns(places)
     try:
-        times = read_times(stamps_of(values), options.time_format).under(None)
+        times = real_times(stamps_of(values), options.time_format).under(None)
     except LogError:
         return False
     unread = as_text(values[0].filter(times == NO_TIME)).fill_null("").str.strip_chars()
@@ -170,8 +170,8 @@ def _is_complete(cells: Cells, places: Places, options: ReadOptions) -> bool:
 def _ordered_by(columns: Columns, best: Places, told: int) -> Columns:
     cause, back = "No column has a timestamp's usual name", "--timestamp none"
     if columns.time:
-        amount = "fewer" if told else "no"
-        cause = f"{columns.named(*columns.time)} tells {amount} events of a case apart"
+        cause = f"{columns.named(*columns.time)} is the same for {'some' if told else 'all'} "
+        cause += "events of a case"
         back = columns.option("--timestamp", *columns.time)
     return columns._replace(time=best, hint="").remarking(
         f"{cause}, so events are ordered as with {columns.option('--timestamp', *best)}; "

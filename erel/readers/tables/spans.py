@@ -13,7 +13,7 @@ from erel.readers.tables.ordering import Order
 from erel.readers.tables.source import ENOUGH, Cells
 from erel.readers.tables.stages import Stages
 from erel.readers.tables.time_hints import stamps_of, telling
-from erel.readers.times.column import read_times
+from erel.readers.times.column import real_times
 from erel.readers.times.texts import DAY, NO_TIME, Times
 
 # A flag or an amount under the name "Complete" reads as a time that is decades from the real one.
@@ -32,7 +32,7 @@ def other_end(
     values = dict(zip(places, cells.columns(places, rows), strict=True))
     stamps = stamps_of([values[place] for place in telling(places, list(values.values()))])
     try:
-        times = read_times(stamps, options.time_format).under(reading)
+        times = real_times(stamps, options.time_format).under(reading)
     except LogError:
         return None
     known = (times != NO_TIME) & (own != NO_TIME)

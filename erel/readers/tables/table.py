@@ -34,7 +34,7 @@ from erel.readers.tables.time_hints import (
     with_time_hints,
 )
 from erel.readers.tables.wide import unfolded
-from erel.readers.times.column import TimeColumn, read_times
+from erel.readers.times.column import TimeColumn, real_times
 from erel.readers.times.texts import Times
 from erel.readers.where import Values, Where
 from erel.wording import counted
@@ -68,7 +68,7 @@ class _Reader:
         ids = self._labels(self.columns.case)
         self.parts = self._labels(self.columns.activity)
         self.cases, self.usable, notes = cleaned_cases(
-            ids, self._data_rows(ids[0]), self.cells, self.columns, options
+            ids, self.parts[0], self._data_rows(ids[0]), self.columns, options
         )
         self.no_case = ids[0].rows_with("")
         self.notes += notes
@@ -130,7 +130,8 @@ class _Reader:
         )
         chosen = columns.notes(options, other_time(columns, self.cells.table))
         notes = (*chosen, *self.notes, *_doubts(log, columns))
-        return replace(log, notes=notes, columns=columns.roles())
+        has_stages = self.stages is not None and len(set(self.stages.transitions)) > 1
+        return replace(log, notes=notes, columns=columns.roles(has_stages))
 
     def _labels(self, places: tuple[int, ...]) -> list[Labels]:
         return [
@@ -152,7 +153,7 @@ class _Reader:
     def _by_time(self, wanted: Mask) -> tuple[Order, list[str]]:
         columns, options = self.columns, self.options
         stamps = stamps_of(self.cells.columns(columns.time)) if columns.time else None
-        times = TimeColumn({}, []) if stamps is None else read_times(stamps, options.time_format)
+        times = TimeColumn({}, []) if stamps is None else real_times(stamps, options.time_format)
         self._drop_bad_rows(wanted, stamps, times)
         events = Events(self.cases.codes, joined(self.parts), wanted & self.usable)
         if stamps is None:

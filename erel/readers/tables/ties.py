@@ -17,7 +17,7 @@ from erel.readers.tables.ordering import Order
 from erel.readers.tables.source import ENOUGH, Cells
 from erel.readers.tables.spans import other_end
 from erel.readers.tables.time_hints import peek_spare
-from erel.readers.times.column import holds_dates, read_times
+from erel.readers.times.column import holds_dates, real_times
 from erel.readers.times.numbers import holds_numbers
 from erel.readers.times.samples import as_text, sample_of
 from erel.readers.times.texts import NO_TIME
@@ -82,7 +82,7 @@ def settle_ties(
         values = cells.columns([columns.ties], rising)[0]
         keys[columns.named(columns.ties)] = _sort_keys(values, options.time_format)[back]
     settled = order.rows.copy()
-    settled[events] = rows[np.lexsort((*reversed(keys.values()), groups))]
+    settled[events] = rows[np.lexsort([*list(keys.values())[::-1], groups])]
     after = order.with_rows(settled)
     moved = after.symbols != order.symbols
     if moved.any() and options.ties is None:
@@ -103,7 +103,7 @@ def _sort_keys(values: pl.Series, time_format: str | None) -> NDArray[np.int64]:
         # Ids of 16 digits and more are not exact as floats.
         texts = whole if whole.count() == texts.count() else texts
     elif holds_dates(values):
-        texts = pl.Series(read_times(values, time_format).under(None)).replace(NO_TIME, None)
+        texts = pl.Series(real_times(values, time_format).under(None)).replace(NO_TIME, None)
     else:
         texts = texts.replace("", None)
     return texts.rank("dense").fill_null(len(texts) + 1).to_numpy().astype(np.int64)

@@ -10,7 +10,7 @@ from erel.readers.tables.columns import Columns, case_columns
 from erel.readers.tables.names import matches, with_date_or_clock
 from erel.readers.tables.source import ROW, Table
 from erel.readers.tables.time_hints import plainly_clocks, plainly_dates, stamps_of
-from erel.readers.times.column import read_times
+from erel.readers.times.column import real_times
 from erel.readers.times.samples import as_text
 from erel.wording import listed
 
@@ -53,7 +53,7 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
     )
     long = long.drop_nulls(str(time)).sort(ROW, maintain_order=True)
     is_real = np.ones(len(long), bool)
-    is_real[read_times(long[str(time)], options.time_format).placeholders] = False
+    is_real[real_times(long[str(time)], options.time_format).placeholders] = False
     note = (
         "The table has one row for each case, so each column of times is an activity: "
         f"{listed(name for name, _ in events)}. --without leaves out one that is no event."

@@ -1,11 +1,11 @@
 """Times of day in a column of their own, and joining them to their dates."""
 
+import numpy as np
 import polars as pl
 
 from erel.readers.times.layouts import HALF
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.single import is_placeholder
-from erel.readers.times.texts import NO_TIME, parse_dates
+from erel.readers.times.texts import DAY, NO_TIME, at_turn_of_year, parse_dates
 
 _CLOCK = (
     rf"(?i)^(?:(?:{HALF})\s*)?[0-9]{{1,2}}(?:[:h时時시] ?[0-9]{{2}}|(?:\.[0-9]{{2}}){{1,2}}$"
@@ -49,8 +49,9 @@ def _shared_day(sample: pl.Series) -> pl.Series | None:
 
 
 def _is_dummy(day: pl.Series) -> bool:
-    dates = (times.view("M8[us]").item() for times in parse_dates(day).readings.values())
-    return any(hasattr(date, "year") and is_placeholder(date) for date in dates)
+    """Whether it is the first day of some system's calendar, as 1899-12-30 or 1970-01-01."""
+    times = np.concatenate(list(parse_dates(day).readings.values()))
+    return bool((at_turn_of_year(times) & (times < 3 * DAY)).any())
 
 
 def _plain(clocks: pl.Series) -> pl.Series:

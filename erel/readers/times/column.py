@@ -1,6 +1,8 @@
 """The possible readings of a timestamp column: typed values, numbers, a given pattern, or text."""
 
+import re
 from contextlib import suppress
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +13,7 @@ from erel.errors import LogError
 from erel.readers.times import numbers
 from erel.readers.times.layouts import ORDERS
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.single import read_date
-from erel.readers.times.texts import DAY, NO_TIME, Times, parse_dates
+from erel.readers.times.texts import DAY, NO_TIME, Times, at_turn_of_year, parse_dates
 from erel.readers.times.time_formats import UNITS, counts_weeks, expression_of, normalised
 from erel.wording import quoted
 
@@ -45,9 +46,9 @@ class TimeColumn(NamedTuple):
         return sorted(self.readings, key=lambda order: spread(self.readings[order]))
 
 
-def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
-    """Read a column. Raises `LogError` if the format is useless, or needed and not given."""
-    column = _read(values, time_format)
+def real_times(values: pl.Series, time_format: str | None) -> TimeColumn:
+    """As `read_times`, but a placeholder is no time."""
+    column = read_times(values, time_format)
     for times in column.readings.values():
         column = column._replace(placeholders=_placeholders(times))
         times[column.placeholders] = NO_TIME
@@ -65,7 +66,7 @@ def only_days(values: pl.Series, time_format: str | None) -> bool:
     if values.is_empty() or values.dtype == pl.Duration:
         return False
     try:
-        times = next(iter(_read(values, time_format).readings.values()))
+        times = next(iter(read_times(values, time_format).readings.values()))
     except LogError:
         return False
     times = times[times != NO_TIME]
@@ -78,7 +79,8 @@ def holds_dates(values: pl.Series) -> bool:
     return any(2 * (times != NO_TIME).sum() > len(times) for times in readings)
 
 
-def _read(values: pl.Series, time_format: str | None) -> TimeColumn:
+def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
+    """Read a column. Raises `LogError` if the format is useless, or needed and not given."""
     if values.dtype in (pl.Datetime, pl.Date):
         return TimeColumn({None: numbers.filled(values.dt.epoch("us"))}, [])
     if values.dtype == pl.Duration:
@@ -150,20 +152,17 @@ def _by_pattern(values: pl.Series, pattern: str) -> TimeColumn:
         return TimeColumn(readings, [_MIXED_ZONES] if mixed_zones else [])
     spelled = {}
     for text in values.drop_nulls().unique():
-        with suppress(ValueError):
-            spelled[text] = str(read_date(text, pattern))
+        with suppress(ValueError, re.error):
+            spelled[text] = str(datetime.strptime(text.strip(), pattern))
     return _dates(values.replace_strict(spelled, default="", return_dtype=pl.String), None)
 
 
 def _placeholders(times: Times) -> NDArray[np.int64]:
-    """The rows at the turn of a year, where calendars begin and end, far from all other times."""
+    """The rows at the turn of a year that are far from all other times."""
     if spread(times) < _FAR:
         return np.zeros(0, np.int64)
-    known = times != NO_TIME
-    # From 30 December, which is day 0 of Windows, to 1 January in any zone.
-    days = (times // DAY + 3).astype("M8[D]")
-    at_turn = known & ((days - days.astype("M8[Y]")).view(np.int64) <= 4)
-    real = times[known & ~at_turn]
+    at_turn = at_turn_of_year(times)
+    real = times[(times != NO_TIME) & ~at_turn]
     if len(real) < _ENOUGH_TIMES:
         return np.zeros(0, np.int64)
     far = max(_FAR, spread(real) // 10)
