@@ -1,19 +1,23 @@
-"""Drawing cases from a model, many side by side."""
+"""Simulating a model: its traces, and times for them."""
 
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.log import EventLog, log_of_arrays
-from erel.models.chain import STOP, Chain, chain_of
+from erel.models.chain import Chain
 from erel.models.model import Model
-from erel.simulation.timing import Timing, even_timing, learn_timing
+from erel.models.petri.net import PetriNet
+from erel.models.tolerant import TolerantMap
+from erel.simulation.timing.arrivals import check_before_year_10000
+from erel.simulation.timing.source import EvenTiming, Moment, Timed, Timing, pace_of
+from erel.simulation.traces import draw_traces, joined, sampled_chain
 from erel.wording import share
 
 if TYPE_CHECKING:
@@ -21,37 +25,12 @@ if TYPE_CHECKING:
 
 # The column names that XES and pm4py use.
 CASE, ACTIVITY, TIMESTAMP = "case:concept:name", "concept:name", "time:timestamp"
-
-MAX_EXPECTED_LENGTH = 100_000
-
-# Part of what a seed means: another batch size draws other cases.
-_STEPS_PER_BATCH = 1 << 17
-_YEAR_10000 = int(np.datetime64("10000-01-01", "ms").astype(np.int64))
-
-
-class Batch(NamedTuple):
-    """Consecutive cases, as a row for each event and then one for each case's stop.
-
-    cases: (rows,) the case's number, from 1.
-    symbols: (rows,) the activity's index in the chain, or STOP.
-    times: (rows,) milliseconds since 1970.
-    lengths: (cases,) each case's number of events.
-    """
-
-    cases: NDArray[np.int64]
-    symbols: NDArray[np.intp]
-    times: NDArray[np.int64]
-    lengths: NDArray[np.int64]
-
-    def events(self) -> "Batch":
-        """The batch without the rows of its stops."""
-        kept = self.symbols != STOP
-        return Batch(self.cases[kept], self.symbols[kept], self.times[kept], self.lengths)
+START = "start_timestamp"
 
 
 @dataclass(frozen=True)
 class Run:
-    """A simulation that is checked and ready; iterating it draws the cases."""
+    """A simulation that is checked and ready; iterating it draws the cases, in batches."""
 
     chain: Chain
     timing: Timing
@@ -59,123 +38,137 @@ class Run:
     seed: int
     notes: tuple[str, ...]
 
-    def __iter__(self) -> Iterator[Batch]:
+    def __iter__(self) -> Iterator[Timed]:
         # Separate streams keep a seed's traces the same whatever the timing.
         paths, arrivals, delays = np.random.default_rng(self.seed).spawn(3)
-        next_starts = self.timing.arrivals.stream(arrivals)
-        size = max(16, int(_STEPS_PER_BATCH / (self.chain.remaining[0] + 1)))
-        for done in range(0, self.cases, size):
-            cases = min(size, self.cases - done)
-            steps, rows = _walk(self.chain, cases, paths)
-            # The first step of a case has no delay, so this is the time of its first event.
-            elapsed = np.cumsum(self.timing.draw(steps, delays))
-            times = elapsed + np.repeat(next_starts(cases) - elapsed[np.cumsum(rows) - rows], rows)
-            if times.max() >= _YEAR_10000:
-                raise ErelError(
-                    f"at this pace {self.cases:,} cases run past the year 9999; simulate fewer, "
-                    "or learn the times from another log"
-                )
-            numbers = np.repeat(np.arange(done + 1, done + cases + 1), rows)
-            yield Batch(numbers, self.chain.symbols.take(steps), times, rows - 1)
+        traces = draw_traces(self.chain, self.cases, paths)
+        for batch in self.timing.timed(traces, (arrivals, delays)):
+            check_before_year_10000(batch.times, self.cases)
+            yield batch
 
 
-def prepare(model: Model, cases: int, seed: int, timing_from: EventLog | None) -> Run:
-    """Check the arguments and the model, and learn the times."""
+def prepare(
+    model: Model,
+    cases: int,
+    seed: int,
+    timing_from: object,
+    start: Moment | None,
+    arrivals: float,
+    detours: bool,
+) -> Run:
+    """Check the arguments of `simulate` and the model, and learn the times."""
     for name, value, least in (("cases", cases, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
             raise ErelError(f"{name} is {value!r}; give a whole number from {least}")
-    chain = chain_of(model, MAX_EXPECTED_LENGTH)
-    timing = even_timing(chain) if timing_from is None else learn_timing(timing_from, chain)
-    return Run(chain, timing, cases, seed, (*coverage_notes(model), *timing.notes))
+    pace, chain = pace_of(start, arrivals), sampled_chain(model, detours)
+    timing: Timing = EvenTiming(pace)
+    if timing_from is not None:
+        from erel.simulation.timing.borrowed import BorrowedTiming
+        from erel.simulation.timing.observed import timing_log
+
+        timing = BorrowedTiming(timing_log(timing_from, model, detours=detours), chain, pace)
+    return Run(chain, timing, cases, seed, (*model_notes(model, detours), *timing.notes))
 
 
-def coverage_notes(model: Model) -> tuple[str, ...]:
-    """What a user must know about how much of its log the model stands for, if that is known."""
-    coverage = model.drawn().coverage
+def model_notes(model: Model, detours: bool = False) -> tuple[str, ...]:
+    """What a user must know about how far the model's traces stand for its log."""
+    if isinstance(model, TolerantMap) and detours:
+        return (
+            f"The tolerant map's detours are sampled too: {share(1 - model.on_map)} of the steps. "
+            "A detour goes to any activity that is not drawn next, or to the end, each as likely.",
+        )
+    if isinstance(model, TolerantMap):
+        return (
+            f"Only the tolerant map's drawn arcs are sampled, which hold {share(model.on_map)} of "
+            "its log's steps; --detours samples the whole model, hidden activities included.",
+        )
+    notes = ("Only a tolerant map has detours, so --detours changes nothing.",) if detours else ()
+    coverage = (model if isinstance(model, PetriNet) else model.drawn()).coverage
     if coverage is None:
-        return ()
+        return notes
     if coverage == 1:
-        return ("The model fits all cases of the log that it was tuned to.",)
-    return (
-        f"The model fits {share(coverage)} of the cases of the log that it was tuned to, "
-        "and shows only their behaviour.",
-    )
+        fits = "all cases of the log that it was tuned to. It"
+    else:
+        fits = (
+            f"{share(coverage)} of the cases of the log that it was tuned to. "
+            "It never makes the others, and"
+        )
+    return (*notes, f"The model fits {fits} may make traces that the log lacks.")
 
 
-def _walk(
-    chain: Chain, cases: int, random: "np.random.Generator"
-) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
-    """The steps of so many cases, one case after another, and how many each case takes."""
-    # State s owns the integers from s·width on, and each of its steps a share of them. So one
-    # search finds every walking case's next step.
-    width = 1 << (62 - len(chain.states).bit_length())
-    shares = np.maximum(chain.probabilities * width, 1).astype(np.int64)
-    before = np.cumsum(shares) - shares
-    within = before - before[chain.sources.searchsorted(chain.sources)]
-    lowest, row_after = chain.sources * width + np.minimum(within, width), chain.targets * width
-
-    walking, rows, taken = np.arange(cases), np.zeros(cases, np.int64), []
-    while len(walking):
-        steps = lowest.searchsorted(rows + random.integers(width, size=len(rows)), "right") - 1
-        taken.append((walking, steps))
-        going_on = chain.moves.take(steps)
-        walking, rows = walking[going_on], row_after.take(steps[going_on])
-
-    walkers = np.concatenate([walking for walking, _ in taken])
-    counts = np.bincount(walkers)
-    positions = np.repeat(np.arange(len(taken)), [len(walking) for walking, _ in taken])
-    ordered = np.empty(len(walkers), np.intp)
-    ordered[(np.cumsum(counts) - counts)[walkers] + positions] = np.concatenate(
-        [steps for _, steps in taken]
-    )
-    return ordered, counts
+def _whole(run: Run) -> Timed:
+    traces, times, starts = zip(*run, strict=True)
+    began = np.concatenate(starts) if run.timing.has_starts else None
+    return Timed(joined(traces), np.concatenate(times), began)
 
 
-def _all_events(run: Run) -> Batch:
-    return Batch(*map(np.concatenate, zip(*(batch.events() for batch in run), strict=True)))
+def _dates(milliseconds: NDArray[np.int64]) -> NDArray[np.datetime64]:
+    return (milliseconds * 1000).view("datetime64[us]")
 
 
 def simulate(
-    model: Model, cases: int = 1000, *, seed: int = 0, timing_from: EventLog | None = None
+    model: Model,
+    cases: int = 1000,
+    *,
+    seed: int = 0,
+    timing_from: object = None,
+    start: Moment | None = None,
+    arrivals: float = 1.0,
+    detours: bool = False,
 ) -> EventLog:
     """A log of so many cases drawn from the model. One seed always gives the same log.
 
-    Arrivals and delays are learnt from `timing_from`, a log read with `timestamps=True`; without
-    it they are evenly spaced. The log's `notes` give the model's coverage, if known.
-    Raises `ModelError`, naming the states, if the model can run forever.
+    timing_from: a log with timestamps, in any form that `read_log` takes. Its arrivals, working
+        hours, waits and work are borrowed. Without it, times are evenly spaced.
+    start: when the first case arrives, as ISO text or a date or time; UTC unless it has a zone.
+    arrivals: a factor on the rate of arrivals. There are no queues, so it slows no case.
+    detours: sample all of a tolerant map, rather than its drawn arcs.
+
+    The log's `notes` say what it stands for. Raises `ModelError`, naming the states, if the model
+    can run forever, and `LogError` if `timing_from` has too few timestamps.
     """
-    run = prepare(model, cases, seed, timing_from)
-    events = _all_events(run)
+    run = prepare(model, cases, seed, timing_from, start, arrivals, detours)
+    (symbols, lengths), times, starts = _whole(run)
     log = log_of_arrays(
         run.chain.activities,
-        events.symbols,
-        np.append(0, np.cumsum(events.lengths)),
-        times=events.times.astype("datetime64[ms]"),
+        symbols,
+        np.append(0, np.cumsum(lengths)),
+        times=_dates(times),
+        starts=None if starts is None else _dates(starts),
     )
     return replace(log, notes=run.notes)
 
 
 def simulate_frame(
-    model: Model, cases: int = 1000, *, seed: int = 0, timing_from: EventLog | None = None
+    model: Model,
+    cases: int = 1000,
+    *,
+    seed: int = 0,
+    timing_from: object = None,
+    start: Moment | None = None,
+    arrivals: float = 1.0,
+    detours: bool = False,
 ) -> "pd.DataFrame":
     """The cases of `simulate` as a pandas frame with pm4py's column names, a row for each event.
 
-    A table cannot hold an empty trace; a warning says how many are left out.
+    The notes are in its `attrs["notes"]`. A table cannot hold an empty trace; a warning says how
+    many are left out.
     """
     import pandas as pd
 
-    run = prepare(model, cases, seed, timing_from)
-    events = _all_events(run)
-    if empty := int((events.lengths == 0).sum()):
+    run = prepare(model, cases, seed, timing_from, start, arrivals, detours)
+    (symbols, lengths), times, starts = _whole(run)
+    if empty := int((lengths == 0).sum()):
         warnings.warn(left_out(empty), stacklevel=2)
-    names = np.array([str(number) for number in range(cases + 1)], object)
-    return pd.DataFrame(
-        {
-            CASE: names[events.cases],
-            ACTIVITY: np.array(run.chain.activities, object)[events.symbols],
-            TIMESTAMP: pd.to_datetime(events.times.astype("datetime64[ms]"), utc=True),
-        }
+    names = np.array([str(number) for number in range(1, cases + 1)], object)
+    frame = pd.DataFrame(
+        {CASE: names.repeat(lengths), ACTIVITY: np.array(run.chain.activities, object)[symbols]}
     )
+    for name, column in ((TIMESTAMP, times), (START, starts)):
+        if column is not None:
+            frame[name] = pd.to_datetime(column.view("datetime64[ms]"), utc=True)
+    frame.attrs["notes"] = run.notes
+    return frame
 
 
 def left_out(empty: int) -> str:

@@ -1,27 +1,27 @@
 """Streaming simulated cases to a file, a batch at a time."""
 
 import gzip
-import re
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, cast
+from typing import IO, TYPE_CHECKING, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.files import StrPath, replacing
-from erel.log import EventLog
 from erel.models.chain import STOP
 from erel.models.model import Model
-from erel.simulation.sampling import ACTIVITY, CASE, TIMESTAMP, Batch, left_out, prepare
+from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP, left_out, prepare
+from erel.simulation.timing.source import Moment, Timed
+from erel.wording import spreadsheet_text
 
 if TYPE_CHECKING:
     import polars as pl
 
 _TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.3f+00:00"
-# What a spreadsheet would run. Names that already look protected get one more apostrophe, so that
-# a reader can always take one off.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 _XES_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <log xes.version="1849-2016" xmlns="http://www.xes-standard.org/">
@@ -44,28 +44,41 @@ class SimulatedFile:
     notes: tuple[str, ...]
 
 
+class _Batch(NamedTuple):
+    """Consecutive cases, and the number of the first."""
+
+    first: int
+    timed: Timed
+
+
 def simulate_to_file(
     model: Model,
     path: StrPath,
     cases: int = 1000,
     *,
     seed: int = 0,
-    timing_from: EventLog | None = None,
+    timing_from: object = None,
+    start: Moment | None = None,
+    arrivals: float = 1.0,
+    detours: bool = False,
 ) -> SimulatedFile:
     """Write the cases of `simulate` in constant memory, in the format of the path's extension.
 
     The file appears whole or not at all. Raises `ErelError` for an unknown extension.
     """
     ending = log_ending(path)
-    run = prepare(model, cases, seed, timing_from)
+    run = prepare(model, cases, seed, timing_from, start, arrivals, detours)
     events = empty = 0
 
-    def counted() -> Iterable[Batch]:
+    def counted() -> Iterable[_Batch]:
         nonlocal events, empty
+        first = 1
         for batch in run:
-            events += int(batch.lengths.sum())
-            empty += int((batch.lengths == 0).sum())
-            yield batch
+            lengths = batch.traces.lengths
+            events += int(lengths.sum())
+            empty += int((lengths == 0).sum())
+            yield _Batch(first, batch)
+            first += len(lengths)
 
     write = _WRITERS[ending.removesuffix(".gz")]
     with replacing(path) as scratch, scratch.open("wb") as file:
@@ -89,24 +102,32 @@ def log_ending(path: StrPath) -> str:
     raise ErelError(f"{path}: the name gives no log format; end it in one of {', '.join(endings)}")
 
 
-def _table(batch: Batch, names: Sequence[str]) -> "pl.DataFrame":
+def _table(batch: _Batch, names: Sequence[str], *, with_stops: bool = False) -> "pl.DataFrame":
+    """A row for each event and, `with_stops`, one with the last name after each case."""
     import polars as pl
 
-    return pl.DataFrame(
-        {
-            CASE: pl.Series(batch.cases).cast(pl.String),
-            ACTIVITY: pl.Series(names, dtype=pl.String).gather(batch.symbols),
-            TIMESTAMP: pl.Series(batch.times).cast(pl.Datetime("ms")),
-        }
-    )
+    (symbols, lengths), times, starts = batch.timed
+
+    def rows(column: NDArray[np.int64]) -> NDArray[np.int64]:
+        return np.insert(column, np.cumsum(lengths), STOP) if with_stops else column
+
+    numbers = np.arange(batch.first, batch.first + len(lengths)).repeat(lengths + with_stops)
+    columns = {
+        CASE: pl.Series(numbers).cast(pl.String),
+        ACTIVITY: pl.Series(names, dtype=pl.String).gather(rows(symbols)),
+    }
+    for name, column in ((TIMESTAMP, times), (START, starts)):
+        if column is not None:
+            columns[name] = pl.Series(rows(column)).cast(pl.Datetime("ms"))
+    return pl.DataFrame(columns)
 
 
-def _write_csv(batches: Iterable[Batch], activities: Sequence[str], file: IO[bytes]) -> None:
-    names = [f"'{name}" if _FORMULA.match(name) else name for name in activities]
+def _write_csv(batches: Iterable[_Batch], activities: Sequence[str], file: IO[bytes]) -> None:
+    names = [spreadsheet_text(name) for name in activities]
     # Where lists are separated by semicolons, a spreadsheet would start a new cell at one.
     quote_all = any(";" in name or "\t" in name for name in names)
     for index, batch in enumerate(batches):
-        text = _table(batch.events(), names).write_csv(
+        text = _table(batch, names).write_csv(
             include_header=index == 0,
             datetime_format=_TIME_FORMAT,
             quote_style="always" if quote_all else "necessary",
@@ -114,7 +135,7 @@ def _write_csv(batches: Iterable[Batch], activities: Sequence[str], file: IO[byt
         file.write(text.encode())
 
 
-def _write_parquet(batches: Iterable[Batch], activities: Sequence[str], file: IO[bytes]) -> None:
+def _write_parquet(batches: Iterable[_Batch], activities: Sequence[str], file: IO[bytes]) -> None:
     import polars as pl
 
     # Polars cannot append to a Parquet file, but it can stream many into one.
@@ -122,14 +143,14 @@ def _write_parquet(batches: Iterable[Batch], activities: Sequence[str], file: IO
         parts: list[Path] = []
         for batch in batches:
             parts.append(Path(folder, f"{len(parts)}.parquet"))
-            table = _table(batch.events(), activities)
-            table.with_columns(pl.col(TIMESTAMP).dt.replace_time_zone("UTC")).write_parquet(
+            table = _table(batch, activities)
+            table.with_columns(pl.col(pl.Datetime).dt.replace_time_zone("UTC")).write_parquet(
                 parts[-1]
             )
         pl.scan_parquet(parts, glob=False, hive_partitioning=False).sink_parquet(file)
 
 
-def _write_xes(batches: Iterable[Batch], activities: Sequence[str], file: IO[bytes]) -> None:
+def _write_xes(batches: Iterable[_Batch], activities: Sequence[str], file: IO[bytes]) -> None:
     from xml.sax.saxutils import quoteattr
 
     import polars as pl
@@ -140,26 +161,27 @@ def _write_xes(batches: Iterable[Batch], activities: Sequence[str], file: IO[byt
     # The last name is the one that STOP indexes.
     names = [*map(quoteattr, activities), ""]
     opening = pl.format('<trace>\n<string key="concept:name" value="{}"/>\n', CASE)
-    event = pl.format(
-        '<event><string key="concept:name" value={}/>'
-        '<date key="time:timestamp" value="{}"/></event>',
-        ACTIVITY,
-        pl.col(TIMESTAMP).dt.to_string(_TIME_FORMAT),
-    )
-    line = pl.concat_str(
-        pl.when(pl.col(CASE).ne_missing(pl.col(CASE).shift())).then(opening).otherwise(pl.lit("")),
-        pl.when(pl.col(ACTIVITY) == names[STOP]).then(pl.lit("</trace>")).otherwise(event),
-    )
+    opens = pl.col(CASE).ne_missing(pl.col(CASE).shift())
     file.write(_XES_HEAD.encode())
     for batch in batches:
-        text = (
-            _table(batch, names).select(line).write_csv(include_header=False, quote_style="never")
+        table = _table(batch, names, with_stops=True)
+        keys = [key for key in (TIMESTAMP, START) if key in table.columns]
+        dates = "".join(f'<date key="{key}" value="{{}}"/>' for key in keys)
+        event = pl.format(
+            f'<event><string key="concept:name" value={{}}/>{dates}</event>',
+            ACTIVITY,
+            *(pl.col(key).dt.to_string(_TIME_FORMAT) for key in keys),
         )
+        line = pl.concat_str(
+            pl.when(opens).then(opening).otherwise(pl.lit("")),
+            pl.when(pl.col(ACTIVITY) == names[STOP]).then(pl.lit("</trace>")).otherwise(event),
+        )
+        text = table.select(line).write_csv(include_header=False, quote_style="never")
         file.write(text.encode())
     file.write(b"</log>\n")
 
 
-_WRITERS: dict[str, Callable[[Iterable[Batch], Sequence[str], IO[bytes]], None]] = {
+_WRITERS: dict[str, Callable[[Iterable[_Batch], Sequence[str], IO[bytes]], None]] = {
     ".xes": _write_xes,
     ".csv": _write_csv,
     ".parquet": _write_parquet,

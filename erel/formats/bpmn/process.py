@@ -1,4 +1,4 @@
-"""BPMN 2.0: a task for each node, and exclusive gateways where arcs part and meet."""
+"""BPMN 2.0: tasks, exclusive gateways where arcs part and meet, and parallel ones round blocks."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
@@ -6,8 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from erel.formats.bpmn.layout import lay_out
-from erel.models.graph import ActionGraph
-from erel.models.model import reachable
+from erel.formats.bpmn.routing import Routing
 from erel.xml_text import add, check_labels, serialise
 
 _NAMESPACES = {
@@ -16,7 +15,7 @@ _NAMESPACES = {
     "xmlns:dc": "http://www.omg.org/spec/DD/20100524/DC",
     "xmlns:di": "http://www.omg.org/spec/DD/20100524/DI",
 }
-_SIZES = {"task": (120, 80), "exclusiveGateway": (50, 50)}
+_SIZES = {"task": (120, 80), "exclusiveGateway": (50, 50), "parallelGateway": (50, 50)}
 _EVENT_SIZE = (36, 36)
 
 
@@ -36,48 +35,49 @@ class Flow(NamedTuple):
 
 
 class Process(NamedTuple):
-    """A diagram's shapes and flows, by id."""
+    """A diagram's shapes and flows by id, and the graph's step that each timer delays."""
 
     shapes: dict[str, Shape]
     flows: dict[str, Flow]
+    timers: dict[str, int]
 
 
-def timer_id(step: int) -> str:
-    """The id of the timer on the arc with this index into the graph's steps."""
-    return f"wait_{step}"
-
-
-def process_of(graph: ActionGraph, waits: Collection[int] = ()) -> Process:
-    """The process that the graph describes, with a timer on each of the steps in `waits`."""
-    check_labels(graph.labels)
-    live = reachable([graph.start], ((step.source, step.target) for step in graph.steps))
-    steps = {index: step for index, step in enumerate(graph.steps) if step.source in live}
-    leaving = Counter(step.source for step in steps.values())
-    entering = Counter(step.target for step in steps.values())
-    shapes, flows, entry, exit_ = {}, [], {}, {}
-    for node in sorted({*live, graph.end}):
-        if node in (graph.start, graph.end):
-            name = "start" if node == graph.start else "end"
-            shapes[name] = Shape(f"{name}Event", name)
+def process_of(routing: Routing, waits: Collection[int] = ()) -> Process:
+    """The process with this routing, and with a timer on each of the graph's steps in `waits`."""
+    check_labels([name for names in routing.blocks.values() for name in names])
+    leaving = Counter(route.source for route in routing.routes)
+    entering = Counter(route.target for route in routing.routes)
+    shapes: dict[str, Shape] = {}
+    flows, entry, exit_, timers = [], {}, {}, {}
+    for node, activities in routing.blocks.items():
+        if not activities:
+            first = last = "end" if shapes else "start"
+            shapes[first] = Shape(f"{first}Event", first)
+        elif len(activities) == 1:
+            first = last = f"task_{node}"
+            shapes[first] = Shape("task", activities[0])
         else:
-            name = f"task_{node}"
-            shapes[name] = Shape("task", graph.labels[node - 1])
-        entry[node] = f"join_{node}" if entering[node] > 1 else name
-        exit_[node] = f"choice_{node}" if leaving[node] > 1 else name
+            first, last = f"fork_{node}", f"sync_{node}"
+            shapes[first] = shapes[last] = Shape("parallelGateway")
+            for number, activity in enumerate(activities):
+                shapes[task := f"task_{node}_{number}"] = Shape("task", activity)
+                flows += [Flow(first, task), Flow(task, last)]
+        entry[node] = f"join_{node}" if entering[node] > 1 else first
+        exit_[node] = f"choice_{node}" if leaving[node] > 1 else last
         for gateway, flow in (
-            (entry[node], (entry[node], name)),
-            (exit_[node], (name, exit_[node])),
+            (entry[node], Flow(entry[node], first)),
+            (exit_[node], Flow(last, exit_[node])),
         ):
-            if gateway != name:
+            if flow.source != flow.target:
                 shapes[gateway] = Shape("exclusiveGateway")
-                flows.append(Flow(*flow))
-    for index, (source, _, target, probability) in steps.items():
-        onto = timer_id(index) if index in waits else entry[target]
+                flows.append(flow)
+    for index, (source, target, probability, step) in enumerate(routing.routes):
+        onto = f"wait_{index}" if step in waits else entry[target]
         flows.append(Flow(exit_[source], onto, probability if leaving[source] > 1 else None))
-        if index in waits:
-            shapes[onto] = Shape("intermediateCatchEvent")
+        if step in waits:
+            shapes[onto], timers[onto] = Shape("intermediateCatchEvent"), step
             flows.append(Flow(onto, entry[target]))
-    return Process(shapes, {f"flow_{index}": flow for index, flow in enumerate(flows)})
+    return Process(shapes, {f"flow_{index}": flow for index, flow in enumerate(flows)}, timers)
 
 
 def to_xml(process: Process) -> str:
@@ -93,7 +93,7 @@ def to_xml(process: Process) -> str:
         for side, flows in (("incoming", incoming), ("outgoing", outgoing)):
             for flow_name in flows[name]:
                 add(element, side, flow_name)
-        if shape.tag == "exclusiveGateway":
+        if shape.tag.endswith("Gateway"):
             element.set("gatewayDirection", "Diverging" if outgoing[name][1:] else "Converging")
         if shape.tag == "intermediateCatchEvent":
             add(element, "timerEventDefinition", id=f"{name}_timer")

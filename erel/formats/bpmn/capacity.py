@@ -1,0 +1,186 @@
+"""What Prosimos needs to know: arrivals, pools, work, and waits that are no queues."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from erel.formats.bpmn.calendars import arrival_gaps, calendar_of, periods, timers_for, working_time
+from erel.formats.bpmn.distributions import Json, fitted, fixed, histogram
+from erel.formats.bpmn.pools import Pool, pools_of
+from erel.formats.bpmn.routing import Routing, routing_of
+from erel.log import EventLog
+from erel.measure.replay import OFF_MODEL, replay
+from erel.models.chain import Chain
+from erel.models.model import Model
+from erel.models.tolerant import TolerantMap
+from erel.simulation.timing.arrivals import arrivals_of
+from erel.simulation.timing.borrowed import lacking_steps
+from erel.simulation.timing.local_time import HOUR, SECOND, Integers
+from erel.simulation.timing.observed import Observed, observe, timing_log
+from erel.simulation.timing.source import CASE_SPACING, EVENT_SPACING
+from erel.simulation.timing.working_hours import ALWAYS
+from erel.simulation.traces import NOTHING
+from erel.wording import counted, listed, share
+
+# A pool with fewer events of an activity takes as long over it as all pools do.
+_FEWEST_EVENTS = 30
+# Less of the work than this beside other work of its case makes no difference worth a note.
+_NOTABLE = 0.02
+_MOST_TEAMS_NOTED = 10
+
+
+class Staff(NamedTuple):
+    """A pool as Prosimos has it. `work` is the duration of each activity that it does."""
+
+    name: str
+    size: int
+    calendar: list[dict[str, str]]
+    work: dict[str, Json]
+
+
+class Capacity(NamedTuple):
+    """A scenario. `timers` are by index into the graph's steps."""
+
+    routing: Routing
+    arrivals: Json
+    arrival_calendar: list[dict[str, str]]
+    pools: list[Staff]
+    timers: dict[int, Json]
+    notes: list[str]
+
+
+def artificial_capacity(chain: Chain) -> Capacity:
+    """A case a minute and a second for each task, at all hours."""
+    always, work = periods(ALWAYS, 0), fixed(EVENT_SPACING / SECOND)
+    pools = [
+        Staff(f"unstaffed_{number}", 1, always, {activity: work})
+        for number, activity in enumerate(chain.activities, 1)
+    ]
+    note = "The times for Prosimos are artificial; --timing-from LOG learns real ones."
+    routing = routing_of(chain.model.drawn())
+    return Capacity(routing, fixed(CASE_SPACING / SECOND), always, pools, {}, [note])
+
+
+def learn_capacity(source: object, model: Model, chain: Chain) -> Capacity:
+    """The times and teams of a log. Raises `LogError` if it has too few timestamps."""
+    log = timing_log(source, model, resources=True)
+    real = observe(log, chain)
+    lacking_steps(real, chain)
+    pools, arrivals = pools_of(real, len(chain.activities)), arrivals_of(real.arrivals)
+    # Prosimos knows no daylight saving, so the calendars are those of the log's last days.
+    latest = arrivals.times[-1:]
+    shift = int((real.clock.utc(latest) - latest)[0])
+    teams = sum(pool.people > 0 for pool in pools)
+    staff = [
+        Staff(
+            f"team_{number}" if pool.people else f"unstaffed_{number - teams}",
+            pool.size,
+            periods(pool.hours, shift),
+            {chain.activities[task]: _work(real, pool, task) for task in pool.activities},
+        )
+        for number, pool in enumerate(pools, 1)
+    ]
+    opening = calendar_of(arrivals.times, arrivals.hours)
+    # A tolerant map stands for all cases, not only those that keep to its arcs.
+    arcs = None if isinstance(model, TolerantMap) else _arcs_taken(log, real, chain)
+    examples = dict(_examples(real, chain, arcs))
+    routing = routing_of(chain.model.drawn(), _beside(real, chain, examples))
+    return Capacity(
+        routing,
+        histogram(arrival_gaps(opening, arrivals.times) / SECOND),
+        periods(opening, shift),
+        staff,
+        dict(_timers(real, chain, pools, examples)),
+        list(_notes(real, pools[:teams], staff, routing)),
+    )
+
+
+def _work(real: Observed, pool: Pool, activity: int) -> Json:
+    events = pool.events[real.symbols[pool.events] == activity]
+    if len(events) < _FEWEST_EVENTS:
+        events = np.flatnonzero(real.symbols == activity)
+    chosen = events if len(events) else slice(None)
+    return fitted(working_time(pool.hours, real.starts[chosen], real.ends[chosen]) / SECOND)
+
+
+def _arcs_taken(log: EventLog, real: Observed, chain: Chain) -> Integers:
+    """Each event's step in the graph, if its case fits."""
+    paths = replay(log, chain.model)
+    return np.where(
+        paths.fits[real.variants].repeat(real.lengths), paths.steps[real.places], OFF_MODEL
+    )
+
+
+def _examples(
+    real: Observed, chain: Chain, arcs: Integers | None
+) -> Iterator[tuple[int, Integers]]:
+    """For each step of the chain between two activities, the events that stand for it."""
+    waited = np.flatnonzero(real.usable & (real.before != NOTHING))
+    entering = [waited[real.symbols[waited] == symbol] for symbol in range(len(chain.activities))]
+    latest = dict(zip(chain.targets.tolist(), chain.symbols.tolist(), strict=True))
+    for row in np.flatnonzero(chain.moves & (chain.sources != 0)).tolist():
+        events = entering[chain.symbols[row]]
+        from_finest = (
+            events[:0] if arcs is None else events[arcs[events] == chain.origins[row]],
+            events[real.before[events] == latest[int(chain.sources[row])]],
+            events,
+            waited,
+        )
+        yield row, next(events for events in from_finest if len(events))
+
+
+def _beside(real: Observed, chain: Chain, examples: dict[int, Integers]) -> set[int]:
+    """The graph's steps that mostly begin nearer the start of the work before than its end."""
+    early = real.starts - np.roll(real.starts, 1) < real.ready - real.starts
+    return {int(chain.origins[row]) for row, its in examples.items() if early[its].mean() > 0.5}
+
+
+def _timers(
+    real: Observed, chain: Chain, pools: Sequence[Pool], examples: dict[int, Integers]
+) -> Iterator[tuple[int, Json]]:
+    """For each step of the graph, the waiting that neither a calendar nor a full pool explains."""
+    until, hours = real.starts.copy(), {}
+    for pool in sorted(pools, key=lambda pool: len(pool.events)):
+        hours.update(dict.fromkeys(pool.activities, pool.hours))
+        if pool.people and real.has_work:
+            until[pool.events] = pool.last_free(real)
+    until = np.maximum(until, real.ready)
+    for row, events in examples.items():
+        delays = timers_for(hours[chain.symbols[row]], real.ready[events], until[events]) / SECOND
+        if delays.any():
+            yield int(chain.origins[row]), fitted(delays)
+
+
+def _notes(
+    real: Observed, teams: Sequence[Pool], staff: Sequence[Staff], routing: Routing
+) -> Iterator[str]:
+    for team, named in zip(teams[:_MOST_TEAMS_NOTED], staff, strict=False):
+        busy = f", busy {team.load:.0%} of that time" if real.has_work else ""
+        yield (
+            f"{named.name}: {team.size:,} at a time ({counted(team.people, 'resource')} in the "
+            f"log), {team.hours.week / HOUR:.0f} hours a week{busy}; does {listed(named.work, 3)}."
+        )
+    if len(teams) > _MOST_TEAMS_NOTED:
+        yield f"There are {len(teams)} teams in all."
+    if not real.has_work:
+        yield (
+            "The log has no start times, so tasks take no time, nothing queues, and a pool's size "
+            "changes nothing. Start times come from a column of them, or from lifecycle pairs "
+            "with --lifecycle complete."
+        )
+    if real.resources is None:
+        yield (
+            "The log was read without resources, so there are no teams and nothing queues; name "
+            "their column with --resource (in Python, read it with resources=True)."
+        )
+    if together := sorted(
+        {name for block in routing.blocks.values() if block[1:] for name in block}
+    ):
+        yield f"Tasks that overlap in the log run in parallel blocks: {listed(together, 6)}."
+    elif (beside := float(np.mean(real.starts < real.ready))) >= _NOTABLE and real.has_work:
+        yield (
+            f"{share(beside)} of the log's tasks ran beside another of their case. The model runs "
+            "them one after another, which makes cases longer."
+        )
+    yield "Calendars are in UTC, so give Prosimos a start time in UTC."

@@ -1,0 +1,1 @@
+"""When simulated events happen: at times borrowed from a log, or plainly artificial ones."""

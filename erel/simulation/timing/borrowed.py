@@ -1,0 +1,114 @@
+"""Times borrowed from a log."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from erel.errors import LogError
+from erel.log import EventLog
+from erel.models.chain import Chain
+from erel.simulation.timing.arrivals import arrivals_of
+from erel.simulation.timing.calibration import calibrate
+from erel.simulation.timing.donors import donors_of, key_of
+from erel.simulation.timing.following import Follower
+from erel.simulation.timing.local_time import MINUTE, WEEK, Integers, precision_of
+from erel.simulation.timing.observed import Observed, observe
+from erel.simulation.timing.source import Pace, Timed, Timing
+from erel.simulation.timing.working_hours import working_hours_of
+from erel.simulation.traces import NOTHING, Traces, joined, successions
+
+# Each position in a trace costs a round of calls, which so many batches share.
+_BATCHES_AT_ONCE = 4
+
+
+class BorrowedTiming(Timing):
+    """The arrivals, working hours, waits and work of a log that has timestamps.
+
+    Warns of steps that the log never took. Raises `LogError` if the log has too few timestamps,
+    or no activity of the model.
+    """
+
+    def __init__(self, log: EventLog, chain: Chain, pace: Pace) -> None:
+        self._real = real = observe(log, chain)
+        self._groups, forest = donors_of(real, len(chain.activities), lacking_steps(real, chain))
+        self._hours, self._unit = working_hours_of(real.instants), precision_of(real.instants)
+        self._follower = Follower(real, self._groups, forest, self._hours)
+        self._arrivals, self._rate = arrivals_of(real.arrivals), pace.rate
+        self._calibration = calibrate(
+            log, real, chain, self._groups, self._follower, self._arrivals
+        )
+        given = pace.start is not None
+        self._first = real.clock.of(np.array([pace.start])) if given else self._arrivals.times[:1]
+        self.has_starts, self.notes = real.has_work, tuple(self._notes())
+
+    def _notes(self) -> Iterator[str]:
+        real = self._real
+        learnt = "Work and waiting are" if real.has_work else "Times are"
+        hours = f"{self._hours.week / WEEK * 168:.0f} hours a week"
+        saving = f", with daylight saving as in {real.clock.region}" if real.clock.region else ""
+        yield (
+            f"{learnt} borrowed from {len(real.lengths):,} cases, which have events in {hours}"
+            f"{saving}. The result is not anonymised."
+        )
+        yield (
+            "There are no queues, so more load does not slow cases; for that, "
+            "`erel convert --timing-from` writes a .bpmn model for Prosimos."
+        )
+        if not real.by_end:
+            yield "Traces are in the order of starts; read them with --timestamp start_timestamp."
+        if not self._hours.holds(self._first).all():
+            yield "The first case arrives outside the log's working hours, as the start asks."
+
+    def timed(
+        self, batches: Iterable[Traces], seeds: tuple["np.random.Generator", "np.random.Generator"]
+    ) -> Iterator[Timed]:
+        """The batches with their times."""
+        next_arrivals = self._arrivals.stream(int(self._first[0]), self._rate, seeds[0])
+        batches = iter(batches)
+        while some := list(islice(batches, _BATCHES_AT_ONCE)):
+            traces = joined(some)
+            starts, ends = self._times(traces, next_arrivals(len(traces.lengths)), seeds[1])
+            done = 0
+            for batch in some:
+                part = slice(done, done := done + len(batch.symbols))
+                yield Timed(batch, ends[part], starts[part] if self.has_starts else None)
+
+    def _times(
+        self, traces: Traces, arrivals: Integers, random: "np.random.Generator"
+    ) -> tuple[Integers, Integers]:
+        plan = self._follower.schedule(traces, arrivals, random)
+        if self._calibration:
+            plan = self._calibration.apply(traces, arrivals, plan, self._groups, random)
+
+        def instants(times: Integers) -> Integers:
+            # The working hours count in minutes, so they keep any finer precision by themselves.
+            if self._unit > MINUTE:
+                rounded = times - (times - self._real.ends[0]) % self._unit
+                times = np.maximum(rounded, np.repeat(arrivals, traces.lengths))
+            return self._real.clock.utc(times)
+
+        ends = instants(plan.ends)
+        return instants(plan.starts) if self.has_starts else ends, ends
+
+
+def lacking_steps(real: Observed, chain: Chain) -> Integers:
+    """The second activity of each of the chain's steps that the log never took, with a warning.
+
+    Raises `LogError` if there are steps between activities, and the log has none to lend.
+    """
+    before, after = successions(chain)
+    width, between = len(chain.activities) + 1, before != NOTHING
+    if between.any() and not (real.usable & (real.before != NOTHING)).any():
+        raise LogError("no case of the log to learn times from has two timestamps in a row")
+    seen = key_of(real.before, real.symbols, width)[real.usable]
+    lacking = ~np.isin(key_of(before, after, width), seen)
+    if (lacking & between).any():
+        warnings.warn(
+            f"The log gives no delays for {(lacking & between).sum():,} of the {between.sum():,} "
+            "arcs between activities, as no case takes them; they borrow the delays of similar "
+            "steps.",
+            stacklevel=2,
+        )
+    return np.asarray(after[lacking])
