@@ -103,8 +103,10 @@ class _Search:
         graph = self.runs.net.markings
         try:
             chances = Chances(graph, np.exp(logs))
-            bits, firings = self.runs.expect(chances)
-        except ModelError:
+            # Extreme weights can overflow; they then count as worse than any others.
+            with np.errstate(over="raise", invalid="raise"):
+                bits, firings = self.runs.expect(chances)
+        except (ModelError, FloatingPointError):
             return math.inf, np.ones(len(logs)), np.ones(len(logs))
         # Stuck runs are cases that the log could not show.
         firings = firings / self.traces + chances.stuck_firings()

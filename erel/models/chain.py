@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from erel.errors import ModelError
 from erel.models.model import Model, reachable, require_model
 from erel.models.petri.net import PetriNet
+from erel.models.petri.passage import Floats, Indices, elimination_order, factorised
 
 STOP, SILENT = -1, -2
 
@@ -65,22 +66,35 @@ class Chain:
         self, going_on: NDArray[np.bool_], known: NDArray[np.float64], *, forward: bool
     ) -> NDArray[np.float64]:
         """Solve (I − P)x = known, or its transpose, where P holds the steps `going_on`."""
-        from scipy.sparse import csc_array
-        from scipy.sparse.linalg import splu
-
         size, loops = len(self.states), going_on & (self.sources == self.targets)
         across, diagonal = going_on & ~loops, np.arange(size)
         # Summing the ways out is accurate where 1 minus a near-certain loop is not.
         ways_out = np.bincount(self.sources, self.probabilities * ~loops, size)
-        entries: tuple[Any, ...] = (
-            np.concatenate([ways_out, -self.probabilities[across]]),
-            (np.append(diagonal, self.sources[across]), np.append(diagonal, self.targets[across])),
-        )
+        entries = np.append(ways_out, -self.probabilities[across])
+        rows, columns = (np.append(diagonal, end[across]) for end in (self.sources, self.targets))
         try:
-            factors = splu(csc_array(entries, shape=(size, size)))
+            return self._solved(entries, rows, columns, known, "T" if forward else "N")
         except RuntimeError:
             return np.full(size, np.inf)
-        return np.asarray(factors.solve(known, "T" if forward else "N"))
+
+    def _solved(
+        self, entries: Floats, rows: Indices, columns: Indices, known: Floats, way: str
+    ) -> Floats:
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import splu
+
+        matrix = csc_array((entries, (rows, columns)), shape=(len(known), len(known)))
+        return np.asarray(splu(matrix).solve(known, way))
+
+
+class _MarkingChain(Chain):
+    def _solved(
+        self, entries: Floats, rows: Indices, columns: Indices, known: Floats, way: str
+    ) -> Floats:
+        order = elimination_order(len(known), rows, columns)
+        rank = np.argsort(order)
+        factors = factorised(len(known), entries, rank[rows], rank[columns])
+        return np.asarray(factors.solve(known[order], way)[rank])
 
 
 def chain_of(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
@@ -140,7 +154,7 @@ def _marking_chain(net: PetriNet) -> Chain:
         return np.append(of_firings[firings], np.broadcast_to(of_stops, len(stops)))[order]
 
     origins = column(graph.transitions, -1)
-    return Chain(
+    return _MarkingChain(
         net,
         tuple(states.tolist()),
         activities,

@@ -1,6 +1,6 @@
 """Summing over all paths, however long, through some of a net's firings."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,34 @@ def flows(graph: MarkingGraph, probabilities: Floats, inner: NDArray[np.bool_]) 
     return Flows(probabilities, ways_out + (ways_out == 0.0), leaks + (ways_out == 0.0))
 
 
+def elimination_order(size: int, sources: Indices, targets: Indices) -> Indices:
+    """The markings by strong component, which makes these links' matrix nearly triangular.
+
+    A concurrent net's factors then stay sparse; the solver's own orders fill them in.
+    """
+    from scipy.sparse import csc_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = csc_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
+    return np.argsort(connected_components(links, connection="strong")[1], kind="stable")
+
+
+def factorised(size: int, entries: Floats, rows: Indices, columns: Indices) -> Any:
+    """SciPy's factors of I − P in the given order. Raises `RuntimeError` if it is singular."""
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    # Without pivoting a solve only adds, so the smallest chance keeps all its digits.
+    return splu(
+        csc_array((entries, (rows, columns)), shape=(size, size)),
+        permc_spec="NATURAL",
+        diag_pivot_thresh=0,
+        relax=1,
+        panel_size=1,
+        options={"SymmetricMode": True},
+    )
+
+
 class Passage:
     """Some markings, and the inner firings that leave them. Those lead to no other marking.
 
@@ -44,14 +72,8 @@ class Passage:
     """
 
     def __init__(self, graph: MarkingGraph, ascending: Indices, firings: Indices) -> None:
-        from scipy.sparse import csc_array
-        from scipy.sparse.csgraph import connected_components
-
-        size = len(ascending)
-        ends = tuple(ascending.searchsorted(end[firings]) for end in (graph.sources, graph.targets))
-        links = csc_array((np.ones(len(firings)), ends), shape=(size, size))
-        # With the strong components in order the matrix is nearly triangular, and hardly fills in.
-        order = np.argsort(connected_components(links, connection="strong")[1], kind="stable")
+        ends = [ascending.searchsorted(end[firings]) for end in (graph.sources, graph.targets)]
+        order = elimination_order(len(ascending), *ends)
         self.graph, self.firings, self.markings = graph, firings, ascending[order]
         self._ascending, self._rank = ascending, np.argsort(order)
         self.sources, self.targets = self._rank[ends[0]], self._rank[ends[1]]
@@ -68,23 +90,12 @@ class Solver:
     """
 
     def __init__(self, passage: Passage, given: Flows) -> None:
-        from scipy.sparse import csc_array
-        from scipy.sparse.linalg import splu
-
-        self._passage, markings = passage, passage.markings
+        markings = passage.markings
         across, diagonal = passage.sources != passage.targets, np.arange(len(markings))
         entries = np.append(given.ways_out[markings], -given.probabilities[passage.firings[across]])
         at = (np.append(diagonal, end[across]) for end in (passage.sources, passage.targets))
         try:
-            # Without pivoting a solve only adds, so the smallest chance keeps all its digits.
-            self._factors = splu(
-                csc_array((entries, tuple(at)), shape=(len(markings), len(markings))),
-                permc_spec="NATURAL",
-                diag_pivot_thresh=0,
-                relax=1,
-                panel_size=1,
-                options={"SymmetricMode": True},
-            )
+            self._factors = factorised(len(markings), entries, *at)
             errors = np.abs(self.backward(given.leaks[markings]) - 1)
         except RuntimeError:
             errors = 2 - given.leaks[markings]

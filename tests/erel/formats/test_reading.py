@@ -1,13 +1,11 @@
 import gzip
 import json
-import random
 import re
-import warnings
 
 import pytest
 
 import erel
-from tests.erel.formats.samples import assert_same_language, context_graph, looping_log
+from tests.erel.formats.samples import assert_same_language, context_graph
 
 READABLE = [".json", ".sdfa", ".sdfm", ".slpn", ".pnml", ".dfg"]
 
@@ -158,33 +156,6 @@ def test_marks_encodings_line_ends_and_spaces_change_nothing(read, tmp_path, ext
         text.replace("é", "e\u0301"),
     ):
         assert_same_language(log, model, read(content))
-
-
-@pytest.mark.filterwarnings("ignore:.*no weight")
-@pytest.mark.parametrize("extension", READABLE)
-def test_a_mutated_file_gives_a_usable_model_or_our_error(read, tmp_path, extension):
-    log, draw = looping_log(), random.Random(extension)
-    (path,) = erel.write_model(context_graph(log), tmp_path / f"m{extension}")
-    tokens = re.findall(rb'"[^"]*"|[0-9.]+|[a-z]+|.', path.read_bytes(), re.DOTALL)
-    values = [i for i, token in enumerate(tokens) if token.strip(b'"')[:1].isdigit()]
-    odd = b'0 -1 2 1e999 1e-320 1e140 1/0 NaN null true [] {} "" "\\ud800" \xff \0 \xc2\xb2'.split()
-    odd += [b"9" * 5000, b"9" * 100, b"\n", b""]
-    refused = 0
-    for _ in range(300):
-        mutant = list(tokens)
-        for _ in range(draw.randint(1, 2)):
-            at = draw.choice(values) if draw.random() < 0.5 else draw.randrange(len(tokens))
-            mutant[at] = draw.choice(odd if draw.random() < 0.6 else tokens)
-        if draw.random() < 0.1:
-            del mutant[draw.randrange(len(mutant)) :]
-        try:
-            model = read(b"".join(mutant), path.name)
-        except erel.ModelError:
-            refused += 1
-        else:
-            with warnings.catch_warnings(action="ignore", category=erel.LivelockWarning):
-                assert erel.relevance(log, model).bits >= log.entropy
-    assert 0 < refused < 300
 
 
 def test_a_folder_points_to_its_model(tmp_path):

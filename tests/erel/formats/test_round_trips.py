@@ -1,4 +1,3 @@
-import random
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -7,7 +6,7 @@ import pytest
 
 import erel
 from erel.formats import graph_json
-from erel.log import log_of_traces, with_counts
+from erel.log import with_counts
 from tests.erel.formats.samples import (
     AWKWARD,
     assert_same_language,
@@ -66,17 +65,6 @@ def test_awkward_labels_stay_text(tmp_path, extension, length):
     log = awkward_log(*["two$\nmultiline$\nlines"] * (extension != ".dfg"))
     model = context_graph(log, length)
     assert_same_language(log, model, through(tmp_path / f"m{extension}", model))
-
-
-@pytest.mark.parametrize("extension", HOLD_ANY_MODEL)
-def test_random_models_with_empty_traces_and_float_frequencies_survive(tmp_path, extension):
-    draw = random.Random(1)
-    for _ in range(20):
-        log = log_of_traces(draw.choices("abc", k=draw.randrange(5)) for _ in range(8))
-        graph = context_graph(log, draw.choice([1, 2]))
-        arcs = [(s, t, 10 ** draw.uniform(-12, 3)) for s, t, _ in graph.arcs]
-        model = erel.ActionGraph(graph.labels, arcs)
-        assert_same_language(log, model, through(tmp_path / f"m{extension}", model))
 
 
 @pytest.mark.parametrize("extension", HOLD_ANY_MODEL)

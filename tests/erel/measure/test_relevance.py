@@ -168,3 +168,21 @@ def test_ebi_agrees_on_the_probability_of_real_logs(shared, tmp_path, name):
     ours = sum(2**-cost.bits for cost in erel.variant_costs(log, model) if cost.fits)
     assert 0 < ours < 1
     assert ours == pytest.approx(theirs, rel=1e-9)
+
+
+@pytest.mark.parametrize("measure", [erel.relevance, erel.variant_costs, erel.on_map, erel.retune])
+def test_a_measure_takes_whatever_read_log_takes(measure, tmp_path):
+    model = erel.ActionGraph("ab", [(0, 1, 1), (0, 2, 1), (1, 3, 1), (2, 3, 1)])
+    (tmp_path / "log.csv").write_text("case,activity\n1,a\n2,a\n3,z\n")
+    expected = measure(words(a=2, z=1), model)
+    for source in (tmp_path / "log.csv", [["a"], ["a"], ["z"]], {("a",): 2, ("z",): 1}):
+        assert measure(source, model) == expected
+    filtered = erel.retune(erel.read_log(tmp_path / "log.csv", only="a"), model)
+    with pytest.warns(UserWarning, match="prepared otherwise"):
+        measure(tmp_path / "log.csv", filtered)
+
+
+def test_a_relevance_shows_in_a_notebook_as_a_line_with_its_bits():
+    line = erel.Relevance(0.0001, 0.25, 2, 0.5)._repr_html_()
+    assert "2.750 bits per trace" in line
+    assert "coverage &lt;0.1%" in line
