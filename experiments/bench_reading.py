@@ -1,10 +1,11 @@
-"""How fast and in how much memory logs are read, beside pm4py.
+"""How fast and in how much memory logs are read, beside pm4py and beside the last release.
 
     python -m experiments.bench_reading --logs FOLDER
 
-Writes `results/reading.csv` (BPIC 2012) and `results/reading_scale.csv` (1 and 10 million events,
-which need 3 GB of scratch space). Every reader runs in a process of its own. `seconds` is that
-whole process; `reading_seconds` leaves out start-up and imports, which cost pm4py more than us.
+Writes `results/reading.csv` (BPIC 2012), `results/reading_release.csv` (every public log) and
+`results/reading_scale.csv` (1 and 10 million events, which need 3 GB of scratch space). Every
+reader runs in a process of its own. `seconds` is that whole process; `reading_seconds` leaves out
+start-up and imports, which cost pm4py more than us.
 """
 
 import argparse
@@ -12,9 +13,11 @@ import json
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from experiments.measuring import measure, write_results
+from experiments.releases import WORKING, released
 
 Row = dict[str, object]
 
@@ -40,6 +43,11 @@ PM4PY_CSV = _TIMED.format(
     read="variants = pm4py.get_variants(pm4py.format_dataframe(pandas.read_csv(path)))",
     variants="len(variants)",
 )
+_FINGERPRINT = """
+import erel, sys
+print(erel.read_log(sys.argv[1], timestamps=sys.argv[2] == "True").fingerprint)
+"""
+_LOG_SUFFIXES = {".gz", ".xes", ".csv", ".slang"}
 
 
 class Reading(NamedTuple):
@@ -87,14 +95,45 @@ def scale(source: Path, sizes: list[int]) -> list[Row]:
     return rows
 
 
+def against_release(paths: list[Path], rounds: int) -> list[Row]:
+    """A row for each log: medians of whole processes, run in turn.
+
+    We also keep the timestamps, as `discover` does, and the release does not.
+    """
+    rows: list[Row] = []
+    with released() as release:
+        for path in paths:
+            pairs = [
+                (
+                    WORKING.python(_FINGERPRINT, path, True),
+                    release.python(_FINGERPRINT, path, False),
+                )
+                for _ in range(rounds)
+            ]
+            if len({run.output for pair in pairs for run in pair}) > 1:
+                raise RuntimeError(f"{path}: the release reads other traces")
+            row: Row = {"log": path.name}
+            for figure in ("seconds", "cpu_seconds", "peak_mb"):
+                now, then = (
+                    median(getattr(pair[side], figure) for pair in pairs) for side in (0, 1)
+                )
+                row |= {figure: round(now, 2), f"{figure}_ratio": round(now / then, 2)}
+            print(row, file=sys.stderr)
+            rows.append(row)
+    return rows
+
+
 def main() -> None:
     """Run the benchmark."""
     parser = argparse.ArgumentParser(description="Measure the log readers beside pm4py's.")
-    parser.add_argument("--logs", type=Path, required=True, help="holds bpic2012.xes.gz")
+    parser.add_argument("--logs", type=Path, required=True, help="holds the public logs")
+    parser.add_argument("--rounds", type=int, default=5, help="against the release")
     parser.add_argument("--events", type=int, nargs="+", default=[1_000_000, 10_000_000])
     arguments = parser.parse_args()
     real = arguments.logs / "bpic2012.xes.gz"
     print(write_results("reading", [{"log": real.name, **compare(real, PM4PY_XES)}]))
+    public = sorted(path for path in arguments.logs.iterdir() if path.suffix in _LOG_SUFFIXES)
+    print(write_results("reading_release", against_release(public, arguments.rounds)))
     print(write_results("reading_scale", scale(real, arguments.events)))
 
 

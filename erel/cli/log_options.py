@@ -150,9 +150,13 @@ def log_options(
             source = None if log_path is None else LogSource(log_path, given)
             return callback(*arguments, source=source, **keywords)
 
+        # The help lists the options that were added last first, and the command's own must not
+        # get lost below these many.
+        own = vars(with_source).pop("__click_params__", [])
         command: Callback = with_source
         for name, settings in reversed(_READING.items()):
             command = click.option(_flag(name), **settings)(command)
+        vars(command)["__click_params__"] += own
         path = click.Path(allow_dash=True, readable=False)
         option = click.option(
             flag, "log_path", type=path, metavar="FILE", required=required, help=help
