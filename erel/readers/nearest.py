@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Iterable
-from difflib import SequenceMatcher
 
 from erel.wording import listed
 
@@ -13,6 +12,8 @@ _COMPARED = 100
 
 def nearest(wanted: str, names: Iterable[str]) -> str:
     """A clause such as "the nearest are 'a', 'b', 'c'". Those holding the text are first."""
+    from difflib import SequenceMatcher
+
     text = wanted.replace("*", "").casefold()[:_COMPARED]
     matcher = SequenceMatcher(b=text)
 

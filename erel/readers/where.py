@@ -54,7 +54,9 @@ class Where:
             texts, codes, owners = columns[column]
             wanted, keys = set(map(_key, values)), list(map(_key, texts))
             hits = np.array([key in wanted for key in keys], bool)[codes]
-            self._matched[column].update(keys[code] for code in np.unique(codes[hits]).tolist())
+            self._matched[column].update(
+                keys[code] for code in np.flatnonzero(np.bincount(codes[hits])).tolist()
+            )
             self._seen[column].update(islice(texts, _REMEMBERED - len(self._seen[column])))
             kept &= np.bincount(owners[hits], minlength=cases) > 0
             self._left[step] += int(kept.sum())

@@ -174,7 +174,7 @@ class Collector:
         ties = self._ties(batch, times, starts)
         rows = kept[in_order(cases[kept], times[kept], None if ties is None else ties[kept])]
         tally.update(steps(cases[kept], times[kept]))
-        tally["reordered"] += len(np.unique(cases[kept[rows != kept]]))
+        tally["reordered"] += int(np.count_nonzero(np.bincount(cases[kept[rows != kept]])))
         kinds = symbols * np.int64(len(transitions)) + stages
         repeats = duplicates(rows, cases, times, kinds, batch.content)
         if options.drop_duplicates:

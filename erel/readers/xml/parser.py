@@ -33,6 +33,9 @@ def _ahead(source: Iterator[bytes]) -> Generator[bytes, None, None]:
         return
     from concurrent.futures import ThreadPoolExecutor
 
+    # glibc keeps as much freed memory as twice the largest block that it has seen. Without this
+    # one, which is never touched, it returns each block's arrays and faults them in again.
+    np.empty(6 * BLOCK, np.uint8)
     with ThreadPoolExecutor(1) as worker:
         while block:
             coming = worker.submit(next, source, b"")
