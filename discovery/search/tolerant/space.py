@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,7 +17,14 @@ from discovery.search.overview.arcs import cheapest_arcs
 from discovery.search.overview.follows import FollowsCounter
 from discovery.search.space import Sweep
 from discovery.search.tolerant.slider import slider
-from discovery.search.tolerant.structures import canonical, checked, map_of, rows_of, structure_from
+from discovery.search.tolerant.structures import (
+    canonical,
+    checked,
+    counted,
+    rows_of,
+    structure_from,
+    uncounted,
+)
 from discovery.search.tolerant.sweeps import Sweeps
 from discovery.search.tolerant.trials import (
     LocalSearch,
@@ -85,7 +93,9 @@ class TolerantSpace:
         return local_search(chosen, number, seed, archive, sizes, self._work(stage))
 
     def model_of(self, structure: Structure) -> TolerantMap:
-        return map_of(self._log, structure)
+        """The map with the log's counts: the kernels take them in a fraction of a replay's time."""
+        self._counter.load(canonical(structure))
+        return counted(self._log, self._counter.state)
 
     def stored(self, structure: Structure) -> list[list[int]]:
         rows: list[list[int]] = canonical(structure).tolist()
@@ -93,13 +103,17 @@ class TolerantSpace:
 
     def restored(self, rows: object, bits: float) -> Find:
         structure = checked(self._log, rows)
-        model = self.model_of(structure)
+        model = uncounted(self._log, structure)
         shown = structure[structure[:, 0] == NOWHERE, 1]
         if not math.isfinite(bits) or model.size > self._budget or model.is_split > self._split:
             raise ValueError("not a map of this search")
         if not (self._walks.occurrences[shown].all() and np.isin(self._kept, shown).all()):
             raise ValueError("not a map of these activities")
         return Find(model.size, bits, structure)
+
+    @cached_property
+    def _counter(self) -> Worker:
+        return self.new_worker(lambda: False)
 
     def _largest(self, stage: Stage) -> int:
         """No map needs to be larger than the prefix tree, and no plain one than the full graph."""

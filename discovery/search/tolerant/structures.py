@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from discovery.search.kernels.structure import END, FIRST_NODE, NOWHERE, START, Structure
-from erel import ActionGraph, EventLog, ModelError, TolerantMap
+from discovery.search.kernels.tolerant.state import State
+from erel import ActionGraph, Arc, EventLog, ModelError, TolerantMap
 from erel.models.tolerant import uncounted_map
 
 
@@ -36,7 +37,7 @@ def canonical(structure: Structure) -> Structure:
     return structure_from(rows + [(NOWHERE, s, number[node]) for s, node in leaving[NOWHERE]])
 
 
-def map_of(log: EventLog, structure: Structure) -> TolerantMap:
+def uncounted(log: EventLog, structure: Structure) -> TolerantMap:
     """The map of a structure, with every frequency 1."""
     rows = canonical(structure).tolist()
     labels = {target: log.activities[symbol] for _, symbol, target in rows if target != END}
@@ -44,6 +45,30 @@ def map_of(log: EventLog, structure: Structure) -> TolerantMap:
     arcs = [(number[source], number[target]) for source, _, target in rows if source != NOWHERE]
     entries = [number[target] for source, _, target in rows if source == NOWHERE]
     return uncounted_map(list(labels.values()), arcs, entries, log.activities)
+
+
+def counted(log: EventLog, state: State) -> TolerantMap:
+    """The state's current map, with the counts of the log that it walks."""
+    used, shift = state.counters["nodes"][0], state.walks.shift
+    slots = state.slots[: used << shift].reshape(used, -1)[:, : len(state.entries)]
+    nodes = np.flatnonzero(state.nodes["total"])
+    number = np.zeros(used, np.int64)
+    number[[*nodes, END]] = range(len(nodes) + 1)
+    counts, targets = slots["count"][nodes], slots["target"][nodes]
+    drawn = np.nonzero(targets)
+    arcs = (drawn[0].tolist(), number[targets[drawn]].tolist(), counts[drawn].tolist())
+    shown = np.flatnonzero(state.entries)
+    return TolerantMap(
+        tuple(log.activities[label] for label in state.nodes["label"][nodes[1:]].tolist()),
+        tuple(sorted(map(Arc, *arcs))),
+        log.activities,
+        tuple(state.nodes["other"][nodes].tolist()),
+        tuple(number[state.entries[shown[:-1]]].tolist()),
+        # Each visit ends with the one step from it that is not hidden.
+        visits=(*counts[:, shown].sum(axis=1).tolist(), log.traces),
+        coverage=1.0,
+        preparation=log.preparation,
+    )
 
 
 def checked(log: EventLog, rows: object) -> Structure:
@@ -55,7 +80,7 @@ def checked(log: EventLog, rows: object) -> Structure:
         raise ValueError("a number is out of range")
     try:
         structure = canonical(given)
-        again = rows_of(log, map_of(log, structure), len(given), ())
+        again = rows_of(log, uncounted(log, structure), len(given), ())
     except (LookupError, ModelError) as error:
         raise ValueError("not a map") from error
     # Whatever a map cannot hold, such as a node with two labels, is lost on the way there and back.

@@ -28,6 +28,9 @@ def assert_valid(frontier, log, budget, background="uniform"):
         assert isinstance(point.model, erel.TolerantMap)
         assert point.size <= budget
         assert is_sound(point.model.drawn())
+        tuned = erel.retune(log, point.model)
+        assert (sorted(tuned.arcs), tuned.other) == (sorted(point.model.arcs), point.model.other)
+        assert tuned.visits == point.model.visits
         score = erel.relevance(log, point.model, background)
         assert (score.coverage, score.bits) == (1, pytest.approx(point.bits))
     assert all(a.size < b.size and a.bits > b.bits for a, b in pairwise(frontier))
