@@ -17,6 +17,7 @@ EXPERIMENTS = (
     "bench_discover",
     "bench_scaling",
     "bench_reading",
+    "bench_cases",
     "bench_simulation",
     "paper",
     "peers",
