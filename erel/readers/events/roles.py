@@ -1,18 +1,15 @@
 """Which attributes hold an event's activity, times, transition and resource."""
 
-import re
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from erel.errors import LogError
 from erel.readers.options import ReadOptions, split_keys
+from erel.readers.tables.names import matches
 from erel.wording import quoted
 
 NAME, TIME = "concept:name", "time:timestamp"
 LIFECYCLE, RESOURCE = "lifecycle:transition", "org:resource"
-
-# The standard has no start time; these are what pm4py, Apromore, Simod and Disco's users write.
-_STARTS = ("start_timestamp", "start time", "time:start", "time:start_timestamp", "start date")
 
 
 class Roles(NamedTuple):
@@ -43,9 +40,10 @@ def choose_roles(
     known: the keys of the global attributes, and of the first trace's events.
     """
     time = None if options.keeps_file_order else options.timestamp or TIME
-    start = _usual(known, *_STARTS)
-    lifecycle = options.lifecycle_column or _usual(known, LIFECYCLE, "lifecycle") or LIFECYCLE
-    resource = options.resource or _usual(known, RESOURCE, "resource", "originator") or RESOURCE
+    # On an event, a "start date" is as a rule that of a contract or a trip, not of the work.
+    start = _usual([key for key in known if "date" not in str(key).casefold()], "start")
+    lifecycle = options.lifecycle_column or _usual(known, "lifecycle", LIFECYCLE) or LIFECYCLE
+    resource = options.resource or _usual(known, "resource", RESOURCE) or RESOURCE
     return Roles(
         _activity(options, classifiers, known),
         time,
@@ -56,15 +54,12 @@ def choose_roles(
     )
 
 
-def _usual(known: Collection[str], *names: str) -> str | None:
-    """The first of the names that is known, whatever its letter case and punctuation."""
-    spelled = {_letters(key): key for key in known}
-    found = (name if name in known else spelled.get(_letters(name)) for name in names)
-    return next(filter(None, found), None)
-
-
-def _letters(key: str) -> str:
-    return re.sub(r"[\W_]+", "", key.casefold())
+def _usual(known: Collection[str], role: str, standard: str | None = None) -> str | None:
+    """The standard's key if the log has it, and else one with a usual name, as in a table."""
+    if standard in known:
+        return standard
+    keys = [key for key in known if isinstance(key, str)]
+    return next((keys[place] for place in matches(keys, role)), None)
 
 
 def _activity(

@@ -142,9 +142,6 @@ class StampReader:
         values = pl.Series(texts, dtype=pl.String)
         read = read_times(values, order or self._format)
         self._notes |= dict.fromkeys(read.notes)
-        # They are no fault. As 1970-01-01, `placeholders` finds them again.
-        for times in read.readings.values():
-            times[read.placeholders] = 0
         if order or self._format or None in read.readings:
             return next(iter(read.readings.values()))
         fitting = [found for found in read.readings if found is not None]
