@@ -232,6 +232,12 @@ def test_lines_are_counted_through_flat_and_parsed_traces(read, monkeypatch, blo
             read(document(*good, bad, *good).replace("\n", line_end))
 
 
+def test_a_late_byte_that_is_not_utf_8_has_the_whole_file_read_again(read, monkeypatch):
+    monkeypatch.setattr(parser, "BLOCK", 100)
+    text = document(*[event("a")] * 20, event("Prüfung"))
+    assert dict(read(text.encode("cp1252"))) == dict(read(text)) == {("a",): 20, ("Prüfung",): 1}
+
+
 def test_a_raw_less_than_sign_in_an_unused_value_is_let_pass(read):
     traces = [event("a"), event("b", more=attribute("age", "<5"))]
     assert dict(read(document(*traces))) == {("a",): 1, ("b",): 1}
