@@ -138,7 +138,7 @@ def log_for(model: Model, source: object) -> EventLog:
     from erel.readers.preparation import preparation_notes
 
     log = read_log(source)
-    for note in preparation_notes(log, [("", model)]):
+    for note in preparation_notes(log, [("", model)], keywords=True):
         warnings.warn(f"{note} Pass read_log(log, **model.preparation).", stacklevel=4)
     return log
 
