@@ -50,7 +50,7 @@ def read_with_ids(source: object, model: Model) -> EventLog:
     log = source if isinstance(source, EventLog) else read_log(source, ids=True)
     if log is source and (log.cases is None or log.cases.ids is None):
         warnings.warn("A log keeps its case ids only if it is read with ids=True.", stacklevel=3)
-    for text in preparation_notes(log, [("", model)]):
+    for text in preparation_notes(log, [("", model)], keywords=True):
         warnings.warn(text, stacklevel=3)
     return log
 

@@ -85,7 +85,7 @@ def analyse(
     likeliest = _likeliest(chain, top)
     real = _read(log, timing_from, chain)
     timed = real if real is not None and has_times(real) else None
-    unlike = preparation_notes(real, [("", model)]) if real else ()
+    unlike = preparation_notes(real, [("", model)], keywords=True) if real else ()
     return Analysis(
         expected_length=float(flow[chain.moves].sum()),
         # A trace has one path, so its bits are the sum of its steps' bits.

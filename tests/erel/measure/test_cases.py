@@ -45,12 +45,12 @@ def test_cases_without_ids_are_numbered_and_the_user_is_told():
     assert "ids=True" in str(caught[0].message)
 
 
-def test_a_log_that_is_prepared_otherwise_than_the_models_is_told():
+def test_a_log_that_is_prepared_otherwise_than_the_models_is_told_by_keyword():
     frame = frame_of({"k": "ab", "m": "axb"})
     model = erel.retune(erel.read_log(frame, without="x"), GRAPH)
-    with pytest.warns(UserWarning, match="without.* is missing"):
+    with pytest.warns(UserWarning, match="without=.* is missing"):
         erel.case_costs(frame, model)
-    assert "without" in erel.analyse(model, log=frame).notes[0]
+    assert "without=" in erel.analyse(model, log=frame).notes[0]
 
 
 def test_countless_cases_without_ids_are_refused():
