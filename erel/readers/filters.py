@@ -76,8 +76,8 @@ def _begun_within(log: EventLog, since: str | None, before: str | None) -> Event
     typed = " ".join(f"{option} {time}" for option, time in bounds.items() if time)
     if log.cases is None or not has_times(log):
         raise LogError(
-            f"{typed} needs timestamps, and none were read; give a log that has them, and name "
-            "their column with --timestamp if it is not found"
+            f"{typed} needs timestamps, and none were read; name their column with --timestamp, "
+            "give a log that has them, or in Python read it with timestamps=True"
         )
     lengths = log.lengths[log.cases.variants]
     began = np.full(len(lengths), np.datetime64("NaT", "us"))

@@ -116,8 +116,12 @@ class Records:
 
     def _column(self, records: Sequence[Mapping[str, Any]], key: str) -> Column:
         values = [record.get(key, "") for record in records]
-        texts = values if self._text is None else map(self._text, values)
-        return np.array([text.encode("utf-8", "surrogatepass") for text in texts], object)
+        if self._text is not None:
+            values = [value if type(value) is str else self._text(value) for value in values]
+        try:
+            return np.array(list(map(str.encode, values)), object)
+        except UnicodeError:
+            return np.array([value.encode("utf-8", "surrogatepass") for value in values], object)
 
 
 def decoded(value: bytes) -> str:

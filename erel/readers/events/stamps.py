@@ -177,7 +177,7 @@ def _of_one_shape(values: Column, form: re.Match[bytes]) -> Times:
 def placeholders(times: Times) -> Mask:
     """The times such as 1970-01-01 that stand for none: at a year's turn, far from all others."""
     timed = times != NO_TIME
-    suspect = timed & ((times < 2 * _DAY) | (times > _YEAR_2099))
+    suspect: Mask = timed & ((times < 2 * _DAY) | (times > _YEAR_2099))
     if not suspect.any():
         return suspect
     # From 30 December, which is day 0 of Windows, to 1 January in any zone.

@@ -45,6 +45,7 @@ _TAIL, _SPACED_TAIL = (int.from_bytes(tail, "little") for tail in (b'"/>', b'" /
 _WIDEST = 1024
 # Characters that XML rewrites or forbids in a value, and the one that ends it.
 _SPECIAL = b'&<\t\n\r"'
+_ESCAPED_KEY = re.compile(rb' key="[^"&]*+&')
 
 
 class Scan(NamedTuple):
@@ -62,7 +63,9 @@ class Scan(NamedTuple):
 
 def may_be_flat(data: bytes) -> bool:
     """Whether `scan` can take the text, and has a chance to find a flat trace with events."""
-    return data.endswith(TRACE_END) and all(sign in data for sign in (b"<trace>", b'" value="'))
+    # Zeros are where a failed copy lost some of the file, and the parser tells the line.
+    is_whole = data.endswith(TRACE_END) and b"\0" not in data
+    return is_whole and b"<trace>" in data and b'" value="' in data
 
 
 def scan(data: bytes, keys: Keys, first_line: int) -> Scan:
@@ -140,6 +143,10 @@ class _Tags:
         is_sound = is_closed & (self._key_words.astype(np.uint8) > ord(" "))
         is_odd = (self.kinds == _UNKNOWN) | ((self.kinds >= _ATTRIBUTE) & ~is_sound)
         self.refused: list[Places] = [np.flatnonzero(is_odd)]
+        self._check_quotes(characters == ord('"'))
+        if b"&" in data:
+            escaped = [match.start() for match in _ESCAPED_KEY.finditer(data)]
+            self.refuse(np.searchsorted(self.firsts, escaped, "right") - 1)
 
     def refuse(self, tags: Places) -> None:
         """Leave the traces with these tags to the parser."""
@@ -148,14 +155,12 @@ class _Tags:
     def with_key(self, key: str) -> Places:
         """The attribute tags that have this key."""
         name = key.encode()
-        if _may_be_escaped(name, self._data):
-            self.refuse(np.arange(len(self.kinds)))
         word, bits = int.from_bytes(name[:8], "little"), (1 << 8 * len(name[:8])) - 1
         tags = np.flatnonzero(self._key_words & np.uint64(bits) == np.uint64(word))
         tags = tags[self.kinds[tags] >= _ATTRIBUTE]
         exact = self._begin_with(tags, name + b'" value="')
         if len(others := tags[~exact]):
-            for ending in (b'"', b' "', b"  "):
+            for ending in (b'"', b' "', b"  ", b"\t", b"\n", b"\r"):
                 self.refuse(others[self._begin_with(others, name + ending)])
         return tags[exact]
 
@@ -178,6 +183,15 @@ class _Tags:
         column = np.zeros(size, values.dtype)
         column[rows] = values
         return column
+
+    def _check_quotes(self, is_quote: NDArray[np.bool_]) -> None:
+        """An attribute has four. Where bytes were lost, halves of two tags can look like one."""
+        is_attribute = self.kinds >= _ATTRIBUTE
+        if np.count_nonzero(is_quote) != 4 * np.count_nonzero(is_attribute):
+            before = np.searchsorted(
+                np.flatnonzero(is_quote), np.append(self.firsts, len(is_quote))
+            )
+            self.refuse(np.flatnonzero(np.diff(before) != 4 * is_attribute))
 
     def _windows(self, dtype: str, firsts: Places) -> NDArray[Any]:
         """The values of this type that begin at these bytes."""
@@ -210,12 +224,6 @@ class _Tags:
 def _masks(width: int) -> Column:
     """For each length up to the width, the bytes that keep just that much of a window."""
     return np.array([b"\xff" * length for length in range(width + 1)], f"S{width}")
-
-
-def _may_be_escaped(key: bytes, data: bytes) -> bool:
-    if not key.isascii() and b"&#" in data:
-        return True
-    return re.search(rb"""[&<>'"]""", key) is not None and b"&" in data
 
 
 def _unescaped(value: bytes) -> bytes | None:

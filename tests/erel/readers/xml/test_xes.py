@@ -238,13 +238,20 @@ def test_a_late_byte_that_is_not_utf_8_has_the_whole_file_read_again(read, monke
     assert dict(read(text.encode("cp1252"))) == dict(read(text)) == {("a",): 20, ("Prüfung",): 1}
 
 
+@pytest.mark.parametrize("scar", ['<string key="by" value="Accept:name" value="b"/>', "\0" * 9])
+def test_two_events_that_lost_bytes_have_made_one_are_refused(read, scar):
+    spliced = event("a", more=scar)
+    with pytest.raises(LogError, match="line 3: the XML is broken"):
+        read(document(event("a"), spliced))
+
+
 def test_a_raw_less_than_sign_in_an_unused_value_is_let_pass(read):
     traces = [event("a"), event("b", more=attribute("age", "<5"))]
     assert dict(read(document(*traces))) == {("a",): 1, ("b",): 1}
 
 
-@pytest.mark.parametrize("key", [" time:timestamp", "time:timestamp "])
-def test_a_padded_key_is_found_in_any_trace(read, key):
+@pytest.mark.parametrize("key", [" time:timestamp", "time:timestamp ", "time&#58;timestamp"])
+def test_a_padded_or_escaped_key_is_found_in_any_trace(read, key):
     trace = event("b", "2024-01-02") + event("a", "2024-01-01")
     assert dict(read(document(trace, trace).replace("time:timestamp", key))) == {("a", "b"): 2}
 
