@@ -17,7 +17,7 @@ _HEIGHT = DETAIL_SIZE + 2
 # Arcs are followed in strides of this many pixels, which is half a label's height.
 _STRIDE = 7
 # The strides from its source at which an arc's label may go, and the best of them.
-_STOPS = np.array([0, 1, 2, 3, 4, 5, 7, 9, 12, 16, 21, 27])
+_STOPS = np.array([0, 1, 2, 3, 4, 6, 8, 11, 15, 21, 30, 42])
 _IDEAL = 4
 # On the arc, to its right and to its left.
 _SIDES = np.array([0, 1, -1])

@@ -52,7 +52,7 @@ class Box:
         if self.tint is None:
             return "#f4f6f9", "#8793a3"
         hue, depth = self.tint
-        return _colour(hue, 0.93 - 0.075 * depth, 0.8 - 0.1 * depth), _colour(hue, 0.45, 0.5)
+        return _colour(hue, 0.94 - 0.095 * depth, 0.8 - 0.1 * depth), _colour(hue, 0.45, 0.5)
 
     @property
     def radius(self) -> float:
@@ -61,7 +61,7 @@ class Box:
 
     def ink(self, line: Line) -> str:
         """The colour of one of its lines."""
-        return PAPER if self.activity is None else INK if line.is_name else SOFT_INK
+        return PAPER if self.activity is None else INK if line.is_name or self.tint else SOFT_INK
 
 
 class Arrow(NamedTuple):

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from erel.drawing.labels import label_size
-from erel.drawing.notes import map_height
 from erel.drawing.picture import DETAIL_SIZE, NAME_SIZE, PAPER, SOFT_INK, Arrow, Box, Label, Picture
 from erel.drawing.text import FONT, escape
 
@@ -36,10 +35,7 @@ def svg(picture: Picture) -> str:
 def _notes(picture: Picture) -> Iterator[str]:
     if not picture.notes:
         return
-    yield (
-        f'<g class="notes" data-top="{map_height(picture):.0f}" text-anchor="start" '
-        f'fill="{SOFT_INK}">'
-    )
+    yield f'<g class="notes" text-anchor="start" fill="{SOFT_INK}">'
     if picture.hidden:
         yield f"<desc>Hidden: {escape(', '.join(picture.hidden))}</desc>"
     for text, start in picture.notes:

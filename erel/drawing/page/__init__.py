@@ -6,7 +6,6 @@ on one line where their layer has the width for it, arcs run straight down where
 and a map that is still too tall continues in a second column.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from erel.drawing.boxes import box
@@ -20,10 +19,13 @@ from erel.drawing.sketch import Sketch
 
 # What the report shows whole in a window of 1440 × 900, with no text under 11 pixels.
 PAGE_WIDTH, PAGE_HEIGHT = 1100, 860
-# The widths to try for the text of a row's nodes. Below the last, names break within words.
-_ROOMS = range(460, 120, -15)
-# A row that fills the whole width cannot move towards its neighbours, so less is tried first.
-_FILLS = (0.8, 1.0)
+# With less room for a node's text than this, names break within words.
+_LEAST_ROOM = 120
+# From the airiest style to the tightest: the most room for a node's text, the part of the width
+# that a row may fill (a full one cannot move towards its neighbours), and the gap between rows.
+_STYLES = ((300, 0.8, 2 * LEAST_GAP), (460, 0.8, LEAST_GAP), (460, 1.0, LEAST_GAP))
+# What lanes keep free on each side where the width allows.
+_WIDE_CLEARANCE = 7
 _MOST_COLUMNS = 3
 
 
@@ -54,24 +56,27 @@ def _in_columns(sketch: Sketch, rows: Rows, columns: int) -> Fit | None:
     """None if the map does not lend itself to several columns."""
     width = (PAGE_WIDTH - 2 * MARGIN - (GUTTER + BENDS / 2) * (columns - 1)) / columns - 1
     height = (PAGE_HEIGHT - 2 * MARGIN - BENDS * (columns > 1)) * columns - 1
-    for fill in _FILLS:
-        boxes = _wrapped(sketch, rows, fill * width)
-        if sum(rows.heights(boxes)) + LEAST_GAP * (len(rows.rows) - 1) <= height:
+    for room, fill, gap in _STYLES:
+        boxes = _wrapped(sketch, rows, room, fill * width)
+        if sum(rows.heights(boxes)) + gap * (len(rows.rows) - 1) <= height:
             break
     needed = max(row_width(rows, row, boxes) for row in rows.rows)
     if columns > 1 and needed > width:
         return None
+    airy = rows._replace(clearance=_WIDE_CLEARANCE)
+    if max(row_width(airy, row, boxes) for row in rows.rows) <= fill * width:
+        rows = airy
     plan = routed(rows, boxes, placed(rows, boxes, max(width, needed)), height)
     cut = folded(plan, boxes, columns) if columns > 1 else plan
     return cut and Fit(boxes, cut)
 
 
-def _wrapped(sketch: Sketch, rows: Rows, width: float) -> tuple[Box, ...]:
+def _wrapped(sketch: Sketch, rows: Rows, most_room: int, width: float) -> tuple[Box, ...]:
     """The nodes, in as few lines as let each row have this width."""
-    boxes = [box(wording, _ROOMS[0]) for wording in sketch.wordings]
+    boxes = [box(wording, most_room) for wording in sketch.wordings]
     for row in rows.rows:
-        nodes: Sequence[int] = [item for item in row if item < len(boxes)]
-        for room in _ROOMS[1:]:
+        nodes = [item for item in row if item < len(boxes)]
+        for room in range(most_room - 15, _LEAST_ROOM, -15):
             if row_width(rows, row, boxes) <= width:
                 break
             for node in nodes:

@@ -31,12 +31,14 @@ class Rows(NamedTuple):
 
     lanes: how many arcs each lane holds.
     loops: the arc from a node to itself, by node.
+    clearance: what a lane keeps free on each side, in pixels.
     """
 
     rows: list[list[int]]
     links: list[Link]
     lanes: dict[int, int]
     loops: dict[int, int]
+    clearance: float = 2
 
     def heights(self, boxes: Sequence[Box]) -> list[float]:
         """Of each row."""

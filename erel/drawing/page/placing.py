@@ -12,8 +12,8 @@ from erel.drawing.picture import Box
 
 # From one arc of a lane to the next.
 PITCH = 14
-# What an item keeps free on each side; and more on the right for a loop and its label.
-_NODE_CLEARANCE, _LANE_CLEARANCE, _LOOP_ROOM = 11, 2, 48
+# What a node keeps free on each side; and more on the right for a loop and its label.
+_NODE_CLEARANCE, _LOOP_ROOM = 11, 48
 # Enough for the places to settle to a pixel or so.
 _ROUNDS = 16
 # Overlaps are pushed apart this much harder than any link pulls.
@@ -158,7 +158,7 @@ def _straightness(from_lane: bool, to_lane: bool) -> float:
 
 def _reach(rows: Rows, item: int, boxes: Sequence[Box]) -> Reach:
     if item in rows.lanes:
-        half = PITCH * rows.lanes[item] / 2 + _LANE_CLEARANCE
+        half = PITCH * rows.lanes[item] / 2 + rows.clearance
         return half, half
     half = boxes[item].width / 2 + _NODE_CLEARANCE
     return half, half + _LOOP_ROOM * (item in rows.loops)

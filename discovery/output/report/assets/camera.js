@@ -7,6 +7,7 @@ const CLEAR_SCALE = 11.01 / 12;
 const LARGEST_SCALE = 3;
 // What the zoom buttons take of the frame's width.
 const BUTTONS = 46;
+const MARGIN = 12;
 
 class Camera {
   #frame = byId("map");
@@ -51,8 +52,9 @@ class Camera {
    * `boxes` are its nodes, the start first: {x, y, width, height, isNew}.
    */
   watch(svg, boxes, { isOverview, stays }) {
-    const { width } = svg.viewBox.baseVal;
-    const height = Number(svg.querySelector(".notes")?.dataset.top ?? svg.viewBox.baseVal.height);
+    // Not the picture's own size, which includes its notes.
+    const drawn = svg.getBBox();
+    const [width, height] = [drawn.x + drawn.width + MARGIN, drawn.y + drawn.height + MARGIN];
     this.#isOverview = isOverview;
     this.#svg = svg;
     this.#size = { width, height };

@@ -1,9 +1,17 @@
 // The figures and sentences about the shown model.
 
 // More names than these in a sentence are no longer read.
-const MOST_NAMED = 3;
+const MOST_NAMED = 4;
+
+/** The first few names, and how many more there are. */
+function someOf(names) {
+  if (names.length <= MOST_NAMED) return names.join(", ");
+  const named = names.slice(0, MOST_NAMED - 1);
+  return `${named.join(", ")} and ${whole(names.length - named.length)} more`;
+}
 
 const shownActivities = (labels) => new Set(labels).size - 1;
+const hasCopies = (labels) => shownActivities(labels) + 2 < labels.length;
 
 function showOverviewFigures(model, { labels }) {
   const figure = (number, words) => element("span", "", element("b", "", number), words);
@@ -46,11 +54,8 @@ function showFrontierFigures(model, { labels, arcs }) {
 /** Say which main activities the map lacks; the tooltip has all of them. */
 function showMissing(missing) {
   const named = missing.map(([name, cases]) => `${name} (in ${counted(cases, "case")})`);
-  const more = named.length > MOST_NAMED ? ` and ${named.length - MOST_NAMED} more` : "";
   const lacks = counted(named.length, "main activity", "main activities");
-  byId("missing").textContent = named.length
-    ? `This map lacks ${lacks}: ${named.slice(0, MOST_NAMED).join(", ")}${more}.`
-    : "";
+  byId("missing").textContent = named.length ? `This map lacks ${lacks}: ${someOf(named)}.` : "";
   byId("missing").title = named.join("\n");
 }
 
@@ -59,9 +64,7 @@ function showHidden(view, hidden) {
   const details = byId(view).querySelector(".hidden-activities");
   details.hidden = !hidden?.length;
   if (details.hidden) return;
-  const names = hidden.slice(0, MOST_NAMED).map(([name]) => shortened(name));
-  const more = hidden.length > MOST_NAMED ? ` and ${whole(hidden.length - MOST_NAMED)} more` : "";
-  details.firstChild.textContent = `Hidden: ${names.join(", ")}${more}`;
+  details.firstChild.textContent = `Hidden: ${someOf(hidden.map(([name]) => shortened(name)))}`;
   details.lastChild.replaceChildren(
     ...hidden.map(([name, events]) =>
       element("li", "", element("span", "", name), element("span", "", events ? `${whole(events)}×` : "")),
@@ -72,9 +75,8 @@ function showHidden(view, hidden) {
 /** How to read the shown picture, in a line. */
 function legend({ labels, hidden }, byTime) {
   if (byTime) return "Arcs show the median / mean wait, and are wider for more time in all.";
-  const isSplit = shownActivities(labels) + 2 < labels.length;
   return (
     `Percentages share out the steps from a node${hidden ? "; “off map” ones follow no drawn arc" : ""}.` +
-    (isSplit ? " Copies of an activity share a colour." : " Drag to pan, scroll to zoom.")
+    (hasCopies(labels) ? " Copies of an activity share a colour." : " Drag to pan, scroll to zoom.")
   );
 }

@@ -27,7 +27,8 @@ class Findings {
       `A case takes ${time.cycleTime} on average. These arcs have the largest share of that time` +
       (isTolerant
         ? "; a wait includes the hidden activities that it passes."
-        : ", over all cases, whether they fit or not.");
+        : ", over all cases, whether they fit or not.") +
+      (hasCopies(labels) ? " Each copy of an activity has its own arcs; select one to find it." : "");
     const name = (node) => labels[node] ?? (node ? "End" : "Start");
     const row = (share, ...cells) => {
       const made = element("tr", "", ...[...cells, percent(share)].map((text) => element("td", "", text)));
@@ -54,9 +55,10 @@ class Findings {
     byId("deviations-note").textContent = isTolerant
       ? "The commonest steps that no arc carries."
       : "The commonest steps at which a case first fails to fit.";
-    const items = deviations.map((deviation, index) => {
+    const items = deviations.map((deviation) => {
+      const place = placesOf(deviations).indexOf(deviation.node) + 1;
       const words = element("span", "", capitalised(deviation.words));
-      const button = element("button", "deviation", element("b", "", index + 1), words);
+      const button = element("button", "deviation", element("b", "", place), words);
       return element("li", "", this.#selectable(button, "aria-pressed", { deviation }));
     });
     byId("deviation-list").replaceChildren(...items);

@@ -1,6 +1,7 @@
 // The process map, and what is marked on it: changes, deviations, a path, a node's neighbours.
 
 const shortened = (name) => (name.length > 40 ? `${name.slice(0, 39)}…` : name);
+const placesOf = (deviations) => [...new Set(deviations.map(({ node }) => node))];
 
 class ProcessMap {
   #frame = byId("map");
@@ -11,7 +12,7 @@ class ProcessMap {
   constructor() {
     this.#frame.addEventListener("pointerover", (event) => {
       if (event.pointerType === "touch" || !event.buttons)
-        this.#point(event.target.closest(".node"));
+        this.#point(event.target.closest(".node, .arc"));
     });
     this.#frame.addEventListener("pointerleave", (event) => {
       if (event.pointerType !== "touch") this.#point(null);
@@ -39,7 +40,11 @@ class ProcessMap {
       halos.push(shape("path", { d: line.getAttribute("d"), "stroke-width": thickness }));
     }
     for (const halo of halos) halo.classList.add("halo");
-    svg.querySelector(".paper").after(...halos);
+    svg.querySelector(".paper").replaceWith(...halos);
+    for (const line of svg.querySelectorAll(".arc path")) {
+      // A hairline is hard to point at.
+      line.after(shape("path", { class: "reach", d: line.getAttribute("d") }));
+    }
     this.#camera.watch(
       svg,
       this.#nodes.map((_, node) => ({ ...this.#box(node), isNew: fresh.has(node) })),
@@ -47,20 +52,19 @@ class ProcessMap {
     );
   }
 
-  /** Number the nodes at which these deviations happen. A click on a number gives its index. */
+  /** Number the places of these deviations. A click on one gives the index of its commonest. */
   number(deviations, onChoose) {
-    deviations.forEach(({ node, words }, index) => {
+    placesOf(deviations).forEach((node, place) => {
       const { x, y, height } = this.#box(node);
-      const left = x - 13 - 16 * deviations.slice(index + 1).filter((d) => d.node === node).length;
-      const top = y + height / 2 - 8;
+      const own = deviations.filter((deviation) => deviation.node === node);
       const badge = shape(
         "g",
-        { class: "badge" },
-        shape("title", {}, words),
-        shape("rect", { x: left, y: top, width: 16, height: 16, rx: 8 }),
-        shape("text", { x: left + 8, y: top + 12.2 }, index + 1),
+        { class: "badge", transform: `translate(${x - 3} ${y + height / 2})` },
+        shape("title", {}, own.map(({ words }) => capitalised(words)).join("\n")),
+        shape("circle", { r: 8 }),
+        shape("text", { y: 4.2 }, place + 1),
       );
-      badge.onclick = () => onChoose(index);
+      badge.onclick = () => onChoose(deviations.indexOf(own[0]));
       this.#frame.firstChild.append(badge);
     });
   }
@@ -146,14 +150,16 @@ class ProcessMap {
     this.#camera.reveal({ ...box, y, height: height + 27 });
   }
 
-  /** Set off a node's arcs, neighbours and copies from the rest. */
+  /** Set off from the rest an arc with its label, or a node's arcs, neighbours and copies. */
   #point(part) {
     const active = Boolean(part) && !this.#frame.classList.contains("tracing");
     this.#frame.classList.toggle("pointing", active);
     if (!active) return;
     const { labels, arcs } = this.#graph;
-    const node = Number(part.dataset.node);
-    const own = [...arcs.keys()].filter((arc) => arcs[arc].slice(0, 2).includes(node));
+    const [node, pointed] = [part.dataset.node, part.dataset.arc].map(Number);
+    const own = [...arcs.keys()].filter(
+      (arc) => arc === pointed || arcs[arc].slice(0, 2).includes(node),
+    );
     const twins = [...labels.keys()].filter(
       (other) => labels[node] !== null && labels[other] === labels[node],
     );
