@@ -20,11 +20,15 @@ from erel.drawing.svg import svg
 from erel.drawing.text import visible
 from erel.drawing.timing import brief, timed
 from erel.formats import graph_json
-from erel.measure.deviations import deviations
-from erel.measure.waits import waits
+from erel.measure.background_names import Background
+from erel.measure.deviations import Deviation, deviations_of
+from erel.measure.replay import replay
+from erel.measure.waits import ArcWait, UndrawnWait, Waits, waits
 
 # As many rows as stay in view beside the map.
-LISTED_DEVIATIONS, LISTED_WAITS = 5, 8
+LISTED_DEVIATIONS, LISTED_WAITS, LISTED_UNDRAWN = 5, 8, 3
+# A step off the map is named if it has this share of all cycle time.
+_NOTABLE_SHARE = 0.01
 
 Map = ActionGraph | TolerantMap
 
@@ -75,13 +79,7 @@ def packed_maps(frontier: Result, points: Sequence[Point], picked: int) -> list[
     others.insert(picked, first)
     background = frontier.settings["background"]
     return [
-        _packed(
-            model,
-            picture,
-            log,
-            frontier.timed_log,
-            None if log is None else variant_lists(log, model, background),
-        )
+        _packed(model, picture, log, frontier.timed_log, background)
         for model, picture in zip(models, others, strict=True)
     ]
 
@@ -91,37 +89,51 @@ def _packed(
     picture: Picture,
     log: EventLog | None,
     timed_log: EventLog | None,
-    variants: dict[str, Any] | None = None,
+    background: Background | None = None,
 ) -> Packed:
+    """Only a frontier's models have a `background`, and they alone list variants."""
+    places = variants = None
+    if log is not None:
+        paths = replay(log, model)
+        places = [_deviation(each) for each in deviations_of(log, model, paths, LISTED_DEVIATIONS)]
+        variants = background and variant_lists(log, model, paths, background)
+    # Finding the costliest steps off the map takes a pass over their events. On a small exact
+    # model that is most events, and the overview shows those steps as arcs anyway.
+    undrawn = 0 if background else LISTED_UNDRAWN
     drawing = svg(picture)
     detail = {
         "picture": drawing,
-        "time": None if timed_log is None else _time(model, picture, timed_log),
+        "time": None
+        if timed_log is None
+        else _time(picture, waits(timed_log, model, undrawn=undrawn)),
         "file": graph_json.dumps(model),
         "labels": [None, *map(visible, model.labels), None],
         "arcs": [arc for arc in model.arcs if arc.frequency > 0],
         "hidden": _hidden(model, log) if isinstance(model, TolerantMap) else None,
-        "deviations": None if log is None else _deviations(model, log),
+        "deviations": places,
         "variants": variants,
     }
     packed = gzip.compress(json.dumps(detail).encode(), 1, mtime=0)
     return Packed(drawing, base64.b64encode(packed).decode())
 
 
-def _time(model: Map, picture: Picture, log: EventLog) -> dict[str, Any]:
-    found = waits(log, model)
-    costliest = [
-        {
-            "ends": (wait.source, wait.target),
+def _time(picture: Picture, found: Waits) -> dict[str, Any]:
+    def row(wait: ArcWait | UndrawnWait) -> dict[str, Any]:
+        return {
+            "names": [
+                name and visible(name) for name in (wait.source_activity, wait.target_activity)
+            ],
             "median": brief(wait.median),
             "mean": brief(wait.mean),
             "share": wait.share,
         }
-        for wait in found.arcs[:LISTED_WAITS]
-    ]
+
     return {
         "picture": svg(timed(picture, found)),
-        "arcs": costliest,
+        "arcs": [
+            row(arc) | {"ends": (arc.source, arc.target)} for arc in found.arcs[:LISTED_WAITS]
+        ],
+        "undrawn": [row(step) for step in found.undrawn if step.share >= _NOTABLE_SHARE],
         "others": sum(wait.share for wait in found.arcs[LISTED_WAITS:]),
         "working": found.share(found.working),
         "offMap": found.share(found.off_map),
@@ -141,13 +153,10 @@ def _events(log: EventLog) -> dict[str, int]:
     return dict(zip(log.activities, counts.astype(int).tolist(), strict=False))
 
 
-def _deviations(model: Map, log: EventLog) -> list[dict[str, Any]]:
-    return [
-        {
-            "node": found.node,
-            "instead": None if found.instead is None else visible(found.instead),
-            "cases": found.cases,
-            "words": visible(str(found)),
-        }
-        for found in deviations(log, model, top=LISTED_DEVIATIONS)
-    ]
+def _deviation(found: Deviation) -> dict[str, Any]:
+    return {
+        "node": found.node,
+        "instead": found.instead and visible(found.instead),
+        "cases": found.cases,
+        "words": visible(str(found)),
+    }

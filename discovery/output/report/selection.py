@@ -1,14 +1,16 @@
 """Which of a frontier's models the report draws."""
 
+import math
 from typing import NamedTuple
 
 from discovery.outcome.points import Point
 from discovery.outcome.result import Result
 
-SPREAD = 12
+SPREAD = 10
 
-# Drawing takes time about in proportion to size, so small frontiers are drawn whole.
-_AFFORDABLE_SIZE = 700
+# Drawing takes time about in proportion to the square of the size. Up to this sum of squares more
+# models are drawn, so small frontiers are drawn whole.
+_AFFORDABLE = 30_000
 
 
 class Drawn(NamedTuple):
@@ -45,10 +47,13 @@ def ladder(frontier: Result) -> list[Point]:
 
 
 def _spread(frontier: Result) -> set[int]:
-    """Starting from the picks, add the model that lies farthest along the curve from any chosen."""
+    """Starting from the picks, add the model that lies farthest along the curve from any chosen.
+
+    Sizes count by their logarithm: ten more nodes and arcs change a small map, and not a large one.
+    """
     first, last = frontier.points[0], frontier.points[-1]
-    across, down = (last.size - first.size) or 1, (first.bits - last.bits) or 1
-    along = {point.size: point.size / across - point.bits / down for point in frontier}
+    across, down = math.log(last.size / first.size) or 1, (first.bits - last.bits) or 1
+    along = {point.size: math.log(point.size) / across - point.bits / down for point in frontier}
     chosen = {first.size, last.size, *(point.size for point in frontier.picks.values())}
     advised = (each.point for each in frontier.recommendations)
     chosen |= {point.size for point in advised if point is not frontier.overview}
@@ -57,7 +62,7 @@ def _spread(frontier: Result) -> set[int]:
         for size in along
         if size not in chosen
     }
-    while gaps and (len(chosen) < SPREAD or sum(chosen) < _AFFORDABLE_SIZE):
+    while gaps and (len(chosen) < SPREAD or sum(n * n for n in chosen) < _AFFORDABLE):
         new = max(gaps, key=gaps.__getitem__)
         chosen.add(new)
         del gaps[new]

@@ -1,8 +1,8 @@
 """A map as rows, and what comes where in each from left to right."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from erel.drawing.layers import layer_of
@@ -12,6 +12,10 @@ from erel.drawing.sketch import Sketch
 
 # Graphviz minds every crossing alike, so the busiest links are put to it this many times over.
 _MOST_COPIES = 4
+# No more nodes than this fit across a page, with arcs between them.
+_MOST_ABREAST = 4
+# A node moves down to those that follow it if its links to them are this much heavier.
+_PULL = 1.5
 
 
 class Link(NamedTuple):
@@ -71,16 +75,26 @@ def rows_of(sketch: Sketch) -> Rows:
 
 
 def _layers(weights: dict[tuple[int, int], float], end: int) -> list[int]:
-    """Each node's layer: as high as it can be, unless its links pull it down more than up."""
-    found = layer_of(list(weights))
-    layers = [found[node] for node in range(end + 1)]
-    layers[end] = max(layers[:end]) + 1
-    for node in sorted(range(1, end), key=lambda node: -layers[node]):
-        below = {lower: weight for (upper, lower), weight in weights.items() if upper == node}
-        above = sum(weight for (_, lower), weight in weights.items() if lower == node)
-        if sum(below.values()) > 1.5 * above:
-            layers[node] = min(layers[lower] for lower in below) - 1
-    return layers
+    """Each node's layer: the highest with room, unless its links pull it down more than up."""
+    above: list[dict[int, float]] = [{} for _ in range(end + 1)]
+    below: list[dict[int, float]] = [{} for _ in range(end + 1)]
+    for (upper, lower), weight in weights.items():
+        above[lower][upper] = below[upper][lower] = weight
+    depth, layers = layer_of(list(weights)), [0] * (end + 1)
+    order = sorted(range(1, end), key=lambda node: (depth[node], -sum(above[node].values())))
+
+    def move(node: int, choices: Iterable[int]) -> None:
+        layers[node] = -1
+        layers[node] = next(layer for layer in choices if layers.count(layer) < _MOST_ABREAST)
+
+    for node in order:
+        move(node, count(max(layers[upper] for upper in above[node]) + 1))
+    layers[end] = max(layers) + 1
+    for node in reversed(order):
+        if below[node] and sum(below[node].values()) > _PULL * sum(above[node].values()):
+            move(node, count(min(layers[lower] for lower in below[node]) - 1, -1))
+    used = sorted(set(layers))
+    return [used.index(layer) for layer in layers]
 
 
 def _from_left_to_right(links: Sequence[Link]) -> list[int]:

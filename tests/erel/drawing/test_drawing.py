@@ -108,6 +108,29 @@ def test_copies_of_an_activity_share_a_colour_that_others_lack():
     assert len({fills[1], fills[3], fills[5]}) == 3
 
 
+def twice_each(*names):
+    return chain(*names, *names)
+
+
+def fills(picture):
+    return {box.activity: box.colours[0] for box in picture.boxes if box.tint}
+
+
+def test_very_many_split_activities_all_differ_in_colour():
+    colours = fills(picture_of(twice_each(*(f"step {i}" for i in range(60)))))
+    assert len(set(colours.values())) == 60
+
+
+def test_an_activity_keeps_its_colour_in_other_pictures():
+    names = [f"step {i}" for i in range(20)]
+    first, second = twice_each(*names[:12]), twice_each(*names[:5:-1])
+    one, other = map(fills, pictures([first, second]))
+    assert all(one[name] == other[name] for name in names[6:12])
+    assert one == fills(picture_of(first))
+    apart = [fills(picture_of(twice_each(*names))) for names in (["pack"], ["bill", "pack"])]
+    assert apart[0]["pack"] == apart[1]["pack"]
+
+
 def test_copies_say_what_came_just_before_or_earlier():
     assert phrases(ORDERS) == {
         3: "after prepay",
@@ -192,6 +215,7 @@ def test_a_layout_does_not_depend_on_those_made_before_it():
     assert pictures(graphs) == pictures(graphs[::-1])[::-1]
 
 
+@pytest.mark.filterwarnings("ignore:no installed font")
 def test_draw_writes_each_format_quietly_without_a_system_graphviz(tmp_path, monkeypatch, capfd):
     monkeypatch.setenv("PATH", "")
     model = chain(*AWKWARD_NAMES)
@@ -204,6 +228,17 @@ def test_draw_writes_each_format_quietly_without_a_system_graphviz(tmp_path, mon
         assert image.convert("L").getextrema()[0] < 64
     assert (tmp_path / "map.pdf").read_bytes().startswith(b"%PDF")
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["map.png", "map.pdf"])
+def test_a_painted_picture_warns_of_a_character_that_no_font_has(tmp_path, name):
+    # Unicode has given this code point no character, so no font has one.
+    unknown = chain("pay \u0378")
+    with pytest.warns(UserWarning, match="no installed font has .* in 'pay "):
+        erel.draw(unknown, tmp_path / name)
+    erel.draw(unknown, tmp_path / "map.svg")
+    erel.draw(chain("Prüfung", "Zahlung – Łódź"), tmp_path / name)
 
 
 def test_the_command_draws_a_model_file(cli, tmp_path):

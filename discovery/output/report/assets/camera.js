@@ -105,7 +105,11 @@ class Camera {
 
   /** The whole map if its text can then be read, and else its beginning. */
   #open() {
-    const readable = clamp(this.#widthScale(), 0.62, this.#isOverview ? CLEAR_SCALE : READABLE_SCALE);
+    const readable = clamp(
+      this.#widthScale(),
+      0.62,
+      this.#isOverview ? CLEAR_SCALE : READABLE_SCALE,
+    );
     const least = this.#isOverview ? readable : LEAST_OPENING_SCALE;
     const fits = this.#wantsWhole || this.#wholeScale() >= least;
     this.#scale = fits ? this.#wholeScale() : readable;

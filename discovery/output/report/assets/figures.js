@@ -67,7 +67,12 @@ function showHidden(view, hidden) {
   details.firstChild.textContent = `Hidden: ${someOf(hidden.map(([name]) => shortened(name)))}`;
   details.lastChild.replaceChildren(
     ...hidden.map(([name, events]) =>
-      element("li", "", element("span", "", name), element("span", "", events ? `${whole(events)}×` : "")),
+      element(
+        "li",
+        "",
+        element("span", "", name),
+        element("span", "", events ? `${whole(events)}×` : ""),
+      ),
     ),
   );
 }

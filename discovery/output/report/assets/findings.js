@@ -28,17 +28,19 @@ class Findings {
       (isTolerant
         ? "; a wait includes the hidden activities that it passes."
         : ", over all cases, whether they fit or not.") +
-      (hasCopies(labels) ? " Each copy of an activity has its own arcs; select one to find it." : "");
-    const name = (node) => labels[node] ?? (node ? "End" : "Start");
-    const row = (share, ...cells) => {
-      const made = element("tr", "", ...[...cells, percent(share)].map((text) => element("td", "", text)));
+      (hasCopies(labels)
+        ? " Each copy of an activity has its own arcs; select one to find it."
+        : "");
+    const row = (share, ...texts) => {
+      const cells = [...texts, percent(share)].map((text) => element("td", "", text));
+      const made = element("tr", "", ...cells);
       made.style.setProperty("--share", `${100 * share}%`);
       return made;
     };
+    const step = ({ names: [from, to], median, mean, share }, before = "") =>
+      row(share, `${before}${from ?? "Start"} → ${to ?? "End"}`, median, mean);
     const arcs = time.arcs.map((wait) => {
-      const [source, target] = wait.ends;
-      const arc = `${name(source)} → ${source === target ? "itself" : name(target)}`;
-      const made = row(wait.share, arc, wait.median, wait.mean);
+      const made = step(wait);
       made.tabIndex = 0;
       made.onkeydown = ({ key }) => key === "Enter" && made.click();
       return this.#selectable(made, "aria-selected", { wait });
@@ -48,7 +50,11 @@ class Findings {
       ["Within activities", time.working],
       ["On no drawn arc", time.offMap],
     ].filter(([, share]) => share > 0);
-    byId("wait-rows").replaceChildren(...arcs, ...rest.map(([text, share]) => row(share, text, "", "")));
+    byId("wait-rows").replaceChildren(
+      ...arcs,
+      ...rest.map(([text, share]) => row(share, text, "", "")),
+      ...time.undrawn.map((wait) => step(wait, "… of which ")),
+    );
   }
 
   #showDeviations(deviations, isTolerant) {

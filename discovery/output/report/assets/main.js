@@ -54,7 +54,9 @@ function paint() {
   showStatus(shown.status);
   map.show(detail, shown.picture, change, view === "overview");
   if (!byTime && detail.deviations) {
-    map.number(detail.deviations, (index) => byId("deviation-list").children[index].firstChild.click());
+    map.number(detail.deviations, (index) =>
+      byId("deviation-list").children[index].firstChild.click(),
+    );
   }
   findings.show(detail, byTime);
   variantList.show(detail.variants, Boolean(detail.hidden));
@@ -92,7 +94,10 @@ function deselect() {
 function step(way) {
   const { view, model } = wanted;
   const { ladder } = views[view];
-  const [larger, smaller] = [(other) => other.size > model.size, (other) => other.size < model.size];
+  const [larger, smaller] = [
+    (other) => other.size > model.size,
+    (other) => other.size < model.size,
+  ];
   choose(view, way > 0 ? ladder.findIndex(larger) : ladder.findLastIndex(smaller));
 }
 
@@ -147,7 +152,11 @@ for (const [name, view] of Object.entries(views)) {
 }
 for (const button of document.querySelectorAll("[data-show]")) {
   const { show, size } = button.dataset;
-  button.onclick = () => choose(show, views[show].ladder.findIndex((model) => model.size === Number(size)));
+  button.onclick = () =>
+    choose(
+      show,
+      views[show].ladder.findIndex((model) => model.size === Number(size)),
+    );
 }
 
 addEventListener("keydown", (event) => {

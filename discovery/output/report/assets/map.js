@@ -119,7 +119,9 @@ class ProcessMap {
       .map((node) => this.#box(node))
       .map((box) => [box.x + box.width / 2, box.y + box.height / 2]);
     const bend = `${(x + toX - (toY - y) / 2) / 2},${(y + toY + (toX - x) / 2) / 2}`;
-    this.#nodes[0].before(shape("path", { class: "detour", d: `M${x},${y}Q${bend} ${toX},${toY}` }));
+    this.#nodes[0].before(
+      shape("path", { class: "detour", d: `M${x},${y}Q${bend} ${toX},${toY}` }),
+    );
   }
 
   #box(node) {

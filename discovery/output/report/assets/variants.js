@@ -78,7 +78,8 @@ function variantsNote(kind, { total, listed }, isTolerant) {
 function verdict({ events, first, leavesAt, length }) {
   const [last, next] = [events[leavesAt - first - 1], events[leavesAt - first]];
   if (length === 0) return "No arc leads from the start to the end.";
-  if (leavesAt === length) return `Ends after step ${whole(length)}, where no arc leads to the end.`;
+  if (leavesAt === length)
+    return `Ends after step ${whole(length)}, where no arc leads to the end.`;
   if (leavesAt === 0) return `Leaves at step 1: no arc leads from the start to ${next}.`;
   return `Leaves at step ${whole(leavesAt + 1)}: no arc leads from ${last} to ${next} here.`;
 }

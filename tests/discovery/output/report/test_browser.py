@@ -1,3 +1,4 @@
+import colorsys
 import csv
 import os
 import shlex
@@ -11,7 +12,9 @@ import pytest
 
 import discovery
 import erel
+from discovery.outcome.missing import missing_activities
 from discovery.output.report import report_files
+from erel.drawing.timing import brief
 from tests.reference import EXAMPLE
 
 playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
@@ -43,12 +46,14 @@ def browser():
 @pytest.fixture(scope="module")
 def log_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("log") / "orders.csv"
-    traces = [trace for trace, count in erel.read_log(EXAMPLE) for _ in range(count)]
+    log = erel.read_log(EXAMPLE, timestamps=True)
+    times = iter(log.cases.times.astype("datetime64[ms]").astype(str))
     with path.open("w", newline="") as file:
         rows = csv.writer(file)
-        rows.writerow(["case", "activity"])
-        for case, trace in enumerate(traces):
-            rows.writerows([case, MARKUP if name == "Pack items" else name] for name in trace)
+        rows.writerow(["case", "activity", "timestamp"])
+        for case, trace in enumerate(map(log.trace, log.cases.variants)):
+            names = (MARKUP if name == "Pack items" else name for name in trace)
+            rows.writerows([case, name, next(times)] for name in names)
     return path
 
 
@@ -92,6 +97,11 @@ def page(visit, folder):
     return page
 
 
+@pytest.fixture
+def opening(visit, folder):
+    return visit(folder / "report.html", viewport={"width": 1440, "height": 900})
+
+
 def after(page, action):
     """Do something that shows another model, and return that model's size."""
     command = page.locator("#command").text_content()
@@ -113,6 +123,128 @@ def download(page, button, path):
 
 def view(page):
     return [float(n) for n in page.locator("#map svg").get_attribute("viewBox").split()]
+
+
+def saved(frontier, tmp_path):
+    path = tmp_path / "report.html"
+    path.write_text(report_files(frontier)["report.html"], encoding="utf-8")
+    return path
+
+
+def assert_whole_and_legible(page):
+    frame = page.locator("#map").bounding_box()
+    shapes = page.locator("#map .node, #map .arc, #map .share")
+    for box in shapes.evaluate_all("all => all.map(each => each.getBoundingClientRect())"):
+        assert frame["x"] <= box["left"] and box["right"] <= frame["x"] + frame["width"]
+        assert frame["y"] <= box["top"] and box["bottom"] <= frame["y"] + frame["height"]
+    size = "each => parseFloat(getComputedStyle(each).fontSize) * each.getScreenCTM().a"
+    assert min(page.locator("#map text:visible").evaluate_all(f"all => all.map({size})")) >= 11
+
+
+def test_the_page_opens_on_the_whole_overview_with_true_counts(opening, folder, log_file, tmp_path):
+    assert_whole_and_legible(opening)
+    events = sum(trace.count("Ship order") * n for trace, n in erel.read_log(log_file))
+    expect(opening.locator("#map .node", has_text="Ship order")).to_contain_text(f"{events:,}×")
+    for button, file in (("Download model", "overview.json"), ("Download picture", "overview.svg")):
+        assert (
+            download(opening, button, tmp_path / file).read_bytes() == (folder / file).read_bytes()
+        )
+
+
+def test_a_map_that_fills_the_page_it_was_laid_out_for_is_legible(visit, tmp_path):
+    steps = [f"Request for payment approved by office {n}" for n in range(25)]
+    log = erel.read_log([steps] * 9 + [steps[:n] + steps[n + 1 :] for n in range(0, 25, 3)])
+    frontier = discovery.discover(log, budget=56, trials=1)
+    assert_whole_and_legible(
+        visit(saved(frontier, tmp_path), viewport={"width": 1440, "height": 900})
+    )
+
+
+def test_the_slider_gives_less_detail_and_names_what_it_hides(opening, folder):
+    shown = set(erel.read_model(folder / "overview.json").labels)
+    opening.locator("#detail").fill("0")
+    expect(opening.locator("#map .node")).not_to_have_count(len(shown) + 2)
+    left = {text.split(" · ")[0] for text in opening.locator(".node title").all_text_contents()}
+    hidden = opening.locator("#overview .hidden-activities li > :first-child").all_text_contents()
+    assert set() < shown - left <= set(hidden)
+
+
+def test_the_time_view_has_the_costliest_arc_and_accounts_for_all_time(opening, folder, log_file):
+    costliest = erel.waits(log_file, erel.read_model(folder / "overview.json")).arcs[0]
+    opening.get_by_label("Time", exact=True).check()
+    row = opening.locator("#wait-rows tr").first
+    arc = f"{costliest.source_activity} → {costliest.target_activity}"
+    figures = [brief(costliest.median), brief(costliest.mean), f"{costliest.share:.1%}"]
+    expect(row.locator("td")).to_have_text([arc, *figures])
+    shares = opening.locator("#wait-rows tr", has_not_text="of which").locator("td:last-child")
+    total = sum(float(text.strip("<%")) for text in shares.all_text_contents())
+    assert total == pytest.approx(100, abs=0.6)
+    expect(opening.locator("#map .arc title").last).to_contain_text(f"{arc}: median")
+    assert_whole_and_legible(opening)
+    row.click()
+    expect(opening.locator(".arc.lit title")).to_contain_text(arc)
+
+    after(opening, opening.get_by_label("Exact models").check)
+    after(opening, lambda: opening.keyboard.press("ArrowLeft"))
+    stroke = "each => getComputedStyle(each).stroke.match(/\\d+/g).map(Number)"
+    parts = opening.locator(".arc.timed path:not(.reach)").last, opening.locator(".halo").first
+    time, new = (colorsys.rgb_to_hls(*part.evaluate(stroke))[0] for part in parts)
+    assert 1 / 6 < abs(time - new) < 5 / 6
+
+
+def test_a_deviation_is_listed_and_shown_at_its_place(opening, folder, log_file):
+    worst = erel.deviations(log_file, erel.read_model(folder / "overview.json"))[0]
+    opening.locator("#map .badge").first.click()
+    expect(opening.locator('.deviation[aria-pressed="true"]')).to_contain_text(str(worst)[1:])
+    expect(opening.locator(".node.exit")).to_contain_text(worst.after)
+    expect(opening.locator(".flag")).to_contain_text(f"{worst.cases} cases")
+
+
+def test_the_page_ends_with_recommendations_that_lead_to_their_models(opening, folder):
+    expect(opening.locator("main section").last).to_contain_text("Which model to take")
+    _, point, file, _ = discovery.Frontier.load(folder).recommendations[1]
+    assert after(opening, opening.get_by_role("button", name="To simulate").click) == point.size
+    expect(opening.locator("#command")).to_contain_text(file)
+
+
+def test_a_small_exact_map_says_what_it_lacks_and_a_jump_marks_nothing(page, folder):
+    expect(page.locator("#missing")).to_be_hidden()
+    slide(page, 0)
+    frontier = discovery.Frontier.load(folder)
+    name, cases = missing_activities(frontier.facts, frontier[0].model)[0]
+    expect(page.locator("#missing")).to_contain_text(f"{name} (in {cases:,} cases)")
+    expect(page.locator("#map .halo")).to_have_count(0)
+
+
+def test_a_frontier_of_tolerant_maps_has_their_share_on_the_map(visit, tmp_path):
+    log = erel.read_log(EXAMPLE, without="Answer query")
+    found = discovery.discover(log, budget=20, trials=1)
+    frontier = replace(found, points=found.overviews, plain=found.overviews)
+    page = visit(saved(frontier, tmp_path))
+    expect(page.locator(".filters:visible")).to_have_text("without: Answer query")
+    after(page, page.get_by_label("Tolerant maps").check)
+    slide(page, 0)
+    expect(page.locator("#reach")).to_have_text("on the map")
+    expect(page.locator("#coverage")).to_have_text(f"{frontier[0].on_map:.1%}")
+    expect(page.locator("#frontier")).to_contain_text("not the same currency")
+
+
+def test_a_frontier_from_an_older_folder_opens_on_its_pick(visit, folder, tmp_path):
+    old = replace(discovery.Frontier.load(folder), overview=None, overviews=())
+    page = visit(saved(old, tmp_path))
+    expect(page.locator("#size")).to_have_text(str(old.picked.size))
+    for absent in ("#views", "#measures", "#deviations"):
+        expect(page.locator(absent)).to_be_hidden()
+
+
+def test_a_map_shrinks_to_a_notebook_cell(browser, folder):
+    page = browser.new_page()
+    picture = (folder / "model.svg").read_text(encoding="utf-8")
+    page.set_content(f'<div style="width:300px">{picture}</div>')
+    box, root = page.locator("svg").bounding_box(), ET.fromstring(picture)
+    page.close()
+    ratio = float(root.get("height")) / float(root.get("width"))
+    assert (box["width"], box["height"]) == pytest.approx((300, 300 * ratio), abs=1)
 
 
 def test_the_downloaded_model_scores_what_the_page_says(page, log_file, tmp_path):
@@ -223,9 +355,7 @@ def test_a_dark_phone_needs_no_sideways_scrolling(visit, folder):
 @pytest.mark.parametrize("trace", [["a"], []])
 def test_a_frontier_of_one_model_and_no_log_has_a_page(visit, tmp_path, trace):
     frontier = replace(discovery.discover(erel.read_log([trace]), trials=1), log=None)
-    path = tmp_path / "report.html"
-    path.write_text(report_files(frontier)["report.html"], encoding="utf-8")
-    page = visit(path)
+    page = visit(saved(frontier, tmp_path))
     expect(page.locator("#overview-figures")).to_contain_text("100%")
     after(page, page.get_by_label("Exact models").check)
     page.keyboard.press("ArrowRight")
