@@ -147,7 +147,9 @@ def _others_near(
     def within(keys: Floats, middle: Floats) -> Floats:
         order = keys.argsort()
         keys, sums = keys[order], np.append(0, values[order].cumsum())
-        return sums[keys.searchsorted(middle + reach)] - sums[keys.searchsorted(middle - reach)]
+        first, after = keys.searchsorted(middle - reach), keys.searchsorted(middle + reach)
+        near: Floats = sums[after] - sums[first]
+        return near
 
     arcs = np.tile(strides.arcs, 2)
     return (within(keys, middle) - within(keys + page * arcs, middle + page * own)).round(3)

@@ -20,7 +20,7 @@ def paint(picture: Picture, file_format: str) -> bytes:
     """The bytes of a "png" or "pdf" file."""
     from pygraphviz import AGraph
 
-    warn_of_missing_glyphs(text for text, *_ in (*_texts(picture), *picture.notes))
+    warn_of_missing_glyphs(line[0] for line in (*_texts(picture), *picture.notes))
     across, down = picture.width, picture.height
     zoom = min(2, _LONGEST_SIDE / max(across, down), math.sqrt(_MOST_PIXELS / (across * down)))
     graph = AGraph(directed=True)

@@ -25,7 +25,7 @@ _LEAST_ROOM = 120
 # that a row may fill (a full one cannot move towards its neighbours), and the gap between rows.
 _STYLES = ((300, 0.8, 2 * LEAST_GAP), (460, 0.8, LEAST_GAP), (460, 1.0, LEAST_GAP))
 # What lanes keep free on each side where the width allows.
-_WIDE_CLEARANCE = 7
+_CLEARANCES = (7, 5.5, 4)
 _MOST_COLUMNS = 3
 
 
@@ -60,15 +60,18 @@ def _in_columns(sketch: Sketch, rows: Rows, columns: int) -> Fit | None:
         boxes = _wrapped(sketch, rows, room, fill * width)
         if sum(rows.heights(boxes)) + gap * (len(rows.rows) - 1) <= height:
             break
-    needed = max(row_width(rows, row, boxes) for row in rows.rows)
+    needed = _widest(rows, boxes)
     if columns > 1 and needed > width:
         return None
-    airy = rows._replace(clearance=_WIDE_CLEARANCE)
-    if max(row_width(airy, row, boxes) for row in rows.rows) <= fill * width:
-        rows = airy
+    airier = (rows._replace(clearance=clearance) for clearance in _CLEARANCES)
+    rows = next((each for each in airier if _widest(each, boxes) <= 0.9 * width), rows)
     plan = routed(rows, boxes, placed(rows, boxes, max(width, needed)), height)
     cut = folded(plan, boxes, columns) if columns > 1 else plan
     return cut and Fit(boxes, cut)
+
+
+def _widest(rows: Rows, boxes: tuple[Box, ...]) -> float:
+    return max(row_width(rows, row, boxes) for row in rows.rows)
 
 
 def _wrapped(sketch: Sketch, rows: Rows, most_room: int, width: float) -> tuple[Box, ...]:

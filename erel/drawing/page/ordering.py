@@ -60,7 +60,7 @@ def rows_of(sketch: Sketch) -> Rows:
             between[upper, lower].append((arc, upper != sketch.traffic.flows[arc].source))
     weights = {ends: max(sketch.weights[arc] for arc, _ in arcs) for ends, arcs in between.items()}
     row_of = _layers(weights, sketch.graph.end)
-    links, lanes = [], {}
+    links, lanes = [], dict[int, int]()
     for upper, lower in sorted(between, key=lambda ends: -weights[ends]):
         arcs = tuple(sorted(between[upper, lower], key=lambda arc: arc[1]))
         passed = range(row_of[upper] + 1, row_of[lower])

@@ -72,7 +72,7 @@ def _balanced(rows: Rows, reach: Sequence[Reach], width: float) -> list[float]:
     x, blocks = np.zeros(wall + 1), _blocks(rows)
     for done in range(_ROUNDS):
         signed = np.concatenate([strengths, -strengths, -strengths, strengths])
-        matrix = np.bincount(cells, signed, (wall + 1) ** 2)
+        matrix = np.asarray(np.bincount(cells, signed, (wall + 1) ** 2), float)
         matrix[:: wall + 2] += _CENTRING
         forces = np.bincount(second, strengths * apart, wall + 1) + _CENTRING * width / 2
         forces -= np.bincount(first, strengths * apart, wall + 1)

@@ -1,12 +1,13 @@
 // The figures and sentences about the shown model.
 
-// More names than these in a sentence are no longer read.
-const MOST_NAMED = 4;
+// As many names as take some two lines: in the side column, and above the map.
+const MOST_HIDDEN = 4;
+const MOST_MISSING = 8;
 
 /** The first few names, and how many more there are. */
-function someOf(names) {
-  if (names.length <= MOST_NAMED) return names.join(", ");
-  const named = names.slice(0, MOST_NAMED - 1);
+function someOf(names, most) {
+  if (names.length <= most) return names.join(", ");
+  const named = names.slice(0, most - 1);
   return `${named.join(", ")} and ${whole(names.length - named.length)} more`;
 }
 
@@ -55,7 +56,7 @@ function showFrontierFigures(model, { labels, arcs }) {
 function showMissing(missing) {
   const named = missing.map(([name, cases]) => `${name} (in ${counted(cases, "case")})`);
   const lacks = counted(named.length, "main activity", "main activities");
-  byId("missing").textContent = named.length ? `This map lacks ${lacks}: ${someOf(named)}.` : "";
+  byId("missing").textContent = named.length ? `This map lacks ${lacks}: ${someOf(named, MOST_MISSING)}.` : "";
   byId("missing").title = named.join("\n");
 }
 
@@ -64,7 +65,8 @@ function showHidden(view, hidden) {
   const details = byId(view).querySelector(".hidden-activities");
   details.hidden = !hidden?.length;
   if (details.hidden) return;
-  details.firstChild.textContent = `Hidden: ${someOf(hidden.map(([name]) => shortened(name)))}`;
+  const names = hidden.map(([name]) => shortened(name));
+  details.firstChild.textContent = `Hidden: ${someOf(names, MOST_HIDDEN)}`;
   details.lastChild.replaceChildren(
     ...hidden.map(([name, events]) =>
       element(

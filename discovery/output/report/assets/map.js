@@ -54,12 +54,17 @@ class ProcessMap {
 
   /** Number the places of these deviations. A click on one gives the index of its commonest. */
   number(deviations, onChoose) {
+    const tips = [...this.#frame.querySelectorAll(".arc polygon")].map((head) => head.points[0]);
+    const hidesNoHead = ([x, y]) => tips.every((tip) => Math.hypot(tip.x - x, tip.y - y) > 13);
     placesOf(deviations).forEach((node, place) => {
-      const { x, y, height } = this.#box(node);
+      const { x, y, width, height } = this.#box(node);
+      const spots = [x - 3, x + width + 3].flatMap((side) =>
+        [y + height / 2, y + height, y].map((level) => [side, level]),
+      );
       const own = deviations.filter((deviation) => deviation.node === node);
       const badge = shape(
         "g",
-        { class: "badge", transform: `translate(${x - 3} ${y + height / 2})` },
+        { class: "badge", transform: `translate(${spots.find(hidesNoHead) ?? spots[0]})` },
         shape("title", {}, own.map(({ words }) => capitalised(words)).join("\n")),
         shape("circle", { r: 8 }),
         shape("text", { y: 4.2 }, place + 1),
