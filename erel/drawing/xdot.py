@@ -20,7 +20,8 @@ def paint(picture: Picture, file_format: str) -> bytes:
     """The bytes of a "png" or "pdf" file."""
     from pygraphviz import AGraph
 
-    warn_of_missing_glyphs(line[0] for line in (*_texts(picture), *picture.notes))
+    texts = list(_texts(picture))
+    warn_of_missing_glyphs([line[0] for line in texts] + [note.text for note in picture.notes])
     across, down = picture.width, picture.height
     zoom = min(2, _LONGEST_SIDE / max(across, down), math.sqrt(_MOST_PIXELS / (across * down)))
     graph = AGraph(directed=True)
@@ -36,7 +37,7 @@ def paint(picture: Picture, file_format: str) -> bytes:
     for corner in ("0,0", f"{across},{down}"):
         graph.add_node(corner, label="", pos=corner)
     # Text in a background crashes Graphviz.
-    for node, (text, baseline, colour, is_name) in enumerate(_texts(picture)):
+    for node, (text, baseline, colour, is_name) in enumerate(texts):
         font, size = (f"{_FONT} Bold", NAME_SIZE) if is_name else (_FONT, DETAIL_SIZE)
         graph.add_node(
             node,
