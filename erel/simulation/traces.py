@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.models.chain import SILENT, Chain, _chain, _finite, chain_of, marking_chain
+from erel.models.chain import SILENT, Chain, chain_of, detour_chain, marking_chain
 from erel.models.model import Model, require_model
 from erel.models.petri.net import PetriNet
 from erel.models.tolerant import TolerantMap
@@ -43,7 +43,7 @@ def sampled_chain(model: Model, detours: bool) -> Chain:
     if not isinstance(model, TolerantMap):
         return chain_of(model, MAX_EXPECTED_LENGTH)
     if detours:
-        return _finite(model, _chain, MAX_EXPECTED_LENGTH)
+        return detour_chain(model, MAX_EXPECTED_LENGTH)
     return chain_of(model.drawn(), MAX_EXPECTED_LENGTH)
 
 

@@ -133,6 +133,9 @@ def _examples(
 def _beside(real: Observed, chain: Chain, examples: dict[int, Integers]) -> set[int]:
     """The graph's steps that mostly begin nearer the start of the work before than its end."""
     early = real.starts - np.roll(real.starts, 1) < real.ready - real.starts
+    # An event that takes no time runs beside nothing.
+    working = real.starts < real.ends
+    early &= working & np.roll(working, 1)
     return {int(chain.origins[row]) for row, its in examples.items() if early[its].mean() > 0.5}
 
 

@@ -39,8 +39,9 @@ class BorrowedTiming(Timing):
         self._calibration = calibrate(
             log, real, chain, self._groups, self._follower, self._arrivals
         )
-        given = pace.start is not None
-        self._first = real.clock.of(np.array([pace.start])) if given else self._arrivals.times[:1]
+        self._first = real.arrivals.min(keepdims=True)
+        if pace.start is not None:
+            self._first = real.clock.of(np.array([pace.start]))
         self.has_starts, self.notes = real.has_work, tuple(self._notes())
 
     def _notes(self) -> Iterator[str]:

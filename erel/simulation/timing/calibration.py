@@ -101,7 +101,7 @@ def calibrate(
         return None
     weights = np.repeat(log.counts * paths.fits, np.diff(paths.offsets))
     counts = np.bincount(paths.steps[weights > 0], weights[weights > 0], len(chain.model.steps))
-    tuned = _with_counts(chain, counts[chain.origins])
+    tuned = _with_counts(chain, counts[chain.origins].astype(float))
 
     # The trial is part of what is learnt, so it does not depend on a simulation's seed.
     random = np.random.default_rng(0)

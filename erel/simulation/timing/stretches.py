@@ -31,7 +31,7 @@ class Stretches:
         self._long = long = overnight & (self._worked >= _LONG * hours.day)
         # In a short log some weekdays come once more than others, which says nothing.
         counted = long & (np.ptp(ends) >= 2 * WEEK)
-        open_days = hours.open.reshape(7, -1).any(axis=1)
+        open_days = np.asarray(hours.open.reshape(7, -1).any(axis=1))
         self._begin_days = _BusyDays(begins[counted], 0 * activities[counted], 1, open_days)
         self._end_days = _BusyDays(
             ends[counted], activities[counted], int(activities.max()) + 1, open_days

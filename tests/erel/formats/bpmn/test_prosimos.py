@@ -9,6 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import erel
@@ -20,6 +21,7 @@ from tests.erel.formats.samples import (
     looping_log,
     orders,
 )
+from tests.erel.simulation.offices import claims, cycle_hours, in_office_hours, side_by_side, timed
 
 RUN = """
 import random, sys, numpy
@@ -37,8 +39,12 @@ def prosimos(tmp_path):
     if not python:
         pytest.skip("needs PROSIMOS_PYTHON, the Python of an environment with Prosimos")
 
-    def run(model, cases, timing_from=None):
+    def run(model, cases, timing_from=None, halved=False):
         files = erel.write_model(model, tmp_path / "m.bpmn", timing_from=timing_from)
+        if halved:
+            parameters = json.loads(files[1].read_text())
+            parameters["resource_profiles"][0]["resource_list"][0]["amount"] //= 2
+            files[1].write_text(json.dumps(parameters))
         command = [Path(python).absolute(), "-c", RUN, *files, str(cases)]
         subprocess.run(command, cwd=tmp_path, check=True)
         events = defaultdict(list)
@@ -87,17 +93,50 @@ def test_prosimos_keeps_the_logs_pace(prosimos):
     assert gap == pytest.approx(span / log.traces, rel=0.3)
 
 
+def simulated_frame(folder):
+    frame = pd.read_csv(folder / "log.csv").rename(columns={"case_id": "case"})
+    for column in ("start_time", "end_time"):
+        frame[column] = pd.to_datetime(frame[column], format="ISO8601")
+    return frame
+
+
+def test_prosimos_keeps_hours_and_cycle_times_and_half_a_team_is_slower(prosimos, tmp_path):
+    real = claims(pause=2)
+    model, usual = context_graph(timed(real)), cycle_hours(real).mean()
+    prosimos(model, 400, real)
+    new = simulated_frame(tmp_path)
+    assert in_office_hours(new["start_time"]).all()
+    assert cycle_hours(new).mean() == pytest.approx(usual, rel=0.25)
+    assert np.ptp(new["start_time"]) / np.ptp(real["start_time"]) == pytest.approx(0.8, rel=0.2)
+    prosimos(model, 200, real, halved=True)
+    assert cycle_hours(simulated_frame(tmp_path)).mean() > 2 * usual
+
+
+def test_prosimos_runs_overlapping_tasks_side_by_side(prosimos, tmp_path):
+    real = side_by_side()
+    cases = prosimos(context_graph(timed(real), 2), 300, real)
+    assert {tuple(sorted(name for name, _ in case)) for case in cases} == {tuple("abcd")}
+    new = cycle_hours(simulated_frame(tmp_path))
+    # In sequence they would take half as long again.
+    assert new.quantile(0.3) == pytest.approx(cycle_hours(real).quantile(0.3), rel=0.15)
+
+
 def many_variants():
     return log_of_traces(np.random.default_rng(1).choice(list("abcdefgh"), (150, 9)).tolist())
 
 
 @pytest.mark.parametrize(
-    ("log", "length", "timed"),
-    [(orders(), 1, True), (looping_log(), 2, False), (many_variants(), 3, False)],
+    ("log", "length", "with_times"),
+    [
+        (orders(), 1, True),
+        (timed(side_by_side()), 2, True),
+        (looping_log(), 2, False),
+        (many_variants(), 3, False),
+    ],
 )
-def test_the_diagram_places_every_element_apart(tmp_path, log, length, timed):
+def test_the_diagram_places_every_element_apart(tmp_path, log, length, with_times):
     diagram, parameters = erel.write_model(
-        context_graph(log, length), tmp_path / "m.bpmn", timing_from=log if timed else None
+        context_graph(log, length), tmp_path / "m.bpmn", timing_from=log if with_times else None
     )
     root = ElementTree.parse(diagram).getroot()
     drawn = {element.get("bpmnElement"): element for element in root.find(".//{*}BPMNPlane")}
