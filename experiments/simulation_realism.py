@@ -1,28 +1,33 @@
-"""How close simulated logs come to real ones, for plain and split models of one budget.
+"""How close simulated logs come to real ones.
 
-Models and times are learnt from a random half of a log's cases, and the simulated log is compared
-with the other half. The row `other half` compares the two real halves: sampling noise alone.
+On five public logs, models and times are learnt from every second case, and the simulated log is
+compared with the others. The row `other half` compares the two real halves: sampling noise alone.
+On the loan log, our simulator and Prosimos are held against the later part, by the distances that
+AgentSimulator was published with.
 
-Run as `python -m experiments.simulation_realism --logs FOLDER`; writes
-results/simulation_realism.csv.
+Run as `python -m experiments.simulation_realism --logs FOLDER`, with PROSIMOS_PYTHON set; writes
+results/simulation_realism.csv, simulation_loan.csv and simulation_prosimos.csv.
 """
 
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import wasserstein_distance
 
 import discovery
 import erel
-from erel.log import Trace, log_of_arrays
+from erel.log import Trace, log_of_arrays, runs
+from experiments import loan_log
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
-LOGS = ("helpdesk", "bpic2012", "bpic2020_permit")
-BUDGET = 200
-SEED = 0
+LOGS = ("helpdesk", "sepsis", "bpic2020_permit", "bpic2013_incidents", "bpic2012")
+SEEDS = range(5)
+# So many times the held-out cases are simulated, so that the noise is mostly theirs.
+OVERSAMPLING = 4
 
 
 def subset(log: erel.EventLog, chosen: NDArray[np.bool_]) -> erel.EventLog:
@@ -38,14 +43,39 @@ def subset(log: erel.EventLog, chosen: NDArray[np.bool_]) -> erel.EventLog:
     )
 
 
-def cycle_days(log: erel.EventLog) -> NDArray[np.float64]:
-    """The days from first to last event of each case that has events."""
+def events_of(log: erel.EventLog) -> pd.DataFrame:
+    """A row for each event: its case, activity and time in UTC."""
     assert log.cases is not None
     lengths = log.lengths[log.cases.variants]
-    lengths = lengths[lengths > 0]
-    ends = np.cumsum(lengths)
-    spans = log.cases.times[ends - 1] - log.cases.times[ends - lengths]
-    return np.asarray(spans / np.timedelta64(1, "D"))
+    symbols = log.symbols[runs(log.offsets[log.cases.variants], lengths)]
+    return pd.DataFrame(
+        {
+            "case": np.arange(log.traces).repeat(lengths),
+            "activity": pd.Categorical.from_codes(symbols, log.activities),
+            "time": log.cases.times,
+        }
+    )
+
+
+class Times:
+    """What is compared of a log's times."""
+
+    def __init__(self, log: erel.EventLog) -> None:
+        events = events_of(log)
+        cases, clock = events.groupby("case"), events["time"].dt
+        self.days = (cases["time"].max() - cases["time"].min()) / pd.Timedelta(days=1)
+        self.week = (clock.day_of_week * 8 + clock.hour // 3).value_counts(normalize=True)
+        self.weekend = (clock.day_of_week >= 5).mean()
+        minutes = cases["time"].diff() // pd.Timedelta(minutes=1)
+        pairs = minutes.groupby([cases["activity"].shift(), events["activity"]], observed=True)
+        self.delays = {pair: np.sort(delays) for pair, delays in pairs}
+
+
+def largest_gap(first: NDArray[np.float64], second: NDArray[np.float64]) -> float:
+    """The Kolmogorov-Smirnov distance between two sorted samples."""
+    points = np.union1d(first, second)
+    below = [sample.searchsorted(points, "right") / len(sample) for sample in (first, second)]
+    return float(np.abs(below[0] - below[1]).max())
 
 
 def trigrams(log: erel.EventLog) -> Counter[Trace]:
@@ -64,51 +94,57 @@ def total_variation(first: Counter[Trace], second: Counter[Trace]) -> float:
     return sum(abs(first[key] / n - second[key] / m) for key in first | second) / 2
 
 
-def compare(real: erel.EventLog, other: erel.EventLog) -> dict[str, float]:
-    """Distances between two logs. Those of lengths and times are earth mover's distances."""
-    real_days, days = cycle_days(real), cycle_days(other)
-    figures = {
+def compare(real: erel.EventLog, theirs: Times, other: erel.EventLog) -> dict[str, float]:
+    """Distances between two logs. Those of lengths and cycle times are earth mover's distances."""
+    ours = Times(other)
+    shared = [
+        (delays, ours.delays[pair]) for pair, delays in theirs.delays.items() if pair in ours.delays
+    ]
+    gaps = sum(len(delays) * largest_gap(delays, others) for delays, others in shared)
+    return {
+        "cycle_distance": wasserstein_distance(theirs.days, ours.days) / theirs.days.mean(),
+        "week_distance": theirs.week.sub(ours.week, fill_value=0).abs().sum() / 2,
+        "delay_distance": gaps / sum(len(delays) for delays, _ in shared),
+        "weekend_share": ours.weekend,
+        "mean_cycle_days": ours.days.mean(),
         "variant_distance": total_variation(Counter(dict(real)), Counter(dict(other))),
         "trigram_distance": total_variation(trigrams(real), trigrams(other)),
-        "mean_length": other.events / other.traces,
-        "real_mean_length": real.events / real.traces,
         "length_distance": wasserstein_distance(
             real.lengths, other.lengths, real.counts, other.counts
         ),
-        "mean_cycle_days": days.mean(),
-        "real_mean_cycle_days": real_days.mean(),
-        "median_cycle_days": np.median(days),
-        "real_median_cycle_days": np.median(real_days),
-        "cycle_days_distance": wasserstein_distance(real_days, days),
     }
-    return {name: round(float(value), 3) for name, value in figures.items()}
 
 
-def rows_for(path: Path) -> list[dict[str, object]]:
-    """A row for the plain model, the split model and the half that they learnt from."""
+def rows_for(name: str, path: Path) -> list[dict[str, object]]:
+    """A row for the default model, a mean over seeds, and one for the half that it learnt from."""
     log = erel.read_log(path, timestamps=True)
-    chosen = np.random.default_rng(SEED).permutation(log.traces) % 2 == 0
+    chosen = np.arange(log.traces) % 2 == 0
     learning, held_out = subset(log, chosen), subset(log, ~chosen)
-    rows: list[dict[str, object]] = []
-    for kind, split in (("plain", False), ("split", True)):
-        model = discovery.discover(learning, budget=BUDGET, split=split, seed=SEED).best().model
-        simulated = erel.simulate(model, learning.traces, seed=SEED, timing_from=learning)
-        facts = {
-            "log": path.name,
-            "source": kind,
-            "budget": BUDGET,
-            "size": model.size,
-            "coverage": round(erel.relevance(held_out, model).coverage, 3),
-        }
-        rows.append({**facts, **compare(held_out, simulated)})
-    rows.append({"log": path.name, "source": "other half", **compare(held_out, learning)})
-    return rows
+    model, times = discovery.discover(learning).best().model, Times(held_out)
+    cases = OVERSAMPLING * held_out.traces
+    logs = (erel.simulate(model, cases, seed=seed, timing_from=learning) for seed in SEEDS)
+    figures = pd.DataFrame([compare(held_out, times, simulated) for simulated in logs])
+    expected = erel.analyse(model, timing_from=learning).expected_cycle_time or 0
+    simulated = {
+        **figures.mean(),
+        "worst_cycle_distance": figures["cycle_distance"].max(),
+        "analysed_cycle_days": expected / 86_400,
+        "coverage": erel.relevance(held_out, model).coverage,
+        "size": model.size,
+    }
+    rows = {"simulated": simulated, "other half": compare(held_out, times, learning)}
+    return [
+        {"log": name, "source": source, **{key: round(value, 3) for key, value in row.items()}}
+        for source, row in rows.items()
+    ]
 
 
 def main() -> None:
     """Compare on every log."""
     logs = log_files(__doc__)
-    rows = [row for name in LOGS for row in rows_for(logs[name])]
+    for name, rows in loan_log.tables(logs[LOGS[0]].parent).items():
+        print(write_results(name, rows).read_text())
+    rows = [row for name in LOGS for row in rows_for(name, logs[name])]
     print(write_results("simulation_realism", rows).read_text())
 
 

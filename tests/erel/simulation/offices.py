@@ -25,7 +25,7 @@ def frame_of(rows, **clock):
 
 
 def claims(cases=500, gap=0.8, pause=0.0, **clock):
-    """Two clerks register a claim in a quarter of an hour, and two experts assess it in about one.
+    """Two clerks register a claim in 15 minutes, and two experts assess it in about an hour.
 
     After a `pause` of working hours, one of three cashiers settles it. Everything queues for its team.
     """
