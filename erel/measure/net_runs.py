@@ -124,7 +124,7 @@ class NetRuns:
                     bits[group.variants] = sums.bits[group.ends] - np.log2(stopping)
         for variant in np.flatnonzero(np.isnan(bits)).tolist():
             bits[variant] = net.trace_bits(self.log.trace(variant))
-        return np.maximum(bits, 0)
+        return np.asarray(np.maximum(bits, 0))
 
     def expect(self, chances: Chances) -> tuple[float, Floats]:
         """The bits of all the traces, which must fit, and their expected uses of each firing."""
@@ -142,7 +142,7 @@ class NetRuns:
                     counts, stops = self.counts[group.variants], graph.stops[region.markings]
                     stopping = np.maximum(visits[group.ends] @ stops, _TINY)
                     total += float(counts @ (bits[group.ends] - np.log2(stopping)))
-                    worth[np.ix_(group.ends, stops)] += (counts / stopping)[:, None]
+                    worth[group.ends] += np.outer(counts / stopping, stops)
                 worth = solver(region).backward(worth)
                 slopes[region.firings] += _paired(visits, region.sources, worth, region.targets)
                 worth /= last[:, None]

@@ -76,4 +76,5 @@ class Regions:
     def _silent_from(self, markings: Indices) -> Indices:
         first = self._bounds[markings]
         ways = self._bounds[markings + 1] - first
-        return self._silent[np.arange(ways.sum()) + np.repeat(first + ways - ways.cumsum(), ways)]
+        at: Indices = np.arange(ways.sum()) + np.repeat(first + ways - ways.cumsum(), ways)
+        return self._silent[at]
