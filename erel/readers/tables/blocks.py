@@ -21,8 +21,8 @@ from erel.wording import counted
 
 # Beyond this many columns, the expression for a regular row is too large to compile.
 _WIDEST_QUOTED = 500
-# What database shells print below a result.
-_FOOTER = re.compile(r"\(\d+ rows?(?: affected)?\)")
+# What database shells print below a result, and what Markdown puts around code.
+_FOOTER = re.compile(r"\(\d+ rows?(?: affected)?\)|```\w*")
 _RULE = re.compile(RULE)
 
 

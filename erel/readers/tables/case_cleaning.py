@@ -57,7 +57,7 @@ def cleaned_cases(
     if options.case_ids == _EXACT:
         return CaseColumn(cases, usable, notes)
     is_asked = options.case_ids == _CLEAN
-    usable = _without_marks(parts[0], activities, usable, column, is_asked, notes)
+    usable = _without_marks(parts[0], usable, column, is_asked, notes)
     keys = [_spelling_keys(part.names) for part in parts]
     if all(key is None for key in keys):
         return CaseColumn(cases, usable, notes)
@@ -79,7 +79,7 @@ def cleaned_cases(
 
 
 def _without_marks(
-    ids: Labels, activities: Labels, usable: Mask, column: str, is_asked: bool, notes: list[str]
+    ids: Labels, usable: Mask, column: str, is_asked: bool, notes: list[str]
 ) -> Mask:
     """Among ids that all have digits, NULL is no id. Among names it may be one."""
     short = (ids.names.str.len_bytes() <= _LONGEST_MARK) & ~ids.names.str.contains("[0-9]")
@@ -97,8 +97,11 @@ def _without_marks(
     if is_asked or (len(others) >= ENOUGH and others.str.contains("[0-9]").all()):
         notes.append(f"Left out {found}, which stands for no case; {_OVERRULE}.")
         return usable & ~rows
-    # Beside one or two ids, it stands out only by gathering the same activity from several cases.
-    if len(others) >= ENOUGH or np.bincount(activities.codes[rows]).max() > 1:
+    # Among ids such as MA and OA, or beside just one or two, NA stands out only by its many rows.
+    widths = ids.names.filter(is_mark).str.len_bytes().to_list()
+    alike = others.str.contains("^[A-Za-z]+$") & others.str.len_bytes().is_in(widths)
+    is_odd = len(others) >= ENOUGH and alike.sum() < ENOUGH
+    if is_odd or rows.sum() > np.bincount(ids.codes[usable & ~rows]).max(initial=0):
         notes.append(f"Took {found} as a case. If it stands for no case, give --case-ids clean.")
     return usable
 

@@ -87,8 +87,9 @@ def _numbered(values: pl.Series) -> tuple[NDArray[np.uint32], NDArray[np.int32]]
     places = values.to_physical().to_numpy()
     # Polars' own numbers vary from run to run.
     first = np.full(int(places.max()) + 1, len(places), np.uint32)
-    np.minimum.at(first, places, np.arange(len(places), dtype=np.uint32))
+    # Of several assignments to one place, the last stays.
+    first[places[::-1]] = np.arange(len(places), dtype=np.uint32)[::-1]
     recode = np.zeros(len(first), np.int32)
     first = np.sort(first[first < len(places)])
     recode[places[first]] = np.arange(len(first))
-    return first, recode.take(places)
+    return first, recode[places]

@@ -35,6 +35,11 @@ def _duplicates(order: Order, cells: Cells, columns: Columns) -> Rows:
     """Only rows that agree in case, time and activity are compared any further."""
     events, groups = order.moments()
     keys = pairs(groups, order.symbols[events])
+    keys.sort()
+    has_twins = np.zeros(len(events) + 1, bool)
+    has_twins[keys[1:][keys[1:] == keys[:-1]] >> 32] = True
+    events, groups = events[has_twins[groups]], groups[has_twins[groups]]
+    keys = pairs(groups, order.symbols[events])
     by_key = np.argsort(keys, kind="stable")
     keys = keys[by_key]
     repeats = np.diff(keys, prepend=-1) == 0

@@ -13,7 +13,7 @@ def skipping_notes(
     fault: Fault, bad: int, rows: int, columns: Columns, options: ReadOptions
 ) -> list[str]:
     """The notes on leaving out the bad rows. Raises `LogError` if that was not asked for."""
-    place, message = f"row {fault.number}", _message(fault, columns)
+    place, message = f"row {fault.number}", _message(fault, columns, bad == 1)
     # Dropping rows mends neither of these faults, so they do not offer it.
     is_deeper = fault.why_empty is not None or fault.kind is Kind.MIXED_ORDERS
     if is_deeper and not options.skip_bad_rows:
@@ -28,7 +28,7 @@ def skipping_notes(
     return [skipped, f"Row {fault.number}: {message}."] if is_deeper else [skipped]
 
 
-def _message(fault: Fault, columns: Columns) -> str:
+def _message(fault: Fault, columns: Columns, is_alone: bool) -> str:
     """The cause, and after a semicolon the fixes."""
     what, places = {
         Kind.NO_CASE: ("case", columns.case[:1]),
@@ -40,6 +40,8 @@ def _message(fault: Fault, columns: Columns) -> str:
         cause = f"no {what} in {column}"
         if fault.why_empty is not None:
             return f"{cause}. {fault.why_empty}"
+        if is_alone and fault.is_first != fault.is_last and what != "timestamp":
+            cause += f", as in a row of {'units' if fault.is_first else 'totals'}"
         return f"{cause}; {_without_time(columns) if what == 'timestamp' else 'fill it in'}"
     if fault.kind is Kind.PLACEHOLDER:
         return (

@@ -42,6 +42,7 @@ class Fault(NamedTuple):
     date: its timestamp, if that is there and at fault.
     opposite: for MIXED_ORDERS, a timestamp that needs the other order of day and month.
     why_empty: what the table knows about an empty cell there.
+    is_first, is_last: whether it lacks a value at the table's edge, where other rows often stand.
     """
 
     kind: Kind
@@ -50,6 +51,8 @@ class Fault(NamedTuple):
     date: Date | None = None
     opposite: Date | None = None
     why_empty: str | None = None
+    is_first: bool = False
+    is_last: bool = False
 
 
 def bad_rows(no_case: Mask, no_activity: Mask, times: TimeColumn, wanted: Mask) -> Mask:
@@ -63,7 +66,8 @@ def bad_rows(no_case: Mask, no_activity: Mask, times: TimeColumn, wanted: Mask) 
 def empty_cell(kind: Kind, row: int, cells: Cells) -> Fault:
     """The fault of a row that lacks a value."""
     number = cells.number(row)
-    return Fault(kind, row, number, why_empty=cells.table.why_empty(number))
+    why, is_first, is_last = cells.table.why_empty(number), row == 0, row == len(cells) - 1
+    return Fault(kind, row, number, why_empty=why, is_first=is_first, is_last=is_last)
 
 
 def time_fault(row: int, stamps: pl.Series, times: TimeColumn, cells: Cells) -> Fault:

@@ -26,8 +26,8 @@ class FirstCases:
     def __init__(
         self, cells: Cells, cases: NDArray[np.int32], usable: Mask, time_format: str | None
     ) -> None:
-        # Cases are numbered by their first row.
-        last = np.searchsorted(np.bincount(cases, usable).cumsum(), _ROWS)
+        # Cases are numbered by their first row. So many of the usual length fill the sample.
+        last = max(_ROWS * (int(cases.max()) + 1) // len(cases), 2 * ENOUGH)
         self._rows = np.flatnonzero((cases <= last) & usable)[: 2 * _ROWS]
         self._cells, self._time_format = cells, time_format
         self._known: dict[int, pl.Series] = {}

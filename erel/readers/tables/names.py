@@ -43,6 +43,7 @@ _USUAL = {
         "complete timestamp, complete time, completion time, end timestamp, end time, "
         "completed at, ended at, finished at, complete, end date, end"
     ),
+    "moment": "time:timestamp, event time:timestamp, timestamp, event time, event timestamp",
     "clock": (
         "time, time of day, event time, clock, clock time, uhrzeit, zeit, tijd, tijdstip, heure, "
         "hora, ora, orario"
@@ -123,13 +124,21 @@ def start_and_end(names: Sequence[str], time: Places) -> tuple[Places, Places] |
     if (end := _counterpart(names, time, _START, _END)) != time:
         return time, end
     others = ["" if place in time else name for place, name in enumerate(names)]
-    start, end = (
+    start, end, moment = (
         with_date_or_clock(others, found[0]) if (found := matches(others, role)) else time
-        for role in ("start", "end")
+        for role in ("start", "end", "moment")
     )
-    own = key(names[time[-1]])
-    start, end = time if _START.search(own) else start, time if _END.search(own) else end
+    # Beside a start, a plain timestamp is the end, and beside an end it is the start.
+    if says_start(names[time[-1]]):
+        start, end = time, moment if end == time else end
+    elif _END.search(key(names[time[-1]])):
+        start, end = moment if start == time else start, time
     return None if start == end else (start, end)
+
+
+def says_start(name: str) -> bool:
+    """Whether the name is that of a start, rather than of an end or of a plain timestamp."""
+    return _START.search(key(name)) is not None
 
 
 def _counterpart(

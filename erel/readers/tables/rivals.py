@@ -26,7 +26,7 @@ from erel.readers.tables.time_hints import (
 from erel.readers.times.column import only_days, real_times
 from erel.readers.times.samples import as_text
 from erel.readers.times.texts import DAY, NO_TIME, Times
-from erel.wording import counted, listed
+from erel.wording import listed
 
 # A column that tells this share of the steps apart leaves little for another to add.
 _NEARLY_ALL = 0.9
@@ -78,8 +78,10 @@ def with_best_time(
     if told and options.timestamp is not None:
         return columns
     rivals = _dated(columns, first, cells, options)
-    # An event's own start settles ties, and needs no advice.
-    rivals = {p: t for p, t in rivals.items() if not (told and p in (columns.span or ()))}
+    if told:
+        # An event's own start settles ties, and needs no advice.
+        span = columns.span or ()
+        rivals = {p: t for p, t in rivals.items() if p not in span and _agrees(first, own, t)}
     counts = {places: first.told_apart(times) for places, times in rivals.items()}
     better = [places for places in rivals if counts[places] > told or not first.steps]
     if not better:
@@ -130,6 +132,14 @@ def _dated(
 def _belong_together(columns: Columns, pair: Places) -> bool:
     is_clock = is_usual(columns.names[pair[1]], "clock")
     return is_clock or with_date_or_clock(columns.names, pair[0]) == pair
+
+
+def _agrees(first: FirstCases, own: Times, rival: Times) -> bool:
+    """Whether the rival has nearly every event, in the order that is known. A deadline has not."""
+    order = first.order(own, rival)
+    timed = (np.diff(first.cases[order]) == 0) & (own[order][1:] != own[order][:-1])
+    rises = rival[order][1:] >= rival[order][:-1]
+    return bool(min(rises[timed].mean(), (rival != NO_TIME).mean()) >= _NEARLY_ALL)
 
 
 def _same_days(own: Times, rival: Times) -> bool:
@@ -196,6 +206,6 @@ def _without_better(columns: Columns, rivals: list[Places]) -> Columns:
     if columns.time or not rivals:
         return columns
     return columns._replace(
-        hint=f"The {counted(len(rivals), 'column')} of dates would order nothing, being the same "
-        "throughout a case; if another has the events' times, name it with --timestamp."
+        hint=f"The dates in {listed([columns.names[places[0]] for places in rivals], 3)} are the "
+        "same for all events of a case. If another has their times, name it with --timestamp."
     )

@@ -68,10 +68,14 @@ class Cells:
 
     def columns(self, places: Sequence[int], rows: Integers | None = None) -> list[pl.Series]:
         """These columns, whole or in some rows, which rise."""
+        if not places:
+            return []
         loaded = {*self._frame.columns}
         missing = [place for place in dict.fromkeys(places) if str(place) not in loaded]
-        frame = self._frame.select(ROW, *(loaded & set(map(str, places))))
-        frame = frame if rows is None else frame[rows]
+        frame = self._frame.select(*(loaded & set(map(str, places))), *[ROW] * bool(missing))
+        if rows is not None:
+            # Gathering copies all the chunks that it is given into one.
+            frame = frame.head(int(rows[-1]) + 1 if len(rows) else 0)[rows]
         if missing:
             found = self.table.cells(missing, frame[ROW].to_numpy())
             more = [values.alias(str(p)) for p, values in zip(missing, found, strict=True)]

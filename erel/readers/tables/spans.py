@@ -8,7 +8,7 @@ from erel.readers.lifecycle import paired_starts
 from erel.readers.options import ReadOptions
 from erel.readers.tables.coding import Mask, pairs
 from erel.readers.tables.columns import Columns
-from erel.readers.tables.names import Places, is_usual
+from erel.readers.tables.names import Places, says_start
 from erel.readers.tables.ordering import Order
 from erel.readers.tables.source import ENOUGH, Cells
 from erel.readers.tables.stages import Stages
@@ -55,7 +55,7 @@ def span_of_columns(
     starts, ends = found
     if starts is ends:
         return None
-    if not is_usual(columns.names[columns.time[-1]], "start"):
+    if not says_start(columns.names[columns.time[-1]]):
         # Beside a plain timestamp, an event with no end of its own took no time.
         ends = np.where(ends == NO_TIME, own, ends)
     return starts, ends

@@ -91,7 +91,7 @@ class _Reader:
         if not (where := Where(self.options.where)):
             return
         rows = self.usable & ~self.no_case
-        present = np.bincount(self.cases.codes[rows], minlength=len(self.cases.names)) > 0
+        present = self._present(rows)
         owners = (present.cumsum(dtype=np.int32) - 1)[self.cases.codes[rows]]
         values = {}
         for name, place in self.columns.where.items():
@@ -116,13 +116,13 @@ class _Reader:
     def log(self, order: Order) -> EventLog:
         """The log of these events, with what was asked for about its single cases."""
         columns, options, codes = self.columns, self.options, self.cases.codes
-        present = np.flatnonzero(np.bincount(codes[self.usable]))
-        lengths = np.bincount(codes[order.rows], minlength=len(self.cases.names))[present]
+        present = np.flatnonzero(self._present(self.usable))
+        offsets = np.searchsorted(codes[order.rows], present.astype(np.int32))
         starts, ends = self._spans(order) if options.timestamps else (None, None)
         log = log_of_arrays(
             order.events.activities.names.to_list(),
             order.symbols,
-            np.concatenate([[0], lengths.cumsum()]),
+            np.append(offsets, len(order.rows)),
             times=None if ends is None else ends.view("M8[us]"),
             starts=None if starts is None else starts.view("M8[us]"),
             resources=self._resources(order),
@@ -132,6 +132,12 @@ class _Reader:
         notes = (*chosen, *self.notes, *_doubts(log, columns))
         has_stages = self.stages is not None and len(set(self.stages.transitions)) > 1
         return replace(log, notes=notes, columns=columns.roles(has_stages))
+
+    def _present(self, rows: Mask) -> Mask:
+        """For each case, whether one of these rows is its."""
+        present = np.zeros(len(self.cases.names), bool)
+        present[self.cases.codes[rows]] = True
+        return present
 
     def _labels(self, places: tuple[int, ...]) -> list[Labels]:
         return [

@@ -44,6 +44,8 @@ def with_sorting_column(
     # Such a name is trusted, as Celonis' numbers belong to activities and fall again in a loop.
     if named := [place for place in places if is_usual(columns.names[place], "sorting")]:
         return columns._replace(ties=named[0])
+    if not places:
+        return columns
     places.sort(key=lambda place: not is_usual(columns.names[place], "sequence"))
     times = first.times(columns.time)
     same = np.diff(first.cases[first.order()]) == 0

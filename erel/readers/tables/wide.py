@@ -8,14 +8,15 @@ from erel.readers.labels import MISSING, clean
 from erel.readers.options import ReadOptions
 from erel.readers.tables.columns import Columns, case_columns
 from erel.readers.tables.names import matches, with_date_or_clock
-from erel.readers.tables.source import ROW, Table
+from erel.readers.tables.source import ENOUGH, ROW, Table
 from erel.readers.tables.time_hints import plainly_clocks, plainly_dates, stamps_of
 from erel.readers.times.column import real_times
-from erel.readers.times.samples import as_text
+from erel.readers.times.samples import as_text, sample_of
 from erel.wording import listed
 
 # Some exports repeat a case's row where it has a loop, but a log of events repeats most cases.
 _MOSTLY_DISTINCT = 0.9
+_EARLIEST = np.datetime64("1980", "us").view(np.int64)
 # SAP's and MySQL's date for "not yet".
 _ZERO_DATE = r"^[0\s./:-]*$"
 
@@ -32,13 +33,21 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
     if named and not plainly_dates(table.peek(named[:1])[0]):
         return None
     everything = range(len(names))
-    if sum(plainly_dates(_filled(values)) for values in table.peek(everything)) < 2:
+    top = [_filled(values).drop_nulls() for values in table.peek(everything)]
+    if sum(_holds_times(values, options) for values in top) < 2:
+        found = [place for place in everything if _may_be_days(top[place])]
+        if len(found) >= ENOUGH and _has_distinct_cases(table, names, options):
+            raise LogError(
+                "no activity column was found; name one with --activity. If the table has one row "
+                f"for each case, and {listed([names[p] for p in found], 3)} hold the times of "
+                "activities as numbers, give --time-format excel, or their unit or pattern"
+            )
+        return None
+    if not _has_distinct_cases(table, names, options):
         return None
     columns = case_columns(names, options)
-    if not _mostly_distinct(table.peek(columns.case)):
-        return None
     frame = table.load(everything, columns.case[0], columns.labelled)
-    events = _times_by_activity(frame, columns)
+    events = _times_by_activity(frame, columns, options)
     if len(events) < 2 or not _mostly_distinct([frame[str(place)] for place in columns.case]):
         raise LogError(
             "no activity column was found, and cases repeat. A log needs one row for each event, "
@@ -64,12 +73,14 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
     return columns.remarking(note), long.filter(is_real)
 
 
-def _times_by_activity(frame: pl.DataFrame, columns: Columns) -> list[tuple[str, pl.Series]]:
+def _times_by_activity(
+    frame: pl.DataFrame, columns: Columns, options: ReadOptions
+) -> list[tuple[str, pl.Series]]:
     """Each column of dates, with its time of day if that stands apart, and null for no event."""
     events = []
     for place, name in enumerate(columns.names):
         dates = _filled(frame[str(place)])
-        if place in columns.case or not name or not plainly_dates(dates.drop_nulls()):
+        if place in columns.case or not name or not _holds_times(dates.drop_nulls(), options):
             continue
         clocks = frame[str(with_date_or_clock(columns.names, place)[-1])]
         has_clock = plainly_clocks(_filled(clocks).drop_nulls())
@@ -77,10 +88,26 @@ def _times_by_activity(frame: pl.DataFrame, columns: Columns) -> list[tuple[str,
     return events
 
 
+def _holds_times(values: pl.Series, options: ReadOptions) -> bool:
+    if options.time_format is None or plainly_dates(values):
+        return plainly_dates(values)
+    times = real_times(sample_of(values), options.time_format).under(None)
+    # In any unit, a small amount reads as a time near that unit's first day.
+    return bool(2 * (times > _EARLIEST).sum() > len(times))
+
+
+def _may_be_days(values: pl.Series) -> bool:
+    return not values.is_empty() and values.str.contains(r"^[0-9]{5,}(?:[.,][0-9]+)?$").all()
+
+
 def _filled(values: pl.Series) -> pl.Series:
     texts = as_text(values).str.strip_chars()
     is_blank = texts.str.contains(_ZERO_DATE) | texts.str.to_lowercase().is_in(MISSING)
     return texts.set(is_blank.fill_null(False), None)
+
+
+def _has_distinct_cases(table: Table, names: list[str], options: ReadOptions) -> bool:
+    return _mostly_distinct(table.peek(case_columns(names, options).case))
 
 
 def _mostly_distinct(ids: list[pl.Series]) -> bool:

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from erel.readers.times.layouts import HALF
+from erel.readers.times.numbers import holds_numbers, read_numbers, unit_of, without_zero_fraction
 from erel.readers.times.samples import as_text, sample_of
 from erel.readers.times.texts import DAY, NO_TIME, at_turn_of_year, parse_dates
 
@@ -35,6 +36,11 @@ def with_clock(dates: pl.Series, clocks: pl.Series) -> pl.Series:
     # A workbook gives a date the time 00:00:00, and a frame may give it a zone as well.
     midnight = r"[ T]0?0:00(?::00[.0]*)?(?:Z|[-+][0-9:]+)?$|\s12:00(?::00)? AM$"
     dates = as_text(dates).str.strip_chars().str.replace(midnight, "")
+    sample = sample_of(dates)
+    if holds_numbers(sample) and unit_of(sample) == "excel":
+        days = pl.Series(read_numbers(dates, "excel").view("M8[us]")).dt.to_string("%F")
+        dates = days.fill_null(dates)
+    dates = without_zero_fraction(dates)
     clocks = _plain(as_text(clocks).str.strip_chars())
     dated = sample_of(clocks).str.extract(_DATED, 1).drop_nulls()
     if any((times != NO_TIME).any() for times in parse_dates(dated).readings.values()):

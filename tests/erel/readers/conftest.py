@@ -1,6 +1,6 @@
 import csv
 import io
-from datetime import datetime
+from datetime import datetime, timedelta
 from xml.sax.saxutils import quoteattr
 
 import pytest
@@ -53,6 +53,42 @@ class Sample:
                 for number, row in enumerate(rows):
                     sheet.write_row(number, 0, row)
         return data.getvalue()
+
+
+class Claims:
+    """A log with enough cases to show what a column does, written with any columns."""
+
+    traces = [("Open", "Check", "Pay", "File")] * 3 + [("Open", "Check", "Deny")]
+    log = log_of_traces(traces)
+
+    def events(self):
+        """In order of time: each one's case, activity, step and time, half an hour apart."""
+        return [
+            (501 + case, name, step, datetime(2024, 3, 18 + case, 9, 5) + step * timedelta(0, 1800))
+            for case, trace in enumerate(self.traces)
+            for step, name in enumerate(trace)
+        ]
+
+    def by_name(self):
+        return sorted(self.events())
+
+    def rows(self, cells, events=None):
+        """`cells(step, time)` gives what follows the case and the activity."""
+        events = self.by_name() if events is None else events
+        return [(case, name, *cells(step, time)) for case, name, step, time in events]
+
+    def csv(self, header, cells, events=None):
+        return self.text(f"case,activity,{header}", self.rows(cells, events))
+
+    def text(self, header, rows):
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows([header.split(","), *rows])
+        return text.getvalue()
+
+
+@pytest.fixture
+def claims():
+    return Claims()
 
 
 @pytest.fixture

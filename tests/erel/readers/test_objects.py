@@ -123,3 +123,27 @@ def test_bytes_are_text_or_else_ids():
 
 def test_columns_may_be_named_by_numbers():
     assert dict(erel.read_log(pd.DataFrame([[1, "a"]]), case=0, activity=1)) == {("a",): 1}
+
+
+ROWS = {
+    "groups": lambda frame: frame.groupby("Case ID"),
+    "a grouped column": lambda frame: frame.groupby("Case ID")["Activity"],
+    "Polars groups": lambda frame: pl.DataFrame(frame.to_dict("list")).group_by("Case ID"),
+    "frames": lambda frame: [group for _, group in frame.groupby("Case ID")],
+    "iterrows": lambda frame: frame.iterrows(),
+    "itertuples": lambda frame: frame.iloc[:, :2].rename(columns={"Case ID": "case"}).itertuples(),
+    "values": lambda frame: frame.to_numpy(),
+    "rows of text": lambda frame: frame.astype(str).to_numpy().tolist(),
+    "a header and rows": lambda _: [["case", "activity"], ["1", "a"]],
+}
+
+
+@pytest.mark.parametrize("kind", ROWS)
+def test_rows_and_groups_of_a_table_are_not_traces(sample, kind):
+    with pytest.raises(LogError, match=r"give the .*frame"):
+        erel.read_log(ROWS[kind](pandas_frame(sample)))
+
+
+def test_a_list_of_each_cases_activities_is_a_log(sample):
+    groups = pandas_frame(sample).sort_values("Timestamp").groupby("Case ID")["Activity"]
+    assert erel.read_log(groups.agg(list)) == erel.read_log(g for _, g in groups) == sample.log

@@ -172,3 +172,15 @@ def test_blocks_of_any_size_give_what_the_csv_module_reads(read, sample, monkeyp
         assert sorted(dict(read(sample.csv(rows)))) == sorted(map(tuple, traces.values()))
         with pytest.raises(LogError, match="row 202: no case"):
             read(sample.csv(rows) + ",a,2024-01-01\n")
+
+
+HEBREW = "תיק,פעולה\n1,פתיחה\n1,סגירה\n".encode("cp1255")
+
+
+def test_a_few_words_are_enough_to_tell_hebrew_from_cyrillic(read):
+    assert read(HEBREW, case="תיק", activity="פעולה").trace(0) == ("פתיחה", "סגירה")
+
+
+def test_an_error_that_may_come_from_a_guessed_code_page_says_so(read):
+    with pytest.raises(LogError, match=r"no case column.*was read as cp.*--encoding"):
+        read(HEBREW)

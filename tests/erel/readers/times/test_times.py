@@ -1,11 +1,15 @@
 import random
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 
 import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import erel
 from erel import LogError
+from erel.readers.times.column import read_times
 
 
 def epoch(time):
@@ -131,3 +135,104 @@ def test_times_without_a_zone_among_times_with_one_get_a_note(read):
     log = read("case,activity,time\n1,b,2024-01-01 10:00\n1,a,2024-01-01 10:30+01:00\n")
     assert log.trace(0) == ("a", "b")
     assert "UTC" in log.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("2024/4/5 下午 2:05:09", "2024年4月5日 下午2:05:09", "2024年04月05日14時05分09秒"),
+        *("2024. 4. 5. 오후 2:05:09", "2024-04-05 02:05:09 午後", "2024-04-05 23:05:09 JST"),
+        *("20240405140509.000", "20240405140509000", "20240405140509,0000000"),
+    ],
+)
+def test_east_asian_and_packed_dates_are_read(text):
+    log = erel.read_log([{"case": 1, "activity": "a", "time": text}], timestamps=True)
+    assert log.cases.times.tolist() == [datetime(2024, 4, 5, 14, 5, 9)]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "text", "time"),
+    [
+        ("%d.%m.%Y %T:%f", "15.04.2024 11:00:00:45", datetime(2024, 4, 15, 11, 0, 0, 450_000)),
+        ("%y%m%d %H%M%S%f", "690415 1100004", datetime(1969, 4, 15, 11, 0, 0, 400_000)),
+        ("%d/%m/%y %H:%M %Z", "15/04/68 11:00 CEST", datetime(2068, 4, 15, 9)),
+        ("%F %R %z %Z", "2024-04-15 11:00 +0530 IST", datetime(2024, 4, 15, 5, 30)),
+        ("%F %p %I:%M", "2024-04-15 오후 1:00", datetime(2024, 4, 15, 13)),
+        ("%G-W%V-%u", "2024-W16-1", datetime(2024, 4, 15)),
+        ("%d%m%Y", "5042024", datetime(2024, 4, 5)),
+    ],
+)
+def test_a_pattern_means_the_same_for_tables_and_xes(read, pattern, text, time):
+    xes = (
+        '<log><trace><event><string key="concept:name" value="a"/>'
+        f'<date key="time:timestamp" value="{text}"/></event></trace></log>'
+    )
+    for content in (xes, f"case,activity,time\n1,a,{text}\n"):
+        assert read(content, time_format=pattern, timestamps=True).cases.times.tolist() == [time]
+
+
+DIRECTIVES = st.tuples(
+    st.sampled_from(["%Y", "%y"]),
+    st.sampled_from(["%m %d", "%d %b", "%B %d", "%j"]),
+    st.sampled_from(["%H", "%I %p"]),
+    *map(st.just, ("%M", "%S", "%f", "%a")),
+).flatmap(st.permutations)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@given(DIRECTIVES, st.sampled_from(" -/:"), st.datetimes(datetime(1000, 1, 1)))
+def test_patterns_agree_with_strptime(directives, mark, time):
+    text = time.strftime(pattern := mark.join(directives))
+    found = read_times(pl.Series([text]), pattern).readings[None].view("M8[us]").item()
+    with suppress(ValueError):
+        assert found == datetime.strptime(text, pattern)
+
+
+def over_the_months_end(claims, pattern, events=None):
+    def cells(step, time):
+        return (f"{time + timedelta(9 + 2 * step):{pattern}}",)
+
+    return claims.csv("time", cells, events or claims.events())
+
+
+@pytest.mark.parametrize("pattern", ["%y/%m/%d %R", "%y.%m.%d", "%y-%m-%d", "%d/%m/%y", "%d-%m-%y"])
+def test_rows_in_order_settle_where_a_short_year_stands(read, claims, pattern):
+    log = read(over_the_months_end(claims, pattern), timestamps=True)
+    assert log == claims.log
+    assert {time.year for time in log.cases.times.tolist()} == {2024}
+
+
+def test_unsorted_rows_leave_a_short_first_year_open(read, claims):
+    with pytest.raises(LogError, match="--time-format year-first"):
+        read(over_the_months_end(claims, "%y/%m/%d", claims.by_name()))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "order"),
+    [
+        *((f"%y%m%d{clock}", "year-first") for clock in ("", "%H%M", "%H%M%S")),
+        *(("%d%m%y", "day-first"), ("%d%m%y.0", "day-first"), ("%m%d%Y", "month-first")),
+    ],
+)
+def test_a_packed_date_is_no_count_of_seconds(read, claims, pattern, order):
+    text = over_the_months_end(claims, pattern)
+    with pytest.raises(LogError, match=f"run together; give --time-format .*{order}"):
+        read(text)
+    assert read(text, time_format=order) == claims.log
+
+
+@pytest.mark.parametrize(
+    "never", ["1900-01-01", "1899-12-30", "1969-12-31 23:00", "0001-01-01", "9999-12-31 23:59:59"]
+)
+def test_a_placeholder_is_no_time(read, claims, never):
+    text = claims.csv("start,end", lambda step, time: (time, never if step == 3 else time))
+    with pytest.raises(LogError, match=f"row 3: '{never}' .* --timestamp 'start'.* 3 bad rows"):
+        read(text)
+    log = read(text, timestamp="start", timestamps=True)
+    assert log == claims.log
+    assert log.cases.times.tolist().count(None) == 3
+
+
+def test_new_years_day_is_a_time_like_any_other(read):
+    rows = "".join(f"1,a,{year}-06-01\n" for year in range(2001, 2024))
+    assert read(f"case,activity,time\n{rows}1,b,2000-01-01\n").trace(0)[0] == "b"
