@@ -14,7 +14,7 @@ from erel.readers.events.batch import Batch, Column, Keys, Records, decoded, dis
 from erel.readers.events.naming import Activities, resource_numbers
 from erel.readers.events.notes import tally_notes
 from erel.readers.events.ordering import Rows, duplicates, in_order, steps
-from erel.readers.events.roles import NAME, choose_roles
+from erel.readers.events.roles import NAME, TIME, choose_roles
 from erel.readers.events.stamps import NO_TIME, Mask, StampReader, Stamps, Times, placeholders
 from erel.readers.events.variants import Variants
 from erel.readers.labels import clean
@@ -183,6 +183,8 @@ class Collector:
         tally.update(timed=len(rows) - untimed, untimed=untimed, duplicates=len(repeats))
         tally["placeholders"] += int(np.count_nonzero(unset[rows]))
 
+        if roles.start == TIME and starts is not None:
+            times, starts = starts, times
         if options.timestamps and options.lifecycle and transition(options.lifecycle) == "complete":
             begins = usable & _among(transitions, "start")[stages] & (times != NO_TIME)
             if begins.any():

@@ -16,6 +16,7 @@ class Roles(NamedTuple):
     """The keys to read. None stands for a role that is not used.
 
     activity: several if their values are joined.
+    start: when the work began; but the standard's timestamp, its end, if `time` is the start.
     ties: the attribute that the user named to order events with one timestamp.
     """
 
@@ -42,6 +43,8 @@ def choose_roles(
     time = None if options.keeps_file_order else options.timestamp or TIME
     # On an event, a "start date" is as a rule that of a contract or a trip, not of the work.
     start = _usual([key for key in known if "date" not in str(key).casefold()], "start")
+    if time == start and TIME in known:
+        start = TIME
     lifecycle = options.lifecycle_column or _usual(known, "lifecycle", LIFECYCLE) or LIFECYCLE
     resource = options.resource or _usual(known, "resource", RESOURCE) or RESOURCE
     return Roles(

@@ -61,6 +61,14 @@ def test_start_times_settle_ties(read, key):
     assert log.notes == (f"Sorted the events of 2 traces by time, and ties by '{key}'.",)
 
 
+def test_events_that_are_ordered_by_their_start_keep_both_times(read):
+    work = [("c", 2, 3), ("b", 1, 9), ("a", 1, 5)]
+    trace = "".join(event(n, at(end), more=attribute("start_time", at(s))) for n, s, end in work)
+    log = read(document(trace), timestamps=True, timestamp="start_time")
+    assert log.trace(0) == ("a", "b", "c")
+    assert (hours(log.cases.starts), hours(log.cases.times)) == ([1, 1, 2], [5, 9, 3])
+
+
 @pytest.mark.parametrize(("ties", "trace"), [("rows", "bca"), ("reversed", "acb"), ("step", "cba")])
 def test_the_user_may_say_what_settles_ties(read, ties, trace):
     assert read(document(tied("start_timestamp")), ties=ties).trace(0) == tuple(trace)
