@@ -8,8 +8,8 @@ from discovery.progress import Progress
 from discovery.search.archive import Archive
 from discovery.search.overview import overviews
 from discovery.search.run import Search
-from discovery.search.scoring import tuned_point
-from erel import EventLog
+from discovery.search.scoring import Scorer
+from erel import ActionGraph, EventLog, TolerantMap, retune
 from erel.log import full_size, has_times
 from erel.measure.relevance import non_dominated
 
@@ -63,11 +63,13 @@ def build_result(
 def _frontiers(search: Search, held_out: EventLog | None) -> list[tuple[Point, ...]]:
     """Each stage's points. A graph that is on several frontiers is scored once."""
     finds = {id(find): find for archive in search.archives for find in archive.frontier()}
+    scorer = Scorer(search.log, held_out, search.settings.background)
     scored: dict[int, Point] = {}
     for key, find in finds.items():
         search.report(Progress("scoring", len(scored), len(finds)))
-        untuned = search.space.model_of(find.structure)
-        scored[key] = tuned_point(untuned, search.log, held_out, search.settings.background)
+        model = search.space.model_of(find.structure)
+        assert isinstance(model, ActionGraph | TolerantMap)
+        scored[key] = scorer.point(model if model.coverage else retune(search.log, model))
 
     def points(archive: Archive) -> tuple[Point, ...]:
         found = [scored[id(find)] for find in archive.frontier()]

@@ -1,51 +1,79 @@
-"""From a structure to a point. Every figure is measured anew by `erel`, not taken from a kernel."""
+"""From a model to a point.
 
+A model of the search has the log's own counts, and every figure follows from those: no trace is
+walked again. The tests hold the figures against `erel.relevance`.
+"""
+
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import asdict
 
+import numpy as np
+
 from discovery.outcome.description_length import description_bits
 from discovery.outcome.points import Comparison, Point
 from discovery.settings import Settings
-from erel import ActionGraph, EventLog, Model, TolerantMap, relevance
+from erel import ActionGraph, EventLog, Model, Relevance, TolerantMap, relevance
+from erel.log import symbol_counts
 from erel.measure.background_names import Background
-from erel.measure.relevance import Relevance, relevance_of
-from erel.measure.replay import replay
-from erel.measure.retuning import retuned
+from erel.measure.backgrounds import gamma_bits
 from erel.readers.preparation import preparation_notes
 
 
-def tuned_point(
-    untuned: Model, log: EventLog, held_out: EventLog | None, background: Background
-) -> Point:
-    """The point of a graph or map once it has the log's counts."""
-    paths = replay(log, untuned)
-    model = retuned(log, untuned, paths)
-    assert isinstance(model, ActionGraph | TolerantMap)
-    if model.size != untuned.size or isinstance(model, TolerantMap):
-        paths = replay(log, model)
-    return point_of(model, relevance_of(log, model, paths, background), log, held_out, background)
+class Scorer:
+    """Scores models whose frequencies are the counts of one log's fitting traces."""
 
+    def __init__(self, log: EventLog, held_out: EventLog | None, background: Background) -> None:
+        self._held_out, self._background = held_out, background
+        self._traces, self._totals = log.traces, symbol_counts(log, log.counts)
+        self._symbols = {name: symbol for symbol, name in enumerate(log.activities)}
 
-def point_of(
-    model: ActionGraph | TolerantMap,
-    score: Relevance,
-    log: EventLog,
-    held_out: EventLog | None,
-    background: Background,
-) -> Point:
-    """The point of a model that has the log's counts and this relevance to it."""
-    unseen = relevance(held_out, model, background) if held_out else None
-    return Point(
-        model=model,
-        size=model.size,
-        bits=score.bits,
-        mdl_bits=score.bits + description_bits(model, len(log.activities)) / log.traces,
-        holdout_bits=unseen.bits if unseen else None,
-        holdout_coverage=unseen.coverage if unseen else None,
-        on_map=model.on_map if isinstance(model, TolerantMap) else None,
-        **asdict(score),
-    )
+    def point(self, model: ActionGraph | TolerantMap) -> Point:
+        """The model with its figures."""
+        score = self._relevance(model)
+        unseen = relevance(self._held_out, model, self._background) if self._held_out else None
+        return Point(
+            model=model,
+            size=model.size,
+            bits=score.bits,
+            mdl_bits=score.bits + description_bits(model, len(self._symbols)) / self._traces,
+            holdout_bits=unseen.bits if unseen else None,
+            holdout_coverage=unseen.coverage if unseen else None,
+            on_map=model.on_map if isinstance(model, TolerantMap) else None,
+            **asdict(score),
+        )
+
+    def _relevance(self, model: ActionGraph | TolerantMap) -> Relevance:
+        sources, targets, counts = np.array(model.arcs, np.int64).T
+        leaving = np.bincount(sources, counts, model.end)
+        unexplained, bits = self._totals.copy(), 0.0
+        if isinstance(model, TolerantMap):
+            other = np.array(model.other)
+            leaving, ways = leaving + other, len(self._totals) - np.bincount(sources)
+            bits = float(other @ np.log2(np.maximum(leaving * ways, 1) / np.maximum(other, 1)))
+            unexplained[:] = 0
+        else:
+            symbols = np.array([0, *map(self._symbols.get, model.labels), len(self._symbols)])
+            np.subtract.at(unexplained, symbols[targets], counts)
+        bits += float(counts @ np.log2(leaving[sources] / counts))
+        # Every trace has one end symbol, which is the last.
+        coverage = (self._traces - int(unexplained[-1])) / self._traces
+        return Relevance(
+            coverage=coverage,
+            selector=sum(p * math.log2(1 / p) for p in (coverage, 1 - coverage) if p > 0),
+            background=self._spelt_out(unexplained.tolist()) / self._traces,
+            model_cost=bits / self._traces,
+        )
+
+    def _spelt_out(self, symbols: list[int]) -> float:
+        """The background's bits, its prelude included, for this many of each symbol."""
+        if self._background == "uniform":
+            return sum(symbols) * math.log2(len(symbols))
+        code = symbols if self._background == "restricted" else self._totals.tolist()
+        total = sum(code)
+        bits = sum(n * math.log2(total / m) for n, m in zip(symbols, code, strict=True) if n)
+        return bits + sum(gamma_bits(count + 1) for count in code)
 
 
 def compared(

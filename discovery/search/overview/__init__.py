@@ -11,11 +11,10 @@ from discovery.outcome.points import Point
 from discovery.search.kept import kept_symbols
 from discovery.search.overview.arcs import busiest_arcs, cheapest_arcs
 from discovery.search.overview.follows import Follows, FollowsCounter, Pair
-from discovery.search.scoring import point_of
+from discovery.search.scoring import Scorer
 from discovery.settings import Settings
-from erel import EventLog, Relevance
+from erel import EventLog
 from erel.log import symbol_counts
-from erel.measure.backgrounds import background_code
 
 # A main activity is in this share of the cases, and among this many that are in the most.
 MAIN_SHARE, MOST_MAIN = 0.1, 25
@@ -79,15 +78,8 @@ def overviews(log: EventLog, settings: Settings, held_out: EventLog | None = Non
         draft = Draft(follows, cheapest_arcs(follows, size - len(follows.counts)))
         drafts[:0] = [draft] * (draft.size < drafts[0].size)
 
-    fits = np.ones(log.variants, bool)
-    prelude = background_code(log, settings.background, fits).prelude / log.traces
-
-    def point(draft: Draft) -> Point:
-        score = Relevance(1.0, 0.0, prelude, max(draft.bits, 0.0) / log.traces)
-        model = draft.follows.map_of(draft.arcs, log)
-        return point_of(model, score, log, held_out, settings.background)
-
-    points = {draft.size: point(draft) for draft in drafts}
+    scorer = Scorer(log, held_out, settings.background)
+    points = {draft.size: scorer.point(draft.follows.map_of(draft.arcs, log)) for draft in drafts}
     named = ((log.activities[symbol], int(cases[symbol])) for symbol in main)
     return Overviews(
         points[overview.size], tuple(points.values()), tuple(sorted(named, key=lambda m: -m[1]))

@@ -28,7 +28,7 @@ def test_a_run_writes_the_folder_and_tells_what_it_found(cli, tmp_path):
             score = erel.relevance(orders(), model)
             assert model.size == int(row["size"])
             for column in ("bits", "coverage", "selector", "background", "model_cost"):
-                assert float(row[column]) == getattr(score, column)
+                assert float(row[column]) == pytest.approx(getattr(score, column), rel=1e-12)
     run = json.loads((folder / "run.json").read_text())
     assert run["log"]["fingerprint"] == orders().fingerprint
     assert run["settings"]["budget"] == 40
