@@ -5,8 +5,14 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from discovery.search.kernels.structure import RESOLUTION, Structure
+
+# Gains are remembered for about this many trials, in which each size has had a few.
+_GAIN_MEMORY = 16
+# Before any trial, every size counts as having just gained this share of its bits.
+_FIRST_GAIN = 0.002
 
 
 class Find(NamedTuple):
@@ -24,6 +30,7 @@ class Archive:
         self.budget, self.no_model_bits = budget, no_model_bits
         self.bits = np.full(budget + 1, math.inf)
         self._finds: dict[int, Find] = {}
+        self._gains = np.full(budget + 1, _FIRST_GAIN)
 
     def add(self, finds: Iterable[Find]) -> list[Find]:
         """Keep the finds that are the best of their size, and return them."""
@@ -33,6 +40,17 @@ class Archive:
                 self.bits[find.size], self._finds[find.size] = find.bits, find
                 kept.append(find)
         return kept
+
+    def add_trial(self, finds: Iterable[Find]) -> None:
+        """Add a trial's finds, and note what they gain."""
+        before = self._curve()
+        self._gains *= 1 - 1 / _GAIN_MEMORY
+        if self.add(finds):
+            self._gains += (before - self._curve()) / np.maximum(before, 1)
+
+    def recent_gain(self, size: int) -> float:
+        """The share of their bits that the last trials have saved around this size."""
+        return float(self._gains[max(size - _reach(size), 0) : size + _reach(size) + 1].mean())
 
     def finds(self) -> list[Find]:
         """The best graph of every size."""
@@ -55,8 +73,7 @@ class Archive:
 
     def price(self, size: int) -> float:
         """The bits that one unit of size buys around this size."""
-        curve = np.minimum.accumulate(np.minimum(self.bits, self.no_model_bits))
-        reach = 3 + size // 10
+        curve, reach = self._curve(), _reach(size)
         while True:
             low, high = max(size - reach, 0), min(size + reach, self.budget)
             gain = float(curve[low] - curve[high])
@@ -64,6 +81,15 @@ class Archive:
                 return max(gain / (high - low), 0.1)
             reach *= 2
 
+    def _curve(self) -> NDArray[np.float64]:
+        """The fewest bits within each size."""
+        return np.minimum.accumulate(np.minimum(self.bits, self.no_model_bits))
+
     @property
     def _resolution(self) -> float:
         return RESOLUTION * self.no_model_bits
+
+
+def _reach(size: int) -> int:
+    """How far the sizes around this one go."""
+    return 3 + size // 10

@@ -4,12 +4,11 @@ import hashlib
 import json
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
-
-import optuna
+from typing import TYPE_CHECKING, Any
 
 from discovery.outcome.stages import STAGES, Stage, stages_of
 from discovery.progress import Progress, Stop
@@ -17,33 +16,32 @@ from discovery.search.archive import Archive, Find
 from discovery.search.pool import Pool
 from discovery.search.space import Curve, Outcome, Searcher, Space, Sweep
 from discovery.search.spaces import space_for
-from discovery.search.studies.storage import STORAGE_ERRORS
-from discovery.search.studies.stored_study import StoredStudy
-from discovery.search.studies.study import (
-    Draw,
-    SamplerFactory,
-    Study,
-    default_sampler,
-    quiet_optuna,
-)
+from discovery.search.studies.storage import StorageError
 from discovery.search.warm_start import WarmStart
 from discovery.settings import Settings
 from erel import EventLog, Model
 
+# Optuna loads after the sweeps, and SQLAlchemy only with a storage.
+if TYPE_CHECKING:
+    from optuna.storages import RDBStorage
+
+    from discovery.search.studies.stored_study import StoredStudy
+    from discovery.search.studies.study import Draw, SamplerFactory
+
 
 @dataclass(frozen=True)
 class Recipe:
-    """The parts of the search that the ablation varies. `more_sweeps` are by stage name."""
+    """The parts of the search that the ablation varies."""
 
-    sampler: SamplerFactory = default_sampler
+    sampler: "SamplerFactory | None" = None
     without_sweeps: tuple[str, ...] = ()
-    more_sweeps: Mapping[str, Sequence[Sweep[Any]]] = field(default_factory=dict)
 
 
 class Search:
     """One run. Its result depends on the log and the settings, and not on the number of jobs.
 
     archives: the best graphs after each stage, in the stages' order.
+    storage_error: the cause and the fix, if the storage failed during the search and ended it.
     Raises `ErelError` if the budget is too small, or a kept activity is not in the log.
     """
 
@@ -63,41 +61,76 @@ class Search:
         self._pool = Pool(partial(self.space.new_worker, stop), jobs)
         self._trials_before, self._hurried = 0, False
         self.saw_holdout = False
+        self.storage_error: str | None = None
         self.archives: list[Archive] = []
         self.baselines: dict[str, Curve] = defaultdict(list)
 
     def run(
         self,
         warm_start: WarmStart | None = None,
-        storage: optuna.storages.BaseStorage | None = None,
+        storage: "RDBStorage | None" = None,
         time_limit: float | None = None,
     ) -> None:
-        """Fill the archives and the baselines."""
+        """Fill the archives and the baselines.
+
+        Raises `StorageError` if the storage fails before the search has begun.
+        """
         warm_start = warm_start or WarmStart()
         self.saw_holdout = warm_start.saw_holdout
+        plan = list(_plan(self.settings))
+        archives = {s: Archive(self.settings.budget, self.space.no_model_bits) for s, _, _ in plan}
+        stored = {s: self._stored(s, storage, archives[s], n) for s, n, _ in plan if storage}
         self.space.compile(partial(self.report, Progress("compiling", 0, self.settings.trials)))
         self.stop.after(time_limit)
-        for stage, trials, time_share in _plan(self.settings):
-            archive = Archive(self.settings.budget, self.space.no_model_bits)
-            archive.add(self.archives[-1].finds() if self.archives else ())
+        self.report(Progress(plan[0][0].name, 0, self.settings.trials))
+        swept = self._sweep(list(archives), warm_start.models)
+        for stage, trials, time_share in plan:
+            archive = archives[stage]
+            archive.add([*(self.archives[-1].finds() if self.archives else ()), *swept[stage]])
             self.archives.append(archive)
-            self._sweep(stage, archive, warm_start.models)
-            self._try(stage, archive, trials, time_share, storage)
+            if not self.storage_error:
+                try:
+                    self._try(stage, archive, trials, time_share, stored.get(stage))
+                except StorageError as error:
+                    self.stop.reason, self.storage_error = "lost storage", str(error)
         if self._hurried:
             self.stop.reason = self.stop.reason or "time limit"
 
-    def _sweep(self, stage: Stage, archive: Archive, starts: Sequence[Model]) -> None:
-        def run(sweep: Sweep[Any], worker: Searcher) -> tuple[str, Curve, list[Find]]:
-            worker.begin(self._seed(stage))
-            return sweep.name, sweep.run(worker), worker.finds()
+    def _stored(
+        self, stage: Stage, storage: "RDBStorage", archive: Archive, trials: int
+    ) -> "StoredStudy":
+        from discovery.search.studies.stored_study import StoredStudy
+        from discovery.search.studies.study import quiet_optuna
 
-        self._tell_progress(stage, archive, 0)
-        sweeps = [*self.space.sweeps(stage, starts), *self._recipe.more_sweeps.get(stage.name, ())]
-        used = [sweep for sweep in sweeps if sweep.name not in self._recipe.without_sweeps]
-        for name, curve, finds in self._pool.run(partial(run, sweep) for sweep in used):
-            archive.add(finds)
+        with quiet_optuna():
+            stored = StoredStudy(self._study_name(stage), storage, archive, self.space)
+        if stored.finished < trials:
+            stored.join()
+        return stored
+
+    def _sweep(self, stages: Sequence[Stage], starts: Sequence[Model]) -> dict[Stage, list[Find]]:
+        """Each stage's finds. No sweep needs an archive, so those of all stages run together."""
+
+        def run(stage: Stage, sweep: Sweep[Any], worker: Searcher) -> tuple[Curve, list[Find]]:
+            worker.begin(self._seed(stage))
+            return sweep.run(worker), worker.finds()
+
+        # The later stages' take longest, and no core should be left waiting for them.
+        sweeps = [
+            (stage, sweep)
+            for stage in reversed(stages)
+            for sweep in self.space.sweeps(stage, starts)
+            if sweep.name not in self._recipe.without_sweeps
+        ]
+        results = list(self._pool.run(partial(run, *each) for each in sweeps))
+        swept: dict[Stage, list[Find]] = {stage: [] for stage in stages}
+        for (stage, sweep), (curve, finds) in sorted(
+            zip(sweeps, results, strict=True), key=lambda done: stages.index(done[0][0])
+        ):
+            swept[stage] += finds
             if curve:
-                self.baselines[name] += curve
+                self.baselines[sweep.name] += curve
+        return swept
 
     def _try(
         self,
@@ -105,36 +138,36 @@ class Search:
         archive: Archive,
         trials: int,
         time_share: float,
-        storage: optuna.storages.BaseStorage | None,
+        stored: "StoredStudy | None",
     ) -> None:
         """Run trials until the stage's study has this many, whoever ran them."""
-        running, space = deque[Draw](), self.space
+        from discovery.search.studies.study import Study, quiet_optuna
 
-        def searches(study: Study) -> Iterator[Callable[[Any], Outcome | None]]:
-            while study.finished + len(running) < trials and not self.stop():
+        running: deque[Draw] = deque()
+
+        def searches() -> Iterator[Callable[[Any], Outcome | None]]:
+            while (number := counted.finished + len(running)) < trials and not self.stop():
                 if self.stop.spent(time_share):
                     self._hurried = True
                     return
-                running.append(draw := study.ask(space.parameters(stage)))
-                yield space.trial(stage, draw.trial.params, draw.number, draw.seed, archive)
+                running.append(draw := study.ask())
+                yield self.space.trial(stage, draw.chosen, number, draw.seed, archive)
 
-        if self.stop.reason == "lost storage":
-            return
-        try:
-            with quiet_optuna():
-                name = self._study_name(stage)
-                stored = StoredStudy(name, storage, archive, space) if storage else None
-                study = Study(archive, stored, self._recipe.sampler, self._seed(stage))
-                if study.finished:
-                    self.report(Progress("resuming", study.finished, trials))
-                for outcome in self._pool.run(searches(study)):
-                    study.tell(running.popleft(), outcome)
-                    self._tell_progress(stage, archive, min(study.finished, trials))
-                if stored:
-                    stored.close()
-            self._trials_before += min(study.finished, trials)
-        except STORAGE_ERRORS:
-            self.stop.reason = "lost storage"
+        if stored and stored.finished:
+            self.report(Progress("resuming", stored.finished, trials))
+        with quiet_optuna(), stored.in_step() if stored else nullcontext():
+            parameters, lane = self.space.parameters(stage), stored.lane if stored else 0
+            study = Study(parameters, self._recipe.sampler, self._seed(stage), lane)
+            counted = stored or study
+            self._tell_progress(stage, archive, min(counted.finished, trials))
+            for outcome in self._pool.run(searches()):
+                finished = study.tell(running.popleft(), outcome)
+                if outcome:
+                    archive.add_trial(outcome.finds)
+                if stored and finished:
+                    stored.add(finished)
+                self._tell_progress(stage, archive, min(counted.finished, trials))
+        self._trials_before += min(counted.finished, trials)
 
     def _seed(self, stage: Stage) -> int:
         return (len(STAGES) * self.settings.seed + STAGES.index(stage)) % 2**64

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, Protocol, TypeVar
-
-from optuna.distributions import BaseDistribution
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 from discovery.outcome.stages import Stage
 from discovery.search.archive import Archive, Find
 from discovery.search.kernels.structure import Structure
 from erel import Model
 
+if TYPE_CHECKING:
+    from optuna.distributions import BaseDistribution
+
 Curve = list[tuple[int, float]]
+
+# The parameter that places a trial among the sizes. The sampler spreads its values evenly.
+PLACE = "place"
 
 
 class Searcher(Protocol):
@@ -66,7 +70,7 @@ class Space(Protocol[W]):
     def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[W]]:
         """The sweeps that begin a stage, with those from the user's models that belong to it."""
 
-    def parameters(self, stage: Stage) -> Mapping[str, BaseDistribution]:
+    def parameters(self, stage: Stage) -> "Mapping[str, BaseDistribution]":
         """What a trial chooses."""
 
     def trial(
@@ -78,10 +82,10 @@ class Space(Protocol[W]):
         """
 
     def model_of(self, structure: Structure) -> Model:
-        """The model of a structure, which is yet to be retuned."""
+        """The model of a structure, with the log's counts."""
 
     def stored(self, structure: Structure) -> list[list[int]]:
-        """A structure as a stored study holds it."""
+        """A structure as a stored study holds it. Like `restored`, it runs in another thread."""
 
     def restored(self, rows: object, bits: float) -> Find:
         """The inverse of `stored`. Kernels check no index, so a bad one is a `ValueError`."""

@@ -4,18 +4,17 @@ import time
 
 import optuna
 
-from discovery.search.studies.storage import close_storage, open_storage
+from discovery.search.studies.storage import opened_storage
 
 
 def finished_trials(url):
-    storage = open_storage(url)
-    try:
+    """For each finished trial, the record that holds it."""
+    with opened_storage(url) as storage:
         done = [optuna.trial.TrialState.COMPLETE]
         names = optuna.get_all_study_names(storage)
         studies = [optuna.load_study(study_name=name, storage=storage) for name in names]
-        return [trial for study in studies for trial in study.get_trials(states=done)]
-    finally:
-        close_storage(storage)
+        records = [record for study in studies for record in study.get_trials(states=done)]
+        return [record for record in records for _ in record.user_attrs.get("trials", [record])]
 
 
 def wait_for_trials(url, enough):

@@ -1,10 +1,13 @@
 """How kernels are compiled."""
 
+import copy
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 
 from discovery.search.kernels.cache import KernelCache
 
@@ -15,14 +18,39 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+class _CompilerWithoutCode(Compiler):  # type: ignore[misc]
+    """Stops before machine code, since each entry optimises and emits all that it calls anyway.
+
+    If Numba no longer has the steps that this leaves out, it compiles as usual.
+    """
+
+    def define_pipelines(self) -> Any:
+        with suppress(AttributeError):
+            codegen = copy.copy(self.state.targetctx.codegen())
+            library = codegen.create_library("kernel")
+            _leave_out(codegen, "_add_module", "set_env")
+            _leave_out(library, "_optimize_final_module", "_finalize_specific")
+            self.state.library = library
+        return super().define_pipelines()
+
+
+def _leave_out(owner: object, *methods: str) -> None:
+    for method in methods:
+        getattr(owner, method)
+        setattr(owner, method, lambda *_: None)
+
+
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": _CompilerWithoutCode}
+
+
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, _widening(_dispatcher(function, no_cpython_wrapper=True)))
+    return cast(F, _widening(_dispatcher(function, **_INNER)))
 
 
 def inlined(function: F) -> F:
     """Compile a small function into the kernels that call it."""
-    return cast(F, _widening(_dispatcher(function, no_cpython_wrapper=True, forceinline=True)))
+    return cast(F, _widening(_dispatcher(function, **_INNER, forceinline=True)))
 
 
 def pasted(function: F) -> F:
@@ -46,7 +74,7 @@ def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
 @contextmanager
 def _jit_enabled() -> Iterator[None]:
     """Set NUMBA_DISABLE_JIT aside for our kernels: interpreted, a search would take hours."""
-    with numba.core.compiler_lock.global_compiler_lock:
+    with global_compiler_lock:
         disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
         try:
             yield

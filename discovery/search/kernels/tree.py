@@ -89,7 +89,8 @@ def build_problem(log: EventLog, background: Background, kept: tuple[int, ...] =
     variants["count"], variants["bits"] = log.counts, log.counts * code.bits
     variant_at = np.zeros(len(prefixes), np.int32)
     variant_at[leaves] = np.arange(log.variants)
-    by_rank = np.argsort(prefixes["symbol"], kind="stable").astype(np.int32)
+    by_rank = np.argsort(prefixes["symbol"].astype(np.min_scalar_type(end + 1)), kind="stable")
+    by_rank = by_rank.astype(np.int32)
     rank = np.empty_like(by_rank)
     rank[by_rank] = np.arange(len(by_rank))
     tree = Tree(
@@ -116,22 +117,41 @@ def _prefixes(
 
     In dictionary order, a variant adds the prefixes that it does not share with the one before.
     """
-    words = [symbols[a:b] for a, b in pairwise(offsets.tolist())]
-    prefixes = np.zeros(len(symbols) + 1, PREFIX)
-    parent, symbol, after = prefixes["parent"], prefixes["symbol"], prefixes["after"]
-    leaves = np.zeros(len(words), np.int64)
-    path = np.zeros(max(map(len, words)) + 1, np.int64)
-    previous, count = np.array([-1]), 1
-    for variant in sorted(range(len(words)), key=lambda v: words[v].tobytes()):
-        word = words[variant]
-        # Two variants differ within the shorter one, for it ends with the end symbol.
-        shared = int((word[: len(previous)] != previous[: len(word)]).argmax())
-        after[path[shared + 1 : len(previous) + 1]] = count
-        new = slice(count, count + len(word) - shared)
-        path[shared + 1 : len(word) + 1] = np.arange(new.start, new.stop)
-        parent[new], symbol[new] = path[shared : len(word)], word[shared:]
-        previous, count = word, new.stop
-        leaves[variant] = count - 1
-    after[path[: len(previous) + 1]] = count
-    symbol[0] = end + 1
-    return prefixes[:count].copy(), leaves
+    text = symbols.tobytes()
+    words = [text[a:b] for a, b in pairwise((offsets * symbols.itemsize).tolist())]
+    order = np.array(sorted(range(len(words)), key=words.__getitem__))
+    starts, lengths = offsets[order], np.diff(offsets)[order]
+    shared = _shared_lengths(symbols, starts)
+    added = lengths - shared
+    lasts = np.cumsum(added)
+    firsts, count = lasts - added + 1, int(lasts[-1]) + 1
+    numbers = np.arange(count)
+    depths = np.append(0, numbers[1:] + np.repeat(shared + 1 - firsts, added))
+
+    prefixes = np.zeros(count, PREFIX)
+    prefixes["symbol"] = np.append(end + 1, symbols[depths[1:] + np.repeat(starts - 1, added)])
+    # A variant branches off at the latest prefix of the length that it shares.
+    by_depth = np.sort(depths * count + numbers)
+    parents = np.maximum(numbers - 1, 0)
+    parents[firsts] = by_depth[np.searchsorted(by_depth, shared * count + firsts) - 1] % count
+    prefixes["parent"] = parents
+    # The last extension of a prefix is that of its last child; each round doubles the reach.
+    last = numbers.copy()
+    np.maximum.at(last, parents, numbers)
+    for _ in range(int(lengths.max()).bit_length()):
+        last = last[last]
+    prefixes["after"] = last + 1
+    return prefixes, lasts[np.argsort(order)]
+
+
+def _shared_lengths(symbols: NDArray[np.int32], starts: NDArray[np.int64]) -> NDArray[np.int64]:
+    """How many symbols each variant has in common with the one before.
+
+    Two variants differ within the shorter one, for it ends with the end symbol.
+    """
+    shared, alike = np.zeros(len(starts), np.int64), np.arange(1, len(starts))
+    while len(alike):
+        depth = shared[alike[0]]
+        alike = alike[symbols[starts[alike] + depth] == symbols[starts[alike - 1] + depth]]
+        shared[alike] += 1
+    return shared

@@ -38,7 +38,8 @@ class _Cover:
         events = graph.rows[graph.paths, 2] != END
         parts = np.concatenate([graph.paths, arcs + graph.rows[graph.paths[events], 1]])
         width = int(parts.max()) + 1
-        pairs = np.unique(np.concatenate([owners, owners[events]]) * width + parts)
+        pairs = np.sort(np.concatenate([owners, owners[events]]) * width + parts)
+        pairs = pairs[np.append(True, pairs[1:] != pairs[:-1])]
         self.owners, self.parts = np.divmod(pairs, width)
         self.having = {arcs + s: self.owners[self.parts == arcs + s] for s in kept}
         self.size, self.branches = 2 + len(pairs) + 1, 0

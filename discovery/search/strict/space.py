@@ -1,9 +1,11 @@
 """Strict graphs, as the search sees them."""
 
+import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from optuna.distributions import BaseDistribution
 
 from discovery.outcome.stages import Stage
 from discovery.search.archive import Archive, Find
@@ -19,11 +21,21 @@ from discovery.search.strict.structures import canonical, graph_of
 from discovery.search.strict.sweeps import plain_sweeps, split_sweeps, warm_sweeps
 from discovery.search.strict.sweeps.contexts import context_graph
 from discovery.search.strict.sweeps.state_merging import alergia_graphs
-from discovery.search.strict.trials import LocalSearch, effort, local_search, search_space
-from discovery.search.strict.worker import NO_ARCS, Worker
+from discovery.search.strict.trials import (
+    LocalSearch,
+    effort,
+    local_search,
+    promise,
+    search_space,
+    target_size,
+)
+from discovery.search.strict.worker import NO_ARCS, Worker, size_limit
 from discovery.settings import Settings
 from erel import ActionGraph, EventLog, Model
 from erel.log import full_size, log_of_traces
+
+if TYPE_CHECKING:
+    from optuna.distributions import BaseDistribution
 
 
 class StrictSpace:
@@ -37,6 +49,7 @@ class StrictSpace:
         self._problem = build_problem(log, settings.background, kept)
         self.no_model_bits = self._problem.tree.no_model_bits
         self.key: list[object] = [kept]
+        self._counting = threading.Lock()
 
     def compile(self, announce: Callable[[], None]) -> None:
         compile_kernels(announce)
@@ -49,8 +62,8 @@ class StrictSpace:
         own = split_sweeps() if stage.split else plain_sweeps(self._graph, self._smallest)
         return own + warm_sweeps(self._log, [g for g in graphs if g.is_split == stage.split])
 
-    def parameters(self, stage: Stage) -> Mapping[str, BaseDistribution]:
-        return search_space(split=stage.split)
+    def parameters(self, stage: Stage) -> "Mapping[str, BaseDistribution]":
+        return search_space()
 
     def trial(
         self, stage: Stage, chosen: Mapping[str, float], number: int, seed: int, archive: Archive
@@ -58,14 +71,23 @@ class StrictSpace:
         # No graph needs to be larger than the prefix tree, and no plain one than the full graph.
         largest = 2 * len(self._problem.prefixes) if stage.split else self._full_size
         sizes = range(archive.least_size, min(largest, archive.budget) + 1)
-        work = int(effort(self._problem, sizes[-1]) * stage.effort)
-        return local_search(chosen, number, seed, archive, sizes, work)
+        target = target_size(chosen, sizes)
+        work = effort(self._problem, target) * stage.effort * promise(archive, target, number)
+        return local_search(chosen, seed, archive, target, int(work), split=stage.split)
 
     def model_of(self, structure: Structure) -> ActionGraph:
-        return graph_of(self._log, structure)
+        arcs = canonical(structure)
+        with self._counting:
+            self._counter.load(arcs)
+            counts, fitting = self._counter.counts(arcs).tolist(), self._counter.fitting
+        return graph_of(self._log, arcs, counts, fitting)
+
+    @cached_property
+    def _counter(self) -> Worker:
+        return self.new_worker(lambda: False)
 
     def stored(self, structure: Structure) -> list[list[int]]:
-        rows: list[list[int]] = canonical(structure).tolist()
+        rows: list[list[int]] = structure.tolist()
         return rows
 
     def restored(self, rows: object, bits: float) -> Find:
@@ -76,10 +98,10 @@ class StrictSpace:
             ((symbols >= 0) & (symbols <= end) & ((symbols == end) == (targets == END))).all()
             and START not in targets
             and set(sources.tolist()) == {START, *targets.tolist()} - {END}
-            and len(np.unique(arcs[:, 1:], axis=0)) == nodes - 1
-            and len(np.unique(arcs[:, :2], axis=0)) == len(arcs)
+            and len(set(zip(symbols.tolist(), targets.tolist(), strict=True))) == nodes - 1
+            and len(set(zip(sources.tolist(), symbols.tolist(), strict=True))) == len(arcs)
         )
-        if not valid:
+        if not valid or nodes + len(arcs) > size_limit(self._budget):
             raise ValueError("not a graph")
         return Find(nodes + len(arcs), bits, arcs)
 
@@ -90,6 +112,5 @@ def compile_kernels(announce: Callable[[], None]) -> None:
     mix = mix_of({ADMIT: 1}, split=False)
     with announcing(announce):
         worker.load(NO_ARCS)
-        worker.go_greedily(mix, 5)
         worker.anneal(mix, Schedule(5.0, 1.0, 1.0, 1.0, 1.0, 1))
         next(alergia_graphs(worker))

@@ -31,11 +31,14 @@ def canonical(structure: Structure) -> Structure:
     return np.array(rows, np.int16)
 
 
-def graph_of(log: EventLog, structure: Structure) -> ActionGraph:
-    """The action graph of a structure, with every frequency 1."""
-    rows = canonical(structure).tolist()
+def graph_of(log: EventLog, arcs: Structure, counts: list[int], fitting: int) -> ActionGraph:
+    """The action graph of a canonical structure, with its arcs' counts over the fitting traces."""
+    rows = arcs.tolist()
     labels = {target: log.activities[symbol] for _, symbol, target in rows if target != END}
     number = {node: index for index, node in enumerate((START, *labels, END))}
     return ActionGraph(
-        tuple(labels.values()), tuple(Arc(number[s], number[t], 1) for s, _, t in rows)
+        tuple(labels.values()),
+        tuple(Arc(number[s], number[t], n) for (s, _, t), n in zip(rows, counts, strict=True)),
+        coverage=fitting / log.traces,
+        preparation=log.preparation,
     )

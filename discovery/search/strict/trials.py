@@ -3,24 +3,39 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from optuna.distributions import FloatDistribution
 
 from discovery.search.archive import Archive
 from discovery.search.kernels.strict import moves
 from discovery.search.kernels.strict.annealing import Schedule
 from discovery.search.kernels.structure import Structure
 from discovery.search.kernels.tree import Problem
-from discovery.search.space import Outcome
+from discovery.search.space import PLACE, Outcome
 from discovery.search.strict.worker import Worker
 
-# At the end a trial keeps a loss of a tenth of a unit's price once in twelve times: nearly greedy.
-_FINAL_HEAT = 0.04
-# A trial wanders about a node with its two arcs from its target, and further on a larger graph.
-_LEAST_SLACK, _SLACK_SHARE = 3, 0.05
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+if TYPE_CHECKING:
+    from optuna.distributions import FloatDistribution
+
+# At the end a trial keeps a loss of a fifth of a unit's price once in 28 times: nearly greedy.
+_FINAL_HEAT = 0.06
+# A trial wanders about a node with three arcs from its target, and further on a larger graph.
+_LEAST_SLACK, _SLACK_SHARE = 4, 0.065
+# Sizes that have lately gained this share of their bits get a trial's whole effort. Settled ones
+# get enough to take up what their neighbours find.
+_GOOD_GAIN, _LEAST_SHARE = 0.002, 0.2
+# Whoever runs this many trials wants the last gains too, and only whole trials find those.
+_LONG_RUN = 1000
+# On a tiny log no move is dear, and skipping those that lose would only keep a trial from roaming.
+_FEW_PREFIXES = 200
+# Drawing a trial takes about as long as this many steps, so a shorter one would save nothing.
+_LEAST_WORK = 30_000
+_MIXES = {
+    split: moves.mix_of({m: m.weight for m in moves.MOVES if split or not m.reshapes}, split=split)
+    for split in (False, True)
+}
 
 
 @dataclass(frozen=True)
@@ -39,48 +54,48 @@ class LocalSearch:
             return None
         worker.begin(self.seed, self.to_beat)
         worker.load(self.start)
-        worker.anneal(self.mix, self.schedule)
+        tiny = len(worker.problem.prefixes) < _FEW_PREFIXES
+        worker.anneal(self.mix, self.schedule._replace(patience=0.0) if tiny else self.schedule)
         return Outcome(worker.size, worker.bits / worker.problem.tree.traces, worker.finds())
 
 
-def effort(problem: Problem, budget: int) -> int:
-    """A trial's work in steps. A move costs more on a larger log, and a larger graph needs more."""
-    prefixes = len(problem.prefixes)
-    steps = min(0.7e6 + 12e3 * math.sqrt(prefixes), 2e3 * prefixes)
-    return int(steps * (max(budget, 20) / 200) ** 0.75)
+def search_space() -> "dict[str, FloatDistribution]":
+    """What a trial chooses: its place among the sizes, the size that it starts at, and the heat."""
+    from optuna.distributions import FloatDistribution
 
-
-def search_space(*, split: bool) -> dict[str, FloatDistribution]:
-    """What a trial chooses: a target size, a starting graph, the heat, and the mix of moves."""
-    space = {
-        "shift": FloatDistribution(-0.02, 0.02),
+    return {
+        # Places run a little past the end, for the largest size is the one that most users take.
+        PLACE: FloatDistribution(0, 1.04),
         "start": FloatDistribution(0.8, 1.25),
         "heat": FloatDistribution(0.08, 0.8, log=True),
-        "admit": FloatDistribution(0.5, 2.0, log=True),
     }
-    return space | {"reshape": FloatDistribution(0.5, 2.0, log=True)} if split else space
+
+
+def target_size(chosen: Mapping[str, float], sizes: range) -> int:
+    """The size that a trial with these choices stays near."""
+    return sizes[min(int(chosen[PLACE] * len(sizes)), len(sizes) - 1)]
+
+
+def effort(problem: Problem, size: int) -> float:
+    """A trial's work in steps. A move costs more on a larger log, and a larger graph has more."""
+    prefixes = len(problem.prefixes)
+    return min((6500 + 23 * math.sqrt(prefixes)) * max(size, 20), 2e3 * prefixes)
+
+
+def promise(archive: Archive, size: int, number: int) -> float:
+    """The share of its effort that a trial gets: less where the frontier has settled."""
+    return min(max(archive.recent_gain(size) / _GOOD_GAIN, _LEAST_SHARE, number / _LONG_RUN), 1)
 
 
 def local_search(
-    chosen: Mapping[str, float], number: int, seed: int, archive: Archive, sizes: range, work: int
+    chosen: Mapping[str, float], seed: int, archive: Archive, target: int, work: int, *, split: bool
 ) -> LocalSearch:
-    """The search of the trial with this number, given its choices from `search_space`."""
-    # Left to itself a sampler crowds some sizes and starves others, so the trial's number gives a
-    # place among the sizes, by the golden ratio's evenly spread multiples, to choose near.
-    # Places run a little past the end, for the largest size is the one that most users take.
-    place = 1.04 * (number * _GOLDEN_RATIO % 1) + chosen["shift"]
-    target = sizes[max(0, min(int(place * len(sizes)), len(sizes) - 1))]
-    split = "reshape" in chosen
-    weights = {
-        move: move.weight * (chosen[move.dial] if move.dial else 1)
-        for move in moves.MOVES
-        if split or not move.reshapes
-    }
+    """The search of a trial with these choices from `search_space`."""
     price, slack = archive.price(target), _LEAST_SLACK + _SLACK_SHARE * target
     return LocalSearch(
         seed,
         archive.best_within(target * chosen["start"]).structure,
         archive.bits.copy(),
-        moves.mix_of(weights, split=split),
-        Schedule(float(target), price, slack, chosen["heat"], _FINAL_HEAT, work),
+        _MIXES[split],
+        Schedule(float(target), price, slack, chosen["heat"], _FINAL_HEAT, max(work, _LEAST_WORK)),
     )

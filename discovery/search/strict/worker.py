@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from discovery.search.archive import Find
-from discovery.search.kernels.strict.annealing import Schedule, anneal, step_greedily
-from discovery.search.kernels.strict.best_by_size import best_graph, load, new_best_by_size
+from discovery.search.kernels.strict.annealing import Schedule, search
+from discovery.search.kernels.strict.best_by_size import best_graph, new_best_by_size
+from discovery.search.kernels.strict.loading import load
 from discovery.search.kernels.strict.moves import Mix
 from discovery.search.kernels.strict.state import CURRENT, new_state
 from discovery.search.kernels.structure import Structure
@@ -21,7 +22,7 @@ _SAMPLES = 80
 
 def size_limit(budget: int) -> int:
     """The largest graph that a worker takes as a start: good small graphs lie in larger ones."""
-    return budget + budget // 2 + 20
+    return 2 * budget + 20
 
 
 class Worker:
@@ -43,6 +44,17 @@ class Worker:
         """The current graph's relevance, in bits for the whole log."""
         return float(self.state.scores[CURRENT]["bits"])
 
+    @property
+    def fitting(self) -> int:
+        """The traces that fit the current graph."""
+        return int(self.state.scores[CURRENT]["fitting"])
+
+    def counts(self, arcs: Structure) -> NDArray[np.int64]:
+        """How often the fitting traces take each of these arcs of the current graph."""
+        slots = arcs[:, 0].astype(np.intp) << self.problem.tree.shift | arcs[:, 1]
+        counts: NDArray[np.int64] = self.state.slots["count"][slots]
+        return counts
+
     def begin(self, seed: int, to_beat: NDArray[np.float64] | float = np.inf) -> None:
         """Start a task, whose outcome will not depend on the tasks before it."""
         self.by_size.bits[:], self.by_size.lengths[:] = to_beat, 0
@@ -58,13 +70,14 @@ class Worker:
 
     def anneal(self, mix: Mix, schedule: Schedule) -> None:
         """Anneal from the current graph."""
-        anneal(self.state, self.by_size, mix, schedule)
+        search(self.state, self.by_size, mix, schedule, 0)
 
     def go_greedily(self, mix: Mix, target: int) -> None:
         """Grow or shrink the current graph by its best moves until it has the target size."""
+        schedule = Schedule(float(target), 0.0, 0.0, 0.0, 0.0, 0)
         direction = np.sign(target - self.size)
         while (target - self.size) * direction > 0 and not self.stopped():
-            if not step_greedily(self.state, self.by_size, mix, target, _SAMPLES):
+            if not search(self.state, self.by_size, mix, schedule, _SAMPLES):
                 return
 
     def finds(self) -> list[Find]:

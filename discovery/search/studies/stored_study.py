@@ -1,127 +1,178 @@
-"""A study in a database, whose trials carry the graphs that they found."""
+"""A study in a database, whose records carry trials and the graphs that they found.
 
+Storing an Optuna trial takes longer than running most of ours, so a record (one Optuna trial) holds
+a batch of them. In format 1 it held one, had no list of `trials`, and its arcs were no JSON text.
+"""
+
+import json
 import os
 import socket
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import optuna
-from optuna.exceptions import StorageInternalError
-from optuna.study import StudyDirection
-from optuna.trial import TrialState, create_trial
+from optuna.trial import FrozenTrial, TrialState, create_trial
 
 from discovery.search.archive import Archive, Find
 from discovery.search.space import Space
-from erel import ErelError
+from discovery.search.studies.failures import explained, failure
+from discovery.search.studies.storage import StorageError
+from discovery.search.studies.study import DIRECTIONS, Finished
 
-VERSION = 1
-DIRECTIONS = (StudyDirection.MINIMIZE, StudyDirection.MINIMIZE)
+VERSION = 2
 
-# Seconds between looks at what other workers have found. A look costs as much as a short trial.
-_LOOK_EVERY = 0.5
+# A batch is sent once it has this many trials, or this many seconds after the one before.
+_BATCH_TRIALS, _BATCH_SECONDS = 12, 0.5
 
 
-@contextmanager
-def _still_there() -> Iterator[None]:
-    """Optuna raises `KeyError` once a study has been deleted."""
-    try:
-        yield
-    except KeyError as error:
-        raise StorageInternalError("the study is gone") from error
+class _News(NamedTuple):
+    """What other runs have stored: a number of trials, and their graphs."""
+
+    trials: int
+    finds: list[Find]
 
 
 class StoredStudy:
-    """Keeps an archive and a stored study in step, in both directions.
+    """Keeps an archive and a stored study in step. A thread of its own waits for the database.
 
-    begun: how many trials any run had begun at the last look.
-    Raises `ErelError` if the study is damaged, or has another format.
+    finished: the trials that this run has finished, or knows that others have.
+    lane: a number that no other run of the study has, once this one has joined.
+    Every method raises `StorageError` if the database fails, or the study is damaged or too new.
     """
 
     def __init__(
-        self, name: str, storage: optuna.storages.BaseStorage, archive: Archive, space: Space[Any]
+        self, name: str, storage: optuna.storages.RDBStorage, archive: Archive, space: Space[Any]
     ) -> None:
-        self._storage, self._archive, self._space = storage, archive, space
+        self._name, self._storage, self._archive, self._space = name, storage, archive, space
         self._in_storage = Archive(archive.budget, archive.no_model_bits)
-        self._taken_in: set[int] = set()
-        self._ids: dict[int, int] = {}
-        self.begun = self.finished = 0
-        self._study = optuna.create_study(
-            study_name=name, storage=storage, directions=DIRECTIONS, load_if_exists=True
-        )
-        self._id = storage.get_study_id_from_name(name)
-        version = self._study.user_attrs.get("version")
-        if version is None:
-            self._study.set_user_attr("version", VERSION)
-        elif version not in range(1, VERSION + 1):
-            raise ErelError(
-                f"the stored study {name} has format {version}, and this erel knows formats up to "
-                f"{VERSION}; upgrade erel, or use another database"
+        self._own_ids: set[int] = set()
+        self._batch: list[Finished] = []
+        self._sending: Future[_News] | None = None
+        self._sent_at = time.monotonic()
+        self.finished = self.lane = 0
+        with self._explained():
+            self._study = optuna.create_study(
+                study_name=name, storage=storage, directions=DIRECTIONS, load_if_exists=True
             )
-        self._look()
+            self._id = storage.get_study_id_from_name(name)
+            self._version = self._study.user_attrs.get("version")
+            if self._version not in (None, *range(1, VERSION + 1)):
+                cause = f"has format {self._version}, and this erel knows formats up to {VERSION}"
+                raise self._failure(cause, "Either upgrade erel, or use another database")
+            records = storage.get_all_trials(self._id, deepcopy=False)
+        self._seen = len(records)
+        # The archive gets these after the sweeps, as it does all news.
+        self._first_news = self._news(records)
+        self.finished = self._first_news.trials
 
-    @_still_there()
-    def begin(self, trial: optuna.Trial) -> int:
-        """Enter a running trial with these parameters, and return its number in the study."""
-        running = create_trial(
-            state=TrialState.RUNNING,
-            params=trial.params,
-            distributions=trial.distributions,
-            user_attrs={"worker": f"{socket.gethostname()}:{os.getpid()}"},
-        )
-        trial_id = self._storage.create_new_trial(self._id, running)
-        number = self._storage.get_trial_number_from_id(trial_id)
-        self._ids[number] = trial_id
-        return number
+    def join(self) -> None:
+        """Announce that this run will add trials, which also shows that it may write."""
+        with self._explained():
+            self.lane = self._storage.get_trial_number_from_id(self._write([], []))
 
-    @_still_there()
-    def finish(self, number: int, values: Sequence[float] | None) -> None:
-        """Complete a trial, or fail one that has no values."""
-        trial_id = self._ids.pop(number)
-        if values is None:
-            self._storage.set_trial_state_values(trial_id, TrialState.FAIL)
-            return
-        self._storage.set_trial_user_attr(trial_id, "graphs", self._new_graphs())
-        self._storage.set_trial_state_values(trial_id, TrialState.COMPLETE, values)
-        self._taken_in.add(number)
+    @contextmanager
+    def in_step(self) -> Iterator[None]:
+        """The block in which trials are added. Before and after it, nothing is left to exchange."""
+        self._take_in(_News(0, self._first_news.finds))
+        self._take_in(self._exchange([], []))
+        with ThreadPoolExecutor(1) as self._thread:
+            yield
+            if self._sending:
+                self._take_in(self._sending.result())
+        self._take_in(self._exchange(self._batch, self._unstored()))
+
+    def add(self, trial: Finished) -> None:
+        """Enter a trial whose finds are in the archive. This never waits for the database."""
+        self._batch.append(trial)
         self.finished += 1
-        if time.monotonic() >= self._next_look:
-            self._look()
+        if self._sending and self._sending.done():
+            self._take_in(self._sending.result())
+            self._sending = None
+        now = time.monotonic()
+        due = len(self._batch) >= _BATCH_TRIALS or now - self._sent_at >= _BATCH_SECONDS
+        if due and not self._sending:
+            self._sending = self._thread.submit(self._exchange, self._batch, self._unstored())
+            self._batch, self._sent_at = [], now
 
-    @_still_there()
-    def close(self) -> None:
-        """Look once more. Graphs that no trial has stored go into a pruned one, as it is no run."""
-        self._look()
-        if graphs := self._new_graphs():
-            carrier = create_trial(state=TrialState.PRUNED, user_attrs={"graphs": graphs})
-            self._storage.create_new_trial(self._id, carrier)
-
-    def _new_graphs(self) -> list[dict[str, object]]:
+    def _unstored(self) -> list[Find]:
         """The frontier's graphs that the study lacks, be they of trials, sweeps or warm starts."""
-        finds = self._in_storage.add(self._archive.frontier())
-        return [{"bits": find.bits, "arcs": self._space.stored(find.structure)} for find in finds]
+        return self._in_storage.add(self._archive.frontier())
 
-    def _look(self) -> None:
-        """Take in the trials that other runs have finished."""
-        trials = self._study.get_trials(deepcopy=False)
-        self.begun, self._next_look = len(trials), time.monotonic() + _LOOK_EVERY
-        for trial in trials:
-            has_graphs = trial.state in (TrialState.COMPLETE, TrialState.PRUNED)
-            if has_graphs and trial.number not in self._taken_in:
-                try:
-                    finds = [self._checked(graph) for graph in trial.user_attrs["graphs"]]
-                except (LookupError, TypeError, ValueError, OverflowError) as error:
-                    raise ErelError(
-                        f"trial {trial.number} of the stored study {self._study.study_name} is "
-                        "damaged; delete the study, or use another database"
-                    ) from error
-                self._archive.add(finds)
-                self._in_storage.add(finds)
-                self._taken_in.add(trial.number)
-                self.finished += trial.state == TrialState.COMPLETE
+    def _take_in(self, news: _News) -> None:
+        self._archive.add(news.finds)
+        self._in_storage.add(news.finds)
+        self.finished += news.trials
+
+    def _exchange(self, trials: Sequence[Finished], finds: Sequence[Find]) -> _News:
+        with self._explained():
+            if trials or finds:
+                self._write(trials, finds)
+            return self._news(list(self._new_records()))
+
+    def _write(self, trials: Sequence[Finished], finds: Sequence[Find]) -> int:
+        """Add a record, and return its id. One without trials is pruned, as it is no run."""
+        if self._version != VERSION:
+            self._study.set_user_attr("version", VERSION)
+            self._version = VERSION
+        # Optuna copies a record deeply, which for nested lists takes longer than storing it.
+        graphs = [
+            {"bits": find.bits, "arcs": json.dumps(self._space.stored(find.structure))}
+            for find in finds
+        ]
+        record = create_trial(
+            state=TrialState.COMPLETE if trials else TrialState.PRUNED,
+            values=min((t.values for t in trials), key=lambda values: values[1], default=None),
+            user_attrs={
+                "worker": f"{socket.gethostname()}:{os.getpid()}",
+                "trials": [trial._asdict() for trial in trials],
+                "graphs": graphs,
+            },
+        )
+        record_id = self._storage.create_new_trial(self._id, record)
+        self._own_ids.add(record_id)
+        return record_id
+
+    def _new_records(self) -> Iterator[FrozenTrial]:
+        """Those that other runs have added since the last look."""
+        id_of = self._storage.get_trial_id_from_study_id_trial_number
+        while True:
+            try:
+                record_id = id_of(self._id, self._seen)
+            except KeyError:
+                return
+            self._seen += 1
+            if record_id not in self._own_ids:
+                yield self._storage.get_trial(record_id)
+
+    def _news(self, records: Sequence[FrozenTrial]) -> _News:
+        trials, finds = 0, []
+        for record in records:
+            try:
+                if record.state in (TrialState.COMPLETE, TrialState.PRUNED):
+                    finds += [self._checked(graph) for graph in record.user_attrs["graphs"]]
+                if record.state == TrialState.COMPLETE:
+                    trials += len(record.user_attrs.get("trials", [record]))
+            except (LookupError, TypeError, ValueError, OverflowError) as error:
+                cause = f"is damaged at its trial {record.number}"
+                raise self._failure(cause, "Delete the study, or use another database") from error
+        return _News(trials, finds)
 
     def _checked(self, graph: dict[str, object]) -> Find:
-        if not isinstance(graph["bits"], float):
+        bits, arcs = graph["bits"], graph["arcs"]
+        if not isinstance(bits, float):
             raise ValueError("no bits")
-        return self._space.restored(graph["arcs"], graph["bits"])
+        return self._space.restored(json.loads(arcs) if isinstance(arcs, str) else arcs, bits)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            with explained(self._storage.engine.url):
+                yield
+        except KeyError:
+            raise self._failure("has been deleted", "Run again to begin it anew") from None
+
+    def _failure(self, cause: str, fix: str) -> StorageError:
+        return failure(self._storage.engine.url, f"the study {self._name} {cause}", fix)

@@ -1,24 +1,46 @@
 """The two-objective Optuna study that chooses the trials of one stage of the search."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import NamedTuple
+from random import Random
+from typing import Any, NamedTuple
 
 import numpy as np
 import optuna
-from optuna.distributions import BaseDistribution
-from optuna.trial import TrialState
+from optuna.distributions import BaseDistribution, FloatDistribution
+from optuna.study import StudyDirection
+from optuna.trial import FrozenTrial, TrialState
 
-from discovery.search.archive import Archive
-from discovery.search.space import Outcome
-from discovery.search.studies.stored_study import DIRECTIONS, StoredStudy
+from discovery.search.space import PLACE, Outcome
 
+DIRECTIONS = (StudyDirection.MINIMIZE, StudyDirection.MINIMIZE)
 SamplerFactory = Callable[[int], optuna.samplers.BaseSampler]
 
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
-def default_sampler(seed: int) -> optuna.samplers.BaseSampler:
-    """NSGA-II: it breeds from non-dominated trials, and takes far less time than a trial."""
-    return optuna.samplers.NSGAIISampler(population_size=32, seed=seed)
+
+class EvenSampler(optuna.samplers.RandomSampler):
+    """Spreads the trials' places evenly, by multiples of the golden ratio; the rest is random.
+
+    Samplers that learn from the trials find no better frontier, and take longer than short trials.
+    """
+
+    def __init__(self, seed: int) -> None:
+        super().__init__(seed)
+        self._first = Random(seed).random()
+
+    def sample_independent(
+        self,
+        study: optuna.Study,
+        trial: FrozenTrial,
+        param_name: str,
+        param_distribution: BaseDistribution,
+    ) -> Any:
+        if param_name == PLACE and isinstance(param_distribution, FloatDistribution):
+            low, high = param_distribution.low, param_distribution.high
+            return low + (high - low) * ((self._first + trial.number * _GOLDEN_RATIO) % 1)
+        return super().sample_independent(study, trial, param_name, param_distribution)
 
 
 @contextmanager
@@ -33,47 +55,49 @@ def quiet_optuna() -> Iterator[None]:
 
 
 class Draw(NamedTuple):
-    """A trial that has begun. No other worker's has its number, and so none has its seed."""
+    """A trial that has begun, with its choices and the seed of its local search."""
 
     trial: optuna.Trial
-    number: int
+    chosen: dict[str, float]
     seed: int
 
 
-class Study:
-    """The trials that fill one archive. With a stored study, other runs' trials fill it too.
+class Finished(NamedTuple):
+    """A trial's choices, and the size and bits per trace at which it ended."""
 
-    The sampler always works in memory: on a database, its queries take longer than the trials.
-    """
+    params: dict[str, float]
+    values: tuple[int, float]
+
+
+class Study:
+    """One run's trials, in memory. Runs that share a stored study differ in their `lane`."""
 
     def __init__(
-        self, archive: Archive, stored: StoredStudy | None, sampler: SamplerFactory, seed: int
+        self,
+        parameters: Mapping[str, BaseDistribution],
+        sampler: SamplerFactory | None,
+        seed: int,
+        lane: int,
     ) -> None:
-        self._archive, self._stored, self._seed, self._told = archive, stored, seed, 0
-        first = self._seed_of(stored.begun if stored else 0)
-        self._study = optuna.create_study(sampler=sampler(first), directions=DIRECTIONS)
+        self._parameters, self.finished = dict(parameters), 0
+        self._seeds = np.random.default_rng([seed, lane])
+        self._study = optuna.create_study(
+            sampler=(sampler or EvenSampler)(self._next_seed()), directions=DIRECTIONS
+        )
 
-    @property
-    def finished(self) -> int:
-        """The trials that any run has finished."""
-        return self._stored.finished if self._stored else self._told
+    def ask(self) -> Draw:
+        """A new trial, with a value for each parameter."""
+        trial = self._study.ask(self._parameters)
+        return Draw(trial, trial.params, self._next_seed())
 
-    def ask(self, space: Mapping[str, BaseDistribution]) -> Draw:
-        """A new trial, with a value for each of these parameters."""
-        trial = self._study.ask(dict(space))
-        number = self._stored.begin(trial) if self._stored else trial.number
-        return Draw(trial, number, self._seed_of(number))
+    def tell(self, draw: Draw, outcome: Outcome | None) -> Finished | None:
+        """Finish a trial. One that never ran has no outcome, and fails."""
+        if outcome is None:
+            self._study.tell(draw.trial, state=TrialState.FAIL)
+            return None
+        self._study.tell(draw.trial, (outcome.size, outcome.bits))
+        self.finished += 1
+        return Finished(draw.chosen, (outcome.size, outcome.bits))
 
-    def tell(self, draw: Draw, outcome: Outcome | None) -> None:
-        """Put a trial's finds in the archive and finish it; it has no outcome if it never ran."""
-        values, state = None, TrialState.FAIL
-        if outcome is not None:
-            values, state = [outcome.size, outcome.bits], TrialState.COMPLETE
-            self._archive.add(outcome.finds)
-            self._told += 1
-        self._study.tell(draw.trial, values, state)
-        if self._stored:
-            self._stored.finish(draw.number, values)
-
-    def _seed_of(self, number: int) -> int:
-        return int(np.random.SeedSequence([self._seed, number]).generate_state(1)[0])
+    def _next_seed(self) -> int:
+        return int(self._seeds.integers(2**32))

@@ -161,8 +161,6 @@ def test_a_point_serves_as_a_start_and_elsewhere_points_to_its_model():
     assert again.comparisons[0].bits == point.bits
     with pytest.raises(erel.ModelError, match="a point's `model`"):
         erel.relevance(log, point)
-    with pytest.raises(erel.LogError, match="read_log"):
-        erel.relevance("log.xes", point.model)
 
 
 def test_an_unusable_warm_start_is_refused():

@@ -6,12 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from discovery.search.kernels.jit import entry, inlined, kernel
-from discovery.search.kernels.reference import by_reference
-from discovery.search.kernels.strict.editing import follow_edits, set_target, touch_node
-from discovery.search.kernels.strict.scoring import keep_move, score_move
-from discovery.search.kernels.strict.state import CURRENT, PROPOSED, State
-from discovery.search.kernels.structure import FIRST_NODE, NOWHERE, RESOLUTION, Structure
+from discovery.search.kernels.jit import inlined, kernel
+from discovery.search.kernels.strict.state import PROPOSED, State
+from discovery.search.kernels.structure import RESOLUTION, Structure
 
 
 class BestBySize(NamedTuple):
@@ -67,36 +64,3 @@ def _record_arc(state: State, by_size: BestBySize, slot: int) -> None:
         by_size.rows[row, 1] = slot & ((1 << shift) - 1)
         by_size.rows[row, 2] = state.slots[slot].target
         by_size.lengths[size] += 1
-
-
-@entry
-def load(state: State, by_size: BestBySize, graph: Structure, afresh: bool) -> None:
-    """Add these arcs to the current graph and offer the result.
-
-    With `afresh` they replace it, and nothing of it has any effect on what follows.
-    """
-    state, by_size = by_reference(state), by_reference(by_size)
-    counters, score = state.counters[0], state.scores[CURRENT]
-    if afresh:
-        for index in range(counters.arcs):
-            set_target(state, state.arcs[index], NOWHERE)
-        _settle(state)
-        keep_move(state)
-        score.size, score.path_bits, score.saved_bits = 2, 0.0, 0.0
-        counters.nodes = FIRST_NODE
-    for row in range(len(graph)):
-        target = graph[row, 2]
-        set_target(state, graph[row, 0] << state.tree.shift | graph[row, 1], target)
-        if target >= FIRST_NODE:
-            state.nodes[target].label = graph[row, 1]
-            counters.nodes = max(counters.nodes, target + 1)
-            touch_node(state, target)
-    _settle(state)
-    offer(state, by_size)
-    keep_move(state)
-
-
-@kernel
-def _settle(state: State) -> None:
-    follow_edits(state, math.inf)
-    score_move(state)

@@ -8,6 +8,8 @@ from discovery.search.kernels.strict.state import FREE, State
 from discovery.search.kernels.structure import END, FIRST_NODE, NOWHERE
 
 _ONE = np.uint64(1)
+# Numba checks a signed index for being negative, which shows in the innermost loops.
+_unsigned = np.uint64
 
 
 @inlined
@@ -25,9 +27,10 @@ def lowest_bit(word: np.uint64) -> int:
 @inlined
 def recount(state: State, slot: int, change: int) -> None:
     """Add to a slot's count, and enter it in the journal."""
-    record, counters = state.slots[slot], state.counters[0]
+    record = state.slots[_unsigned(slot)]
     record.change += change
     if not record.touched:
+        counters = state.counters[0]
         record.touched, record.old_target = 1, record.target
         state.touched_slots[counters.touched_slots] = slot
         counters.touched_slots += 1
@@ -60,6 +63,14 @@ def new_node(state: State, label: int) -> int:
             touch_node(state, node)
             return node
     return NOWHERE
+
+
+@inlined
+def move_visitor(state: State, prefix: int, old_slot: int, slot: int) -> None:
+    """Tell the index of visitors that a prefix now asks for another slot."""
+    rank, shift = state.tree.rank[prefix], state.tree.shift
+    state.visitors[old_slot >> shift, rank >> 6] &= ~bit(rank)
+    state.visitors[slot >> shift, rank >> 6] |= bit(rank)
 
 
 @kernel
@@ -104,36 +115,42 @@ def follow_edits(state: State, max_loss: float) -> bool:
 
     # In rising order, a prefix is followed after all of its own prefixes.
     for word in range(len(pending)):
-        bits = pending[word]
-        pending[word] = 0
-        while bits and max_loss >= 0:
-            max_loss -= _follow(state, word * 64 + lowest_bit(bits), max_loss)
-            bits &= bits - _ONE
+        while pending[word]:
+            root = word * 64 + lowest_bit(pending[word])
+            pending[word] &= pending[word] - _ONE
+            if max_loss >= 0:
+                max_loss -= _follow(state, root, max_loss)
     return max_loss >= 0
 
 
 @inlined
 def _follow(state: State, root: int, max_loss: float) -> float:
     """Follow a prefix and its extensions until they rejoin their old paths; return the loss."""
-    tree, prefixes, counters = state.tree, state.prefixes, state.counters[0]
-    index, after, loss = root, prefixes[root].after, 0.0
-    while index < after and loss <= max_loss:
-        counters.work += 1
-        prefix = prefixes[index]
-        slot = prefixes[prefix.parent].node << tree.shift | prefix.symbol
-        node = state.slots[slot].target
-        rejoined = node == prefix.node
-        if not rejoined or slot != prefix.slot:
+    tree, prefixes, slots, counters = state.tree, state.prefixes, state.slots, state.counters[0]
+    journal, moved, shift, end = state.moved, counters.moved, tree.shift, tree.end
+    index, after, loss, steps = root, prefixes[root].after, 0.0, 0
+    while index < after:
+        steps += 1
+        prefix = prefixes[_unsigned(index)]
+        slot = prefixes[_unsigned(prefix.parent)].node << shift | prefix.symbol
+        node, old_node = slots[_unsigned(slot)].target, prefix.node
+        if node != old_node or slot != prefix.slot:
             if not prefix.moved:
-                before = state.moved[counters.moved]
-                before.prefix, before.slot, before.node = index, prefix.slot, prefix.node
+                before = journal[_unsigned(moved)]
+                before.prefix, before.slot, before.node = index, prefix.slot, old_node
                 prefix.moved = 1
-                counters.moved += 1
+                moved += 1
+                if prefix.symbol == end:
+                    state.leaves[counters.leaves] = index
+                    counters.leaves += 1
             if prefix.weight:
                 recount(state, prefix.slot, -prefix.weight)
                 recount(state, slot, prefix.weight)
-                if prefix.node == END and not rejoined:
+                if old_node == END and node != END:
                     loss += tree.variants[tree.variant_at[index]].bits
+                    after = 0 if loss > max_loss else after
             prefix.slot, prefix.node = slot, node
-        index = prefix.after if rejoined else index + 1
+        index = prefix.after if node == old_node else index + 1
+    counters.moved = moved
+    counters.work += steps
     return loss

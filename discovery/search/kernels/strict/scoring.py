@@ -7,7 +7,7 @@ the fitting traces cost Σ n·log₂n − Σ c·log₂c bits.
 import math
 
 from discovery.search.kernels.jit import inlined, kernel
-from discovery.search.kernels.strict.editing import bit, follow_edits, recount, touch_node
+from discovery.search.kernels.strict.editing import follow_edits, move_visitor, recount, touch_node
 from discovery.search.kernels.strict.state import CURRENT, FREE, PROPOSED, State
 from discovery.search.kernels.structure import END, FIRST_NODE, NOWHERE
 from discovery.search.kernels.tree import Records
@@ -58,32 +58,50 @@ def _presence_change(count: int, change: int) -> int:
 
 
 @inlined
-def _flip(state: State, index: int) -> int:
-    """The traces that begin (+) or cease (−) to fit, if this prefix is a variant's leaf."""
-    prefix, tree = state.prefixes[index], state.tree
-    if prefix.symbol != tree.end or (prefix.node == END) == (prefix.weight > 0):
-        return 0
-    return int(-prefix.weight if prefix.weight else tree.variants[tree.variant_at[index]].count)
-
-
-@inlined
 def _count_flipped_variants(state: State) -> None:
-    """Add the paths of the variants that begin to fit, and take away those that cease to."""
+    """Count the variants that begin or cease to fit, and keep just those in `leaves`."""
     tree, counters, score = state.tree, state.counters[0], state.scores[PROPOSED]
-    for entry in range(counters.moved):
-        index = state.moved[entry].prefix
-        traces = _flip(state, index)
-        if traces:
-            variant = tree.variants[tree.variant_at[index]]
-            score.fitting += traces
-            score.saved_bits += variant.bits if traces > 0 else -variant.bits
-            counters.work += (variant.last - variant.first) >> 1
-            while index:
-                prefix = state.prefixes[index]
+    flipped = 0
+    for entry in range(counters.leaves):
+        leaf = state.leaves[entry]
+        fitted = state.prefixes[leaf].weight > 0
+        if (state.prefixes[leaf].node == END) != fitted:
+            variant = tree.variants[tree.variant_at[leaf]]
+            score.fitting += -variant.count if fitted else variant.count
+            score.saved_bits += -variant.bits if fitted else variant.bits
+            state.leaves[flipped] = leaf
+            flipped += 1
+    counters.leaves = flipped
+    _climb(state, False)
+
+
+@kernel
+def _climb(state: State, keep: bool) -> None:
+    """Add the flipped variants' traces along their paths: to the slots or, to keep, the prefixes.
+
+    Traces wait where the next leaf's path joins theirs, so a shared path is climbed once.
+    """
+    tree, counters, waiting, top = state.tree, state.counters[0], state.waiting, 0
+    for entry in range(counters.leaves):
+        index, steps = state.leaves[entry], 0
+        following = state.leaves[entry + 1] if entry + 1 < counters.leaves else 0
+        traces = -state.prefixes[index].weight or tree.variants[tree.variant_at[index]].count
+        while index and not index <= following < state.prefixes[index].after:
+            prefix = state.prefixes[index]
+            while waiting[top].prefix == index:
+                traces += waiting[top].traces
+                top -= 1
+            if keep:
+                prefix.weight += traces
+            else:
                 recount(state, prefix.slot, traces)
                 if tree.restricted:
                     state.symbols[prefix.symbol].unfit_change -= traces
-                index = prefix.parent
+            index, steps = prefix.parent, steps + 1
+        if index:
+            top += 1
+            waiting[top].prefix, waiting[top].traces = index, traces
+        counters.work += steps >> 1
 
 
 @inlined
@@ -129,15 +147,14 @@ def undo_move(state: State) -> None:
 @kernel
 def keep_move(state: State) -> None:
     """Make the scored move the current graph, without the arcs that no fitting trace uses."""
-    counters, shift = state.counters[0], state.tree.shift
-    _keep_weights(state)
-    _keep_counts(state)
-    follow_edits(state, math.inf)
+    counters = state.counters[0]
+    _climb(state, True)
+    if _keep_counts(state):
+        follow_edits(state, math.inf)
     for index in range(counters.moved):
         before = state.moved[index]
-        prefix, rank = state.prefixes[before.prefix], state.tree.rank[before.prefix]
-        state.visitors[before.slot >> shift, rank >> 6] &= ~bit(rank)
-        state.visitors[prefix.slot >> shift, rank >> 6] |= bit(rank)
+        prefix = state.prefixes[before.prefix]
+        move_visitor(state, before.prefix, before.slot, prefix.slot)
         prefix.moved = 0
     counters.work += counters.moved
     state.scores[CURRENT] = state.scores[PROPOSED]
@@ -145,18 +162,9 @@ def keep_move(state: State) -> None:
 
 
 @inlined
-def _keep_weights(state: State) -> None:
-    for entry in range(state.counters[0].moved):
-        index = state.moved[entry].prefix
-        traces = _flip(state, index)
-        while traces and index:
-            state.prefixes[index].weight += traces
-            index = state.prefixes[index].parent
-
-
-@inlined
-def _keep_counts(state: State) -> None:
-    counters = state.counters[0]
+def _keep_counts(state: State) -> bool:
+    """Returns whether that left any arc unused, which is then dropped."""
+    counters, dropped = state.counters[0], False
     for index in range(counters.touched_slots):
         slot = state.slots[state.touched_slots[index]]
         presence = _presence_change(slot.count, slot.change)
@@ -169,8 +177,8 @@ def _keep_counts(state: State) -> None:
         counters.arcs += presence
         # The prefixes are in line with every target but those that are cleared here.
         slot.old_target = slot.target
-        if not slot.count:
-            slot.target = NOWHERE
+        if not slot.count and slot.target != NOWHERE:
+            slot.target, dropped = NOWHERE, True
     for index in range(counters.touched_nodes):
         node = state.nodes[state.touched_nodes[index]]
         if state.touched_nodes[index] >= FIRST_NODE:
@@ -179,9 +187,10 @@ def _keep_counts(state: State) -> None:
     if state.tree.restricted:
         for symbol in range(len(state.symbols)):
             state.symbols[symbol].unfit += state.symbols[symbol].unfit_change
+    return dropped
 
 
-@inlined
+@kernel
 def _close_move(state: State) -> None:
     """Empty the journal, and free the nodes that are not used."""
     counters = state.counters[0]
@@ -196,4 +205,4 @@ def _close_move(state: State) -> None:
     if state.tree.restricted and counters.moved:
         for symbol in range(len(state.symbols)):
             state.symbols[symbol].unfit_change = 0
-    counters.moved = counters.touched_slots = counters.touched_nodes = 0
+    counters.moved = counters.leaves = counters.touched_slots = counters.touched_nodes = 0

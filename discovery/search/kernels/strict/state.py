@@ -52,13 +52,21 @@ CURRENT, PROPOSED = 0, 1
 
 MOVED = np.dtype([("prefix", "i4"), ("slot", "i4"), ("node", "i4")])
 
+# Traces on their way from leaves to the root, waiting at a prefix for those of a later leaf.
+WAITING = np.dtype([("prefix", "i8"), ("traces", "i8")])
+
+# What a move added to the score, the steps that scoring it took, and the step at which it was.
+MEMORY = np.dtype([("key", "i8"), ("bits", "f8"), ("size", "i8"), ("work", "i8"), ("when", "i8")])
+MEMORIES = 4096  # more than the different moves of a trial
+
 COUNTERS = np.dtype([
     ("arcs", "i8"),  # the filled lengths of the arrays with these names
     ("moved", "i8"),
+    ("leaves", "i8"),
     ("touched_slots", "i8"),
     ("touched_nodes", "i8"),
     ("nodes", "i8"),  # no node from here on has been used since the graph was loaded
-    ("work", "i8"),  # steps taken: the measure of effort
+    ("work", "i8"),  # steps taken since the graph was loaded: the measure of effort
     ("moves", "i8"),
     ("random", "u8"),
 ])  # fmt: skip
@@ -76,11 +84,14 @@ class State(NamedTuple):
         of its slots. The ranks of one symbol are adjacent, so this indexes prefixes by slot.
     pending: (words,) a bit set of the prefixes to follow again.
     moved: MOVED records: where the prefixes that the open move sent elsewhere were before.
+    leaves: (variants,) the leaves among them.
+    waiting: (variants + 1,) scratch for a stack of WAITING records.
     touched_slots, touched_nodes: those that the open move edited or recounted.
     scores: (2,) SCORE records, CURRENT and PROPOSED.
     counters: (1,) a COUNTERS record.
     scratch: (2, slots in use) lists that moves build while they choose.
     contexts: (MAX_CONTEXTS + 2, MAX_CONTEXTS) scratch for counting a node's ways in by ways out.
+    memories: (MEMORIES,) MEMORY records, by key.
     """
 
     tree: Tree
@@ -92,12 +103,15 @@ class State(NamedTuple):
     visitors: NDArray[np.uint64]
     pending: NDArray[np.uint64]
     moved: Records
+    leaves: NDArray[np.int32]
+    waiting: Records
     touched_slots: NDArray[np.int32]
     touched_nodes: NDArray[np.int32]
     scores: Records
     counters: Records
     scratch: NDArray[np.int32]
     contexts: NDArray[np.float64]
+    memories: Records
 
 
 def new_state(problem: Problem, max_nodes: int) -> State:
@@ -130,10 +144,13 @@ def new_state(problem: Problem, max_nodes: int) -> State:
         visitors=visitors,
         pending=np.zeros(words, np.uint64),
         moved=np.zeros(len(prefixes), MOVED),
+        leaves=np.zeros(len(tree.variants), np.int32),
+        waiting=np.zeros(len(tree.variants) + 1, WAITING),
         touched_slots=np.zeros(slot_count, np.int32),
         touched_nodes=np.zeros(node_count, np.int32),
         scores=np.zeros(2, SCORE),
         counters=np.zeros(1, COUNTERS),
         scratch=np.zeros((2, max(len(prefixes), 2 * node_count)), np.int32),
         contexts=np.zeros((MAX_CONTEXTS + 2, MAX_CONTEXTS)),
+        memories=np.zeros(MEMORIES, MEMORY),
     )

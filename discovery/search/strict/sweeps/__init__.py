@@ -1,12 +1,22 @@
 """Constructive sweeps: quick ways to a graph at every size, which seed the local search."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from discovery.search.kernels.strict.moves import ADMIT, DROP_ARC, MERGE, mix_of
+from discovery.search.kernels.strict.annealing import Schedule
+from discovery.search.kernels.strict.moves import (
+    ADMIT,
+    DROP_ARC,
+    MERGE,
+    MOVES,
+    SPLIT,
+    SPLIT_CHAIN,
+    mix_of,
+)
 from discovery.search.kernels.structure import Structure
 from discovery.search.space import Curve, Sweep
 from discovery.search.strict.structures import rows_of
@@ -20,6 +30,15 @@ Filter = Callable[[ContextGraph], NDArray[np.int64]]
 
 _GROW = mix_of({ADMIT: 1}, split=False)
 _PRUNE_AND_MERGE = mix_of({DROP_ARC: 2, MERGE: 3}, split=True)
+# Wearing a graph down takes fewer of the moves that grow it, and more merges.
+_WEAR_FACTORS = {ADMIT: 0.5, SPLIT: 0.5, SPLIT_CHAIN: 0.5, MERGE: 3}
+_WEAR = mix_of({move: move.weight * _WEAR_FACTORS.get(move, 1) for move in MOVES}, split=True)
+# Where merging ends up is much a matter of chance, and trials seldom leave that neighbourhood.
+_MERGINGS = 3
+# The price rises by `_PRICE_STEP` after every `_LEVEL_WORK` · budget · √prefixes steps.
+_PRICE_STEP, _LEVEL_WORK = 1.3, 22
+# Nearly greedy, and with so much slack that the size has no effect on the price.
+_COLD, _NO_PULL = 0.05, 1e6
 
 
 def plain_sweeps(graph: ContextGraph, smallest: Structure) -> list[Sweep[Worker]]:
@@ -34,7 +53,8 @@ def plain_sweeps(graph: ContextGraph, smallest: Structure) -> list[Sweep[Worker]
 
 def split_sweeps() -> list[Sweep[Worker]]:
     """The sweeps for graphs with split nodes."""
-    return [Sweep("merging by bits", _merge_by_bits), Sweep("ALERGIA", _alergia)]
+    mergings = (partial(_merge_by_bits, number / _MERGINGS) for number in range(_MERGINGS))
+    return [*(Sweep("merging by bits", run) for run in mergings), Sweep("ALERGIA", _alergia)]
 
 
 def warm_sweeps(log: EventLog, models: Sequence[ActionGraph]) -> list[Sweep[Worker]]:
@@ -42,10 +62,10 @@ def warm_sweeps(log: EventLog, models: Sequence[ActionGraph]) -> list[Sweep[Work
     return [Sweep("warm start", partial(_warm_start, log, model)) for model in models]
 
 
-def _filter(graph: ContextGraph, rank: Filter, worker: Worker) -> Curve:
+def _filter(graph: ContextGraph, rank: Filter, worker: Worker, limit: int | None = None) -> Curve:
     worker.load(NO_ARCS)
     curve = []
-    for arcs in nested_graphs(graph, rank(graph), size_limit(worker.budget)):
+    for arcs in nested_graphs(graph, rank(graph), limit or worker.budget):
         worker.extend(arcs)
         curve.append((worker.size, worker.bits))
     return curve
@@ -53,7 +73,7 @@ def _filter(graph: ContextGraph, rank: Filter, worker: Worker) -> Curve:
 
 def shrink(graph: ContextGraph, target: int, worker: Worker) -> Curve:
     """Peel a graph of any size until a worker can hold it, then prune and merge it greedily."""
-    _filter(graph, filters.dfm_peel, worker)
+    _filter(graph, filters.dfm_peel, worker, size_limit(worker.budget))
     worker.go_greedily(_PRUNE_AND_MERGE, min(target, worker.size))
     return []
 
@@ -81,9 +101,16 @@ def _alergia(worker: Worker) -> Curve:
     return curve
 
 
-def _merge_by_bits(worker: Worker) -> Curve:
-    worker.load(NO_ARCS)
-    for graph in graphs_merged_by_bits(worker):
+def _merge_by_bits(phase: float, worker: Worker) -> Curve:
+    """Merge states down to a graph above the budget, then let a rising price wear it down."""
+    price = 0.0
+    for graph, leeway in graphs_merged_by_bits(worker, phase):
         worker.load(graph)
-    worker.go_greedily(_PRUNE_AND_MERGE, min(worker.budget // 2, worker.size))
+        price = leeway
+    work = int(_LEVEL_WORK * math.sqrt(len(worker.problem.prefixes)) * worker.budget)
+    while 0 < price < worker.problem.tree.no_model_bits:
+        if worker.size <= worker.budget // 2 or worker.stopped():
+            break
+        worker.anneal(_WEAR, Schedule(float(worker.size), price, _NO_PULL, _COLD, _COLD, work))
+        price *= _PRICE_STEP
     return []

@@ -27,9 +27,12 @@ class ContextGraph(NamedTuple):
     offsets: NDArray[np.int64]
     counts: NDArray[np.int64]
 
-    def path(self, variant: int) -> NDArray[np.intp]:
-        """The arcs that a variant takes."""
-        return self.paths[self.offsets[variant] : self.offsets[variant + 1]]
+    def places(self, variants: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The places in `paths` of these variants, and the count of the variant at each."""
+        firsts = self.offsets[variants]
+        lengths = self.offsets[variants + 1] - firsts
+        shifts = np.repeat(firsts + lengths - np.cumsum(lengths), lengths)
+        return np.arange(len(shifts)) + shifts, np.repeat(self.counts[variants], lengths)
 
     def spread(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
         """Each variant's value, repeated for each place in `paths`."""
@@ -52,9 +55,19 @@ def context_graph(log: EventLog, k: int = 1) -> ContextGraph:
         source = np.roll(target, 1)
         source[offsets[:-1]] = START
         # The arcs between k-grams are the (k + 1)-grams.
-        _, first, context = np.unique(source * (end + 1) + symbols, True, True)
+        first, context = _numbered(source * (end + 1) + symbols)
     rows = np.column_stack([source[first], symbols[first], target[first]])
     return ContextGraph(rows, context, offsets, log.counts)
+
+
+def _numbered(keys: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """A place of each different key, by rising key, and each key's number in that order."""
+    if keys.max() > len(keys):
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    # Few different keys are the rule, and a table takes a tenth of the time of sorting.
+    places = np.full(keys.max() + 1, -1)
+    places[keys] = np.arange(len(keys))
+    return places[places >= 0], (np.cumsum(places >= 0) - 1)[keys]
 
 
 def paths_through(log: EventLog, model: ActionGraph) -> ContextGraph:

@@ -21,17 +21,18 @@ def dfm_peel(graph: ContextGraph) -> NDArray[np.int64]:
 
     The variants that are dropped last come first.
     """
-    by_arc = np.argsort(graph.paths, kind="stable")
+    by_arc = np.argsort(graph.paths.astype(np.min_scalar_type(len(graph.rows))), kind="stable")
     users = graph.spread(np.arange(len(graph.counts)))[by_arc]
     first_user = np.searchsorted(graph.paths[by_arc], np.arange(len(graph.rows) + 1))
     counts, ranks = graph.arc_counts(), np.zeros(len(graph.counts), np.int64)
     left, step = np.arange(len(graph.rows)), 0
     while len(left):
         step -= 1
-        for arc in left[counts[left] == counts[left].min()].tolist():
-            using = users[first_user[arc] : first_user[arc + 1]]
-            for variant in set(using[ranks[using] == 0].tolist()):
-                ranks[variant] = step
-                np.subtract.at(counts, graph.path(variant), graph.counts[variant])
+        rarest = left[counts[left] == counts[left].min()].tolist()
+        using = np.concatenate([users[first_user[arc] : first_user[arc + 1]] for arc in rarest])
+        dropped = np.unique(using[ranks[using] == 0])
+        ranks[dropped] = step
+        places, traces = graph.places(dropped)
+        np.subtract.at(counts, graph.paths[places], traces)
         left = left[counts[left] > 0]
     return ranks

@@ -11,6 +11,7 @@ from discovery.search.strict.worker import Worker, size_limit
 
 _SIGNIFICANCES = (1e-128, 1e-64, 1e-32, 1e-16, 1e-8, 1e-4, 0.05, 0.5)
 _VARIANT_FILTERS = 12
+_LEEWAY_STEP = 4
 
 
 def alergia_graphs(worker: Worker) -> Iterator[Structure]:
@@ -28,18 +29,21 @@ def alergia_graphs(worker: Worker) -> Iterator[Structure]:
             yield merger.graph[:arcs]
 
 
-def graphs_merged_by_bits(worker: Worker) -> Iterator[Structure]:
-    """Ever larger graphs of the whole log, as the bits that a merge may lose are halved."""
+def graphs_merged_by_bits(worker: Worker, phase: float) -> Iterator[tuple[Structure, float]]:
+    """Ever larger graphs of the whole log, each with the bits that a merge could lose in it.
+
+    Those fall by a constant factor. Phases from 0 to 1 lie between one another's steps.
+    """
     tree, prefixes = worker.problem.tree, worker.problem.prefixes
     merger = new_merger(prefixes, tree.end, size_limit(worker.budget))
     counts = _leaf_counts(worker, len(tree.variants))
-    leeway = tree.no_model_bits / 16
+    leeway = tree.no_model_bits / 16 / _LEEWAY_STEP**phase
     while leeway > 0.1 and not worker.stopped():
         arcs = merge_states(merger, prefixes, counts, False, leeway)
         if not arcs:
             return
-        yield merger.graph[:arcs]
-        leeway /= 2
+        yield merger.graph[:arcs], leeway
+        leeway /= _LEEWAY_STEP
 
 
 def _leaf_counts(worker: Worker, top: int) -> NDArray[np.int64]:

@@ -7,8 +7,10 @@ import erel
 from discovery.search.kernels.strict import moves
 from discovery.search.kernels.strict.annealing import Schedule
 from discovery.search.kernels.tree import build_problem
-from discovery.search.strict.structures import canonical, graph_of
+from discovery.search.strict.space import StrictSpace
+from discovery.search.strict.structures import canonical
 from discovery.search.strict.worker import NO_ARCS, Worker
+from discovery.settings import Settings
 from erel.measure.background_names import BACKGROUNDS
 from tests.reference import is_sound, plain_bits, random_log, words
 
@@ -30,16 +32,21 @@ def current(worker):
     return np.column_stack([sources, symbols, state.slots["target"][slots]]).astype(np.int16)
 
 
-def hot(work):
+def hot(work, patience=0.0):
     """A schedule under which most moves are kept."""
-    return Schedule(40.0, 20.0, 20.0, 5.0, 5.0, work)
+    return Schedule(40.0, 20.0, 20.0, 5.0, 5.0, work, patience)
+
+
+def graph_of(log, structure):
+    return StrictSpace(log, Settings(max(2 * len(structure), 40))).model_of(structure)
 
 
 def assert_scores(log, background, structure, size, bits):
-    untuned = graph_of(log, structure)
-    graph = erel.retune(log, untuned)
+    graph = graph_of(log, structure)
+    retuned = erel.retune(log, graph)
+    assert (graph.arcs, graph.coverage) == (retuned.arcs, retuned.coverage)
     assert is_sound(graph)
-    assert size == graph.size == untuned.size
+    assert size == graph.size
     assert bits / log.traces == pytest.approx(plain_bits(log, graph, background), rel=1e-9)
     assert bits / log.traces >= log.entropy - 1e-9
 
@@ -86,12 +93,12 @@ def test_replacing_a_graph_that_has_an_arc_for_every_prefix_stays_within_the_arc
 def test_a_task_does_not_depend_on_the_workers_earlier_tasks():
     log = random_log(Random(7), variants=30)
     fresh, used = new_worker(log), new_worker(log)
-    used.anneal(EVERY_MOVE, hot(work=100_000))
+    used.anneal(EVERY_MOVE, hot(work=100_000, patience=50.0))
     start = used.finds()[10].structure
     for worker in (fresh, used):
         worker.begin(1)
         worker.load(start)
-        worker.anneal(EVERY_MOVE, hot(work=100_000))
+        worker.anneal(EVERY_MOVE, hot(work=100_000, patience=50.0))
     assert fresh.bits == used.bits
     assert np.array_equal(canonical(current(fresh)), canonical(current(used)))
 
@@ -119,3 +126,31 @@ def test_a_chain_split_carries_a_choice_through_steps_that_have_none():
         Schedule(30.0, 2.0, 50.0, 0.01, 0.01, 10**4),
     )
     assert worker.bits == pytest.approx(100)
+
+
+def test_a_move_that_lost_is_not_scored_again_at_once():
+    log = random_log(Random(3), variants=900, longest=12)
+    proposed = []
+    for patience in (0.0, 3000.0):
+        worker = new_worker(log)
+        worker.go_greedily(moves.mix_of({moves.ADMIT: 1}, split=False), 60)
+        before = worker.state.counters["moves"][0]
+        cheap_size = Schedule(60.0, 0.01, 1e6, 0.01, 0.01, 200_000, patience)
+        worker.anneal(moves.mix_of({moves.DROP_ARC: 1}, split=False), cheap_size)
+        proposed.append(worker.state.counters["moves"][0] - before)
+    assert proposed[1] > 1.3 * proposed[0]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_prefix_tree_lists_every_prefix_once_with_its_extensions_after_it(seed):
+    log = random_log(Random(seed), "abc", variants=40, longest=9)
+    tree, prefixes, _ = build_problem(log, "uniform")
+    spelled, names = [()], (*log.activities, None)
+    for prefix in prefixes[1:]:
+        spelled.append((*spelled[prefix["parent"]], names[prefix["symbol"]]))
+    closed = [(*trace, None) for trace, _ in log]
+    assert [spelled[leaf] for leaf in tree.variants["leaf"]] == closed
+    assert len(spelled) == len({word[:n] for word in closed for n in range(len(word) + 1)})
+    for index, word in enumerate(spelled):
+        extensions = [i for i, other in enumerate(spelled) if other[: len(word)] == word]
+        assert extensions == list(range(index, prefixes["after"][index]))

@@ -1,18 +1,27 @@
+import json
 import os
 import shutil
 import socket
+import sqlite3
 import subprocess
+import sys
 import tempfile
+import time
 from contextlib import closing
 from pathlib import Path
 from random import Random
 
 import optuna
+import psycopg
 import pytest
 
 import discovery
 import erel
-from discovery.search.studies.storage import open_storage
+from discovery.progress import Stop
+from discovery.search.run import Search
+from discovery.search.studies.connecting import open_storage
+from discovery.search.studies.storage import opened_storage
+from discovery.settings import Settings
 from tests.discovery.stored import finished_trials, wait_for_trials
 from tests.erel.formats.samples import orders
 from tests.reference import EXAMPLE, is_sound, random_log, words
@@ -38,6 +47,10 @@ class Postgres:
     def run(self, program, *arguments, check=True):
         command = [self.programs / program, "-D", "data", *arguments]
         subprocess.run(command, cwd=self.folder, user=self.user, check=check, capture_output=True)
+
+    def execute(self, statements):
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(statements)
 
     def close(self):
         self.run("pg_ctl", "stop", "-m", "immediate", check=False)
@@ -111,7 +124,8 @@ def test_graphs_that_saw_the_held_out_cases_stay_out_of_a_clean_study(sqlite):
 def test_a_study_deleted_mid_run_leaves_the_best_so_far(sqlite):
     def delete(progress):
         if progress.stage == "plain" and progress.done == 3:
-            optuna.delete_study(study_name=optuna.get_all_study_names(sqlite)[0], storage=sqlite)
+            for name in optuna.get_all_study_names(sqlite):
+                optuna.delete_study(study_name=name, storage=sqlite)
 
     frontier = discovery.discover(orders(), 60, storage=sqlite, progress=delete)
     assert frontier.stopped == "lost storage"
@@ -127,8 +141,8 @@ def test_other_logs_and_settings_get_studies_of_their_own(sqlite):
 
 def test_a_newer_study_is_refused(sqlite):
     discovery.discover(words(ab=3), split=False, trials=1, storage=sqlite)
-    optuna.load_study(study_name=None, storage=sqlite).set_user_attr("version", 2)
-    with pytest.raises(erel.ErelError, match=r"format 2.*upgrade erel"):
+    optuna.load_study(study_name=None, storage=sqlite).set_user_attr("version", 3)
+    with pytest.raises(erel.ErelError, match=r"format 3.*upgrade erel"):
         discovery.discover(words(ab=3), split=False, storage=sqlite)
 
 
@@ -169,7 +183,7 @@ def test_a_file_that_is_no_database_is_left_alone(tmp_path):
 
 
 def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, discover_process):
-    common = ("--log", EXAMPLE, "--budget", 80, "--trials", 300, "--jobs", 1)
+    common = ("--log", EXAMPLE, "--budget", 80, "--trials", 1500, "--jobs", 1)
     common += ("--storage", postgres.url)
     doomed, survivor = (discover_process(*common, "--out", tmp_path / name) for name in "ab")
     wait_for_trials(postgres.url, lambda trials: len({t.user_attrs["worker"] for t in trials}) == 2)
@@ -183,10 +197,15 @@ def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, dis
         assert_valid_and_without_password(tmp_path / "b"),
         finished_trials(postgres.url),
     )
-    assert 300 <= len(trials) < 340
+    assert 1500 <= len(trials) < 1700
     assert len({trial.user_attrs["worker"] for trial in trials}) == 2
-    for graph in (graph for trial in trials for graph in trial.user_attrs["graphs"]):
-        size = len(graph["arcs"]) + len({target for _, _, target in graph["arcs"]}) + 1
+    for graph in (
+        graph
+        for trial in {id(t): t for t in trials}.values()
+        for graph in trial.user_attrs["graphs"]
+    ):
+        arcs = json.loads(graph["arcs"])
+        size = len(arcs) + len({target for _, _, target in arcs}) + 1
         assert frontier.best(size).bits <= graph["bits"] / orders().traces + 1e-6
 
 
@@ -198,7 +217,113 @@ def test_a_database_lost_mid_run_leaves_the_frontier_on_disk(postgres, tmp_path,
     postgres.close()
     out, err = process.communicate(timeout=200)
     assert process.returncode == 1
-    assert "database was lost" in err
+    assert "was lost" in err
     assert "Traceback" not in err
     assert PASSWORD not in out + err
     assert assert_valid_and_without_password(tmp_path).stopped == "lost storage"
+
+
+def failure_during_search(url, mishap):
+    """The message of a search whose database meets with a mishap, and which keeps its graphs."""
+
+    def report(progress):
+        if progress.stage == "plain" and progress.done == 3:
+            mishap()
+
+    search = Search(orders(), Settings(60), jobs=1, stop=Stop(), report=report)
+    with opened_storage(url) as storage:
+        search.run(storage=storage)
+    assert search.stop.reason == "lost storage"
+    assert search.archives[-1].frontier()[-1].size > 50
+    return search.storage_error
+
+
+@pytest.fixture
+def no_pauses(monkeypatch):
+    """We and Optuna both pause before trying again."""
+    monkeypatch.setattr("time.sleep", lambda _: None)
+
+
+def test_each_failure_of_postgresql_is_told_by_its_cause(postgres, no_pauses):
+    password = "{open}%sesame"
+    postgres.execute(f"CREATE USER guest PASSWORD '{password}'")
+    postgres.execute("REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+    guest = postgres.url.replace(f"erel:{PASSWORD}", "guest:{open}%25sesame")
+
+    def refusal(url):
+        with pytest.raises(erel.ErelError) as caught:
+            discovery.discover(words(ab=3), trials=2, storage=url)
+        assert "sesame" not in str(caught.value)
+        return str(caught.value)
+
+    assert "login was refused" in refusal(guest.replace("{open}", "{shut}"))
+    assert '"other" does not exist' in refusal(guest.removesuffix("postgres") + "other")
+    assert "permission is missing (permission denied for schema" in refusal(guest)
+    open_storage(postgres.url).engine.dispose()
+    postgres.execute("GRANT SELECT ON ALL TABLES IN SCHEMA public TO guest")
+    assert "permission is missing (permission denied for table" in refusal(guest)
+    postgres.execute("GRANT ALL ON ALL TABLES IN SCHEMA public TO guest")
+    postgres.execute("GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO guest")
+    assert not discovery.discover(words(ab=3), trials=2, storage=guest).stopped
+
+    revoke = "REVOKE INSERT ON trials FROM guest"
+    assert "permission is missing" in failure_during_search(guest, lambda: postgres.execute(revoke))
+    assert "connection was lost" in failure_during_search(postgres.url, postgres.close)
+    assert "there is no connection" in refusal(guest)
+
+
+@pytest.mark.parametrize("table", ["studies", "Trials", "version_info", "alembic_version"])
+def test_another_programs_tables_are_named_and_left_alone(sqlite, tmp_path, table):
+    with closing(sqlite3.connect(tmp_path / "study.db")) as database:
+        database.execute(f"CREATE TABLE {table} (study_id, title)")
+        with pytest.raises(erel.ErelError, match=f"another program's tables.*{table.lower()}"):
+            open_storage(sqlite)
+        assert database.execute("SELECT name FROM sqlite_master").fetchall() == [(table,)]
+
+
+@pytest.mark.parametrize(
+    "url",
+    ["sqlite://", "sqlite:///", "sqlite:///:memory:", "sqlite:///file:a?mode=memory&uri=true"],
+)
+def test_sqlite_without_a_file_is_refused(url):
+    with pytest.raises(erel.ErelError, match="names no file"):
+        open_storage(url)
+
+
+def test_each_failure_of_sqlite_is_told_by_its_cause(tmp_path, no_pauses):
+    file, log = tmp_path / "{a}.db", words(ab=3)
+    with pytest.raises(erel.ErelError, match="its folder exists"):
+        open_storage(f"sqlite:///{tmp_path}/nowhere/study.db")
+    discovery.discover(log, trials=1, storage=f"sqlite:///{file}")
+    read_only = f"sqlite:///file:{file}?mode=ro&uri=true"
+    with pytest.raises(erel.ErelError, match="permission is missing"):
+        discovery.discover(log, trials=9, storage=read_only)
+    with closing(sqlite3.connect(file)) as other:
+        hasty = f"sqlite:///{file}?timeout=0.05"
+        assert "locked" in failure_during_search(hasty, lambda: other.execute("BEGIN EXCLUSIVE"))
+
+
+def test_trials_are_stored_in_small_batches_while_the_search_goes_on(sqlite):
+    unstored = []
+
+    def look(progress):
+        if progress.done % 10 == 9:
+            time.sleep(0.1)
+            unstored.append(progress.done - len(finished_trials(sqlite)))
+
+    discovery.discover(orders(), 40, split=False, trials=80, storage=sqlite, progress=look)
+    records = {record.number for record in finished_trials(sqlite)}
+    assert len(records) < 30
+    assert min(unstored[3:]) <= 12
+
+
+def test_runs_that_share_a_study_draw_different_trials(sqlite):
+    for trials in (3, 6):
+        discovery.discover(words(ab=3), split=False, trials=trials, storage=sqlite)
+    records = finished_trials(sqlite)
+    assert len({t["params"]["heat"] for r in records for t in r.user_attrs["trials"]}) == 6
+
+
+def test_importing_the_search_loads_neither_optuna_nor_sqlalchemy():
+    script = "import sys, discovery.search.run; print({'optuna', 'sqlalchemy'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

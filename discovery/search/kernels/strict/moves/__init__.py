@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from discovery.search.kernels.jit import inlined, kernel, pasted
 from discovery.search.kernels.random import uniform
 from discovery.search.kernels.strict.editing import follow_edits, set_target
+from discovery.search.kernels.strict.memory import is_hopeless, key_of_edits, remember
 from discovery.search.kernels.strict.moves.admitting import admit_variant
 from discovery.search.kernels.strict.moves.dropping import drop_arc, drop_node
 from discovery.search.kernels.strict.moves.redirecting import merge_twins, redirect_arc
 from discovery.search.kernels.strict.moves.splitting import split_chain, split_node
 from discovery.search.kernels.strict.moves.terms import Terms
 from discovery.search.kernels.strict.scoring import score_move, undo_move
-from discovery.search.kernels.strict.state import CURRENT, State
+from discovery.search.kernels.strict.state import CURRENT, PROPOSED, State
 from discovery.search.kernels.structure import NOWHERE
 
 Edit = Callable[[State, Terms], bool]
@@ -26,27 +27,25 @@ class Move(NamedTuple):
     """A way to edit the graph.
 
     weight: its chance in a trial, against the other moves'.
-    dial: the trial's parameter that scales the weight, if any.
     reshapes: whether it needs split nodes. Such a move sends traces down other arcs, so the arcs
         that it leaves nearly unused are dropped with it.
     """
 
     edit: Edit
     weight: float
-    dial: str | None = None
     reshapes: bool = False
 
 
-# A new move is a function in this folder and a line here. The moves that change more at once are
-# refused more often, and get less weight.
+# A new move is a function in this folder and a line here. The moves that are dear to score get less
+# weight, and those that the memory of moves mostly turns away get more.
 MOVES = (
-    ADMIT := Move(admit_variant, 1.0, "admit"),
-    DROP_ARC := Move(drop_arc, 1.0),
+    ADMIT := Move(admit_variant, 0.6),
+    DROP_ARC := Move(drop_arc, 1.5),
     DROP_NODE := Move(drop_node, 0.15),
-    SPLIT := Move(split_node, 0.3, "reshape", reshapes=True),
-    SPLIT_CHAIN := Move(split_chain, 0.3, "reshape", reshapes=True),
-    REDIRECT := Move(redirect_arc, 1.0, "reshape", reshapes=True),
-    MERGE := Move(merge_twins, 0.3, "reshape", reshapes=True),
+    SPLIT := Move(split_node, 0.25, reshapes=True),
+    SPLIT_CHAIN := Move(split_chain, 0.4, reshapes=True),
+    REDIRECT := Move(redirect_arc, 1.8, reshapes=True),
+    MERGE := Move(merge_twins, 0.15, reshapes=True),
 )
 _ADMIT = MOVES.index(ADMIT)
 _RESHAPES = tuple(move.reshapes for move in MOVES)
@@ -56,6 +55,8 @@ _MOVE_WORK = 30
 # A move may lose traces worth `_LOSS_UNITS / (uniform + _LOSS_FLOOR)` units of size before it is
 # given up: a loss pays only if it frees much size, which is rare but must stay possible.
 _LOSS_UNITS, _LOSS_FLOOR = 4, 1e-3
+# A move that was given up is remembered as if it had freed a node and an arc.
+_USUAL_SHRINKAGE = -2
 # Arcs are trimmed below a random share of this many times the traces that pay for one, so that
 # those near break-even are tried both ways.
 _TRIM_REACH = 1.5
@@ -107,18 +108,24 @@ def propose(state: State, mix: Mix, terms: Terms) -> bool:
     if not counters.arcs:
         move = _ADMIT
     edited = _make_move(move, state, terms)
+    key, began = key_of_edits(state) if edited else 0, counters.work
+    if not edited or is_hopeless(state, key, price, terms.patience):
+        undo_move(state)
+        return False
 
     saving = max(current.saved_bits - current.path_bits, 1.0)
     worth = price * _LOSS_UNITS / (uniform(state.counters) + _LOSS_FLOOR)
-    max_loss = worth * (current.saved_bits + 1) / saving
-    edited = edited and follow_edits(state, max_loss)
-    if edited and _RESHAPES[move] and _trim(state, price * current.fitting / saving):
-        edited = follow_edits(state, math.inf)
-    if edited:
-        score_move(state)
-    else:
+    if not follow_edits(state, worth * (current.saved_bits + 1) / saving):
+        remember(state, key, worth, _USUAL_SHRINKAGE, counters.work - began)
         undo_move(state)
-    return edited
+        return False
+    if _RESHAPES[move] and _trim(state, price * current.fitting / saving):
+        follow_edits(state, math.inf)
+    score_move(state)
+    proposed = state.scores[PROPOSED]
+    bits, size = proposed.bits - current.bits, proposed.size - current.size
+    remember(state, key, bits, size, counters.work - began)
+    return True
 
 
 @inlined

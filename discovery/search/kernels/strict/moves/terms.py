@@ -8,8 +8,10 @@ class Terms(NamedTuple):
 
     room: the most that an admitted variant may add to the size.
     split: whether an admitted variant may get new nodes for activities that have one.
+    patience: how long a move that lost waits to be scored again; see `memory`.
     """
 
     price: float
     room: int
     split: bool
+    patience: float
