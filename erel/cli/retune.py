@@ -4,13 +4,16 @@ import warnings
 
 import click
 
-from erel import TolerantMap, relevance, retune, write_model
+from erel import PetriNet, TolerantMap, relevance, retune, write_model
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
-from erel.cli.terminal import printable
+from erel.cli.terminal import note, printable
 from erel.formats import format_for
 from erel.wording import share
+
+# Nets with fewer are retuned in seconds, unless the log has thousands of long variants.
+_MANY_MARKINGS = 2000
 
 
 @click.command("retune")
@@ -31,6 +34,8 @@ def command(source: LogSource, path: str, out: str, as_net: bool) -> None:
         model = given_model(path, as_net=as_net)
     format_for(out, model=model)
     log = source.read(models=[(path, model)])
+    if isinstance(model, PetriNet) and len(model.markings) > _MANY_MARKINGS:
+        note(f"note: The net has {len(model.markings):,} markings, so this may take minutes.")
     with naming(model=path):
         tuned = retune(log, model)
         before, after = relevance(log, model), relevance(log, tuned)

@@ -4,7 +4,7 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -187,12 +187,10 @@ class PetriNet(Model):
     def with_weights(self, weights: Sequence[Number], tuning: Tuning) -> "PetriNet":
         """The same net with other weights, which are above zero just where its own are."""
         net = copy.copy(self)
-        vars(net).pop("chances", None)
-        vars(net).pop("_graph", None)
         pairs = zip(self.transitions, weights, strict=True)
-        vars(net).update(
-            tuning._asdict(), notes=(), transitions=tuple(t._replace(weight=w) for t, w in pairs)
-        )
+        transitions = tuple(transition._replace(weight=weight) for transition, weight in pairs)
+        vars(net).update(tuning._asdict(), notes=(), transitions=transitions)
+        vars(net).update(markings=self.markings, regions=self.regions)
         return net
 
     @property
@@ -218,6 +216,10 @@ class PetriNet(Model):
                 f"this needs a process map, and the Petri net cannot be made one, since {error}; "
                 f"write it as {formats}, or score, retune, simulate or draw it as it is"
             ) from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle has only the fields: SciPy's factors cannot be pickled."""
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     def __hash__(self) -> int:
         return hash((self.places, tuple(transition[:3] for transition in self.transitions)))

@@ -1,4 +1,5 @@
 import math
+import pickle
 import random
 from collections import Counter
 
@@ -46,6 +47,13 @@ def test_a_trace_has_the_sum_of_its_runs():
 def test_the_runs_that_reach_the_final_marking_share_the_probability():
     for model in both(STICKING):
         assert [model.probability(t) for t in ("a", "ac", "b")] == pytest.approx([0, 0.2, 0.8])
+
+
+def test_a_net_that_has_been_used_can_be_pickled():
+    model = optional_parallel()
+    expected = model.probability("abd")
+    again = pickle.loads(pickle.dumps(model))
+    assert ({again}, again.probability("abd")) == ({model}, expected)
 
 
 def test_a_transition_without_weight_never_fires():
