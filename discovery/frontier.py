@@ -28,6 +28,8 @@ class Frontier(Result):
     overview: the tolerant map to read first; None if loaded from a folder of format 1.
     overviews: the overview among such maps with less and more detail, by rising size.
     timed_log: all cases with their timestamps, if the log has any; None after `load`.
+    storage_error: the cause and the fix, if the database failed during the search. It names a
+        host, so it is not saved.
     """
 
     @classmethod

@@ -40,15 +40,6 @@ def probe(folder: Path) -> None:
     path.unlink()
 
 
-def is_writable(folder: Path) -> bool:
-    """Whether a file can be made in the folder, which must exist."""
-    try:
-        probe(folder)
-    except OSError:
-        return False
-    return True
-
-
 def write_text(path: StrPath, text: str) -> None:
     """Write UTF-8 text, with the same bytes on every platform."""
     with replacing(path) as scratch:

@@ -43,7 +43,8 @@ def run_discovery(
         raise ErelError("--out is empty; name a folder, or . for the current one")
     folder = Path(out) if out else _default_folder(source)
     claim(folder)
-    log = alongside(partial(source.read, timestamps=True, quiet=quiet), _load_the_search)
+    read = partial(source.read, timestamps=True, quiet=quiet)
+    log = alongside(read, partial(_load_libraries, options["tolerant"], options["storage"]))
     name = source.name
     if "top_activities" in source.options:
         name += f" projected onto its top {len(log.activities)} activities"
@@ -59,13 +60,23 @@ def run_discovery(
     click.echo(_as_json(result, folder) if as_json else printable(_as_text(result, folder)))
     if open_report:
         _open(folder / "report.html")
-    if frontier.stopped == "lost storage":
-        note("error: the database was lost during the search; run the command again to resume")
+    if frontier.storage_error:
+        note(f"error: {frontier.storage_error}. The frontier so far is in {folder}")
         sys.exit(1)
 
 
-def _load_the_search() -> None:
-    import_module("discovery.search.build_result")
+def _load_libraries(tolerant: bool, storage: str | None) -> None:
+    """Import what the run will need, which takes about as long as reading a large log."""
+    space = f"search.{'tolerant' if tolerant else 'strict'}.space"
+    database = ["search.studies.connecting"] if storage else []
+    for module in (
+        space,
+        "search.studies.study",
+        "search.build_result",
+        "output.report",
+        *database,
+    ):
+        import_module(f"discovery.{module}")
 
 
 def _still_free(folder: Path) -> Path:

@@ -16,7 +16,7 @@ from erel import ErelError, EventLog
 _STOPPED: dict[StopReason, str] = {
     "time limit": "The time limit ended the search early",
     "interrupt": "The search was interrupted",
-    "lost storage": "The search lost its database and ended early",
+    "lost storage": "The database failed, which ended the search early",
 }
 
 
@@ -42,6 +42,7 @@ class Result:
     overview: Point | None = None
     overviews: tuple[Point, ...] = field(default=(), compare=False)
     timed_log: EventLog | None = field(default=None, compare=False)
+    storage_error: str | None = field(default=None, compare=False)
 
     def __iter__(self) -> Iterator[Point]:
         return iter(self.points)

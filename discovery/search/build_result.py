@@ -9,7 +9,7 @@ from discovery.search.archive import Archive
 from discovery.search.overview import overviews
 from discovery.search.run import Search
 from discovery.search.scoring import Scorer
-from erel import ActionGraph, EventLog, TolerantMap, retune
+from erel import ActionGraph, EventLog, TolerantMap
 from erel.log import full_size, has_times
 from erel.measure.relevance import non_dominated
 
@@ -54,6 +54,7 @@ def build_result(
         comparisons=comparisons,
         log=log,
         stopped=search.stop.reason,
+        storage_error=search.storage_error,
         overview=maps.overview,
         overviews=maps.by_detail,
         timed_log=whole if has_times(whole) else None,
@@ -69,7 +70,7 @@ def _frontiers(search: Search, held_out: EventLog | None) -> list[tuple[Point, .
         search.report(Progress("scoring", len(scored), len(finds)))
         model = search.space.model_of(find.structure)
         assert isinstance(model, ActionGraph | TolerantMap)
-        scored[key] = scorer.point(model if model.coverage else retune(search.log, model))
+        scored[key] = scorer.point(model)
 
     def points(archive: Archive) -> tuple[Point, ...]:
         found = [scored[id(find)] for find in archive.frontier()]

@@ -1,9 +1,10 @@
-from erel.files import is_writable
+import pytest
+
+from erel.files import probe
 
 
 def test_a_folder_is_probed_with_one_try_that_leaves_nothing(tmp_path, monkeypatch):
-    assert is_writable(tmp_path)
-    assert not is_writable(tmp_path / "absent")
+    probe(tmp_path)
     assert list(tmp_path.iterdir()) == []
 
     tries = []
@@ -15,5 +16,6 @@ def test_a_folder_is_probed_with_one_try_that_leaves_nothing(tmp_path, monkeypat
     # The tests may run as a user whom no folder refuses.
     with monkeypatch.context() as patch:
         patch.setattr("os.open", refuse)
-        assert not is_writable(tmp_path)
+        with pytest.raises(PermissionError):
+            probe(tmp_path)
     assert len(tries) == 1
