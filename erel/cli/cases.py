@@ -60,10 +60,12 @@ def command(
         f"A case costs {mean:.3f} bits on average; with {extra}, the relevance is {score.bits:.3f}."
     )
     if score.coverage < 1 and background == "uniform":
-        note(
-            "note: A case that does not fit costs by its length alone. A tolerant map, such as "
-            "overview.json, weighs each of its deviations."
+        remedy = (
+            "`erel retune` on this log makes every case fit a tolerant map."
+            if isinstance(model, erel.TolerantMap)
+            else "A tolerant map, such as overview.json, weighs each of its deviations."
         )
+        note(f"note: A case that does not fit costs by its length alone. {remedy}")
     if out is not None:
         click.echo(printable(f"Wrote {counted(log.traces, 'case')} to {out}"))
 
