@@ -13,11 +13,11 @@ from discovery.search.tolerant.worker import Worker, structure_of
 # A stride changes the size by this share, and at least by a node with two arcs.
 _STRIDE, _LEAST_STRIDE = 0.12, 3
 # Early choices must stay open to change as a map grows, so a stride ends warmer than a trial.
-_HEAT, _FINAL_HEAT = 0.7, 0.12
+_HEAT, _FINAL_HEAT = 0.55, 0.15
 # A first guess, which the first stride corrects: size times price is about this share of the bits.
 _PRICE_SHARE = 0.1
 # Split maps that are grown apart end up in different shapes, and the trials go on from the best.
-_SPLIT_GROWTHS = 4
+_SPLIT_GROWTHS = 3
 # Of a folder's many models over the budget, only this many of the smallest are cut down.
 _MOST_SHRUNK = 4
 
@@ -30,7 +30,7 @@ class Sweeps:
     work: int
 
     def growing(self, smallest: Structure, size: int, *, split: bool) -> list[Sweep[Worker]]:
-        """Sweeps that grow the smallest map to this size."""
+        """Sweeps that grow the smallest map to this size, and shrink it again."""
         numbers = range(_SPLIT_GROWTHS if split else 1)
         return [Sweep("growing", partial(self._grow, smallest, size, n)) for n in numbers]
 
@@ -42,7 +42,10 @@ class Sweeps:
     def _grow(self, start: Structure, size: int, number: int, worker: Worker) -> Curve:
         worker.branch(number)
         worker.load(start)
-        self._glide(worker, max(size, worker.size))
+        least = worker.size
+        price = self._glide(worker, max(size, least))
+        # Copies that pay only together are found in a large map, and last as it shrinks.
+        self._glide(worker, min(least, worker.size), price)
         return []
 
     def _shrink(self, start: Structure, worker: Worker) -> Curve:
@@ -50,10 +53,12 @@ class Sweeps:
         self._glide(worker, min(worker.budget, worker.size))
         return []
 
-    def _glide(self, worker: Worker, goal: int) -> None:
-        size, price = worker.size, _PRICE_SHARE * worker.bits / worker.size
+    def _glide(self, worker: Worker, goal: int, price: float = 0.0) -> float:
+        """Anneal towards a size, stride by stride, and return the price there."""
+        size, price = worker.size, price or _PRICE_SHARE * worker.bits / worker.size
         while size != goal and not worker.stopped():
             stride = max(round(_STRIDE * size), _LEAST_STRIDE)
             size = min(size + stride, goal) if size < goal else max(size - stride, goal)
             schedule = schedule_for(size, price, _HEAT, self.work)._replace(final_heat=_FINAL_HEAT)
             price = worker.improve(structure_of(worker.state), self.mix, schedule)
+        return price

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 # At the end a trial keeps a loss of a tenth of a unit's price once in thirty times: nearly greedy.
 _FINAL_HEAT = 0.03
 # At the lower heat a trial polishes its map; at the higher, it takes it apart and rebuilds it.
-_HEAT = (0.15, 1.0)
+_HEAT = (0.08, 0.8)
 # A run wanders about a node with its two arcs from its target, and further on a larger map.
 _LEAST_SLACK, _SLACK_SHARE = 3, 0.05
 # Where a map has nothing left to gain, the price would fall until rounding errors decided.
@@ -80,7 +80,7 @@ def search_space(*, split: bool) -> "dict[str, FloatDistribution]":
 
     space = {
         "shift": FloatDistribution(-0.02, 0.02),
-        "start": FloatDistribution(0.8, 1.25),
+        "reach": FloatDistribution(1.0, 1.3),
         "heat": FloatDistribution(*_HEAT, log=True),
     }
     return space | {"reshape": FloatDistribution(0.5, 2.0, log=True)} if split else space
@@ -93,9 +93,11 @@ def local_search(
     # Places run a little past the end, for the largest size is the one that most users take.
     place = max(1.04 * (number * _GOLDEN_RATIO % 1) + chosen["shift"], 0.0) ** _SMALL_BIAS
     target = sizes[min(int(place * len(sizes)), len(sizes) - 1)]
+    # Better shapes must spread both ways along the frontier, whichever way the sampler prefers.
+    start = target * chosen["reach"] ** (1 if number % 2 else -1)
     return LocalSearch(
         seed,
-        archive.best_within(target * chosen["start"]).structure,
+        archive.best_within(start).structure,
         archive.bits.copy(),
         usual_mix(split="reshape" in chosen, reshape=chosen.get("reshape", 1.0)),
         schedule_for(target, archive.price(target), chosen["heat"], work),

@@ -17,11 +17,11 @@ from discovery.search.kernels.tolerant.state import State, Walks, clear, new_sta
 
 # Room for the copies that a move makes before it is refused.
 _SPARE_NODES = 16
-# A trace of a sample stands for at most one trace for every so many bits of the price, so that the
-# luck of a few traces, at some bits each, does not pay for an arc.
-_BITS_PER_SAMPLED_TRACE = 25
+# If a trace of a sample stands for k, and a step on an arc saves b bits, an arc that just pays is
+# misjudged by √(k·b / price) prices. With this b, a generous one, that is to stay below the heat.
+_BITS_PER_STEP = 10
 # The share of a run's work, and of its cooling, that is spent on a sample.
-_SAMPLED_SHARE = 0.75
+_SAMPLED_SHARE = 0.65
 
 
 def node_limit(budget: int) -> int:
@@ -79,7 +79,8 @@ class Worker:
         Where a unit of size is dear, rare traces decide nothing. The hot part of the run is then
         made on a sample of the log, where moves are several times as quick.
         """
-        level = int(math.log2(max(schedule.price / _BITS_PER_SAMPLED_TRACE, 1.0)))
+        every = schedule.price * schedule.heat**2 / _BITS_PER_STEP
+        level = int(math.log2(max(every, 1.0)))
         sample = self._state_of(min(level, self._thinnest))
         if sample is not self.state:
             hot, schedule = _in_two(schedule)

@@ -1,5 +1,7 @@
 """The edits that moves are made of, and keeping or undoing them."""
 
+import numpy as np
+
 from discovery.search.kernels.jit import inlined, kernel, pasted
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE, START
 from discovery.search.kernels.tolerant.slots import (
@@ -90,7 +92,7 @@ def _reroute(state: State, slot: int) -> None:
 @kernel
 def _relink(state: State, slot: int, target: int) -> None:
     record, counters, source = state.slots[slot], state.counters[0], source_of(state, slot)
-    for node in (record.target + 0, target):
+    for node in (np.int64(record.target), target):
         if node != NOWHERE:
             state.neighbours[FORWARD, source, node >> 6] ^= bit(node)
             state.neighbours[BACKWARD, node, source >> 6] ^= bit(source)

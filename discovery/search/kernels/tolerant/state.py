@@ -118,7 +118,8 @@ class State(NamedTuple):
     xlogx, log2: tables of n·log₂n for small counts, and of log₂n up to the number of symbols.
     listed: (prefixes,) scratch for a list of prefixes.
     reached, waiting: (words,) scratch bit sets for a walk along the arcs.
-    ways, tallies: (MAX_WAYS,) and (MAX_WAYS + 2, nodes) scratch for what follows some slots.
+    ways, tallies: (MAX_WAYS,) and (MAX_WAYS + 2, nodes) scratch for a list of slots or nodes,
+        and the steps that follow each.
     """
 
     walks: Walks

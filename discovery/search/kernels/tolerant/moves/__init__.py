@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from discovery.search.kernels.jit import pasted
 from discovery.search.kernels.random import uniform
+from discovery.search.kernels.tolerant.moves.chaining import split_chain
 from discovery.search.kernels.tolerant.moves.drawing import draw_arc, erase_arc
 from discovery.search.kernels.tolerant.moves.redirecting import merge_twins, move_entry, redirect
 from discovery.search.kernels.tolerant.moves.showing import hide_activity, show_activity
-from discovery.search.kernels.tolerant.moves.splitting import split_chain, split_node
+from discovery.search.kernels.tolerant.moves.splitting import split_node
 from discovery.search.kernels.tolerant.moves.terms import Terms
 from discovery.search.kernels.tolerant.redrawing import complete_move
 from discovery.search.kernels.tolerant.state import State
@@ -32,17 +33,18 @@ class Move(NamedTuple):
     reshapes: bool = False
 
 
-# A new move is a function in this folder and a line here.
+# A new move is a function in this folder and a line here. Weights and patience follow what a move
+# gains for its work: those that look ahead before they edit can afford the busiest arcs.
 MOVES = (
     Move(draw_arc, 1.0, 1.0),
-    Move(erase_arc, 1.0, 100.0),
-    Move(show_activity, 0.3, 500.0),
-    Move(hide_activity, 0.3, 200.0),
-    Move(split_node, 1.0, 1000.0, reshapes=True),
-    Move(split_chain, 0.5, 300.0, reshapes=True),
-    Move(redirect, 2.0, 300.0, reshapes=True),
-    Move(merge_twins, 0.5, 500.0, reshapes=True),
-    Move(move_entry, 0.2, 200.0, reshapes=True),
+    Move(erase_arc, 1.0, 300.0),
+    Move(show_activity, 0.3, 1500.0),
+    Move(hide_activity, 0.3, 600.0),
+    Move(split_node, 1.0, 3000.0, reshapes=True),
+    Move(split_chain, 1.0, 1000.0, reshapes=True),
+    Move(redirect, 2.0, 1000.0, reshapes=True),
+    Move(merge_twins, 0.5, 1500.0, reshapes=True),
+    Move(move_entry, 0.2, 600.0, reshapes=True),
 )
 
 # What proposing a move costs, in the steps that measure effort.

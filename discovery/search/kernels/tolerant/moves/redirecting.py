@@ -1,12 +1,10 @@
 """Sending cases to a twin: another node of the same activity."""
 
-import math
-
 from discovery.search.kernels.jit import inlined, kernel
-from discovery.search.kernels.random import below, uniform
+from discovery.search.kernels.random import below
 from discovery.search.kernels.structure import END, FIRST_NODE, NOWHERE, START
 from discovery.search.kernels.tolerant.editing import set_arc, set_entry
-from discovery.search.kernels.tolerant.moves.choosing import any_node, any_way_in
+from discovery.search.kernels.tolerant.moves.choosing import any_node, any_way_in, luck
 from discovery.search.kernels.tolerant.moves.tallying import tally_after, tally_node
 from discovery.search.kernels.tolerant.moves.terms import Terms
 from discovery.search.kernels.tolerant.scoring import xlogx
@@ -89,8 +87,7 @@ def _likeliest_twin(state: State, node: int, price: float, bonus: float) -> int:
     best, least = NOWHERE, _cost_at(state, node, 0, price)
     for twin in range(FIRST_NODE, state.counters[0].nodes):
         if twin != node and state.nodes[twin].label == state.nodes[node].label:
-            luck = -bonus * price * math.log(1.0 - uniform(state.counters))
-            cost = _cost_at(state, twin, 1, price) - luck
+            cost = _cost_at(state, twin, 1, price) - luck(state, bonus * price)
             if cost < least:
                 best, least = twin, cost
     return best

@@ -1,12 +1,12 @@
 """Showing and hiding an activity."""
 
-import math
+import numpy as np
 
-from discovery.search.kernels.jit import kernel
-from discovery.search.kernels.random import uniform
+from discovery.search.kernels.jit import kernel, pasted
+from discovery.search.kernels.random import below, uniform
 from discovery.search.kernels.structure import NOWHERE, START
 from discovery.search.kernels.tolerant.editing import new_node, set_arc, set_entry
-from discovery.search.kernels.tolerant.moves.choosing import any_node
+from discovery.search.kernels.tolerant.moves.choosing import any_node, luck
 from discovery.search.kernels.tolerant.moves.terms import Terms
 from discovery.search.kernels.tolerant.slots import slot_of
 from discovery.search.kernels.tolerant.state import State
@@ -14,21 +14,41 @@ from discovery.search.kernels.tolerant.state import State
 # Hiding an activity costs a bit or more for each of its events, and frees a few units of size. It
 # is always tried with up to this many events for each bit of the price, and with more, less often.
 _EVENTS_PER_BIT = 2.0
+# On average, this many more frequent hidden activities are passed over for each node of the map.
+_HIDDEN_REACH = 0.4
+# The chance of showing the next activity too. Those that foretell each other pay only together.
+_GO_ON = 0.4
 
 
 @kernel
 def show_activity(state: State, terms: Terms) -> bool:
-    """Give a hidden activity a node. The more nodes there are, the rarer it may be."""
-    ranked = state.walks.by_frequency
-    first = int(-state.counters[0].nodes * math.log(1.0 - uniform(state.counters)))
-    for place in range(first, first + len(ranked)):
-        symbol = ranked[place % len(ranked)]
-        if state.entries[symbol] == NOWHERE:
-            node = new_node(state, symbol)
-            if node != NOWHERE:
-                set_entry(state, symbol, node)
-            return node != NOWHERE
-    return False
+    """Give a hidden activity a node, and now and then also those that follow it in some case."""
+    walks, symbol = state.walks, _frequent_hidden(state)
+    if symbol < 0:
+        return False
+    first, after = walks.first_rank[symbol], walks.first_rank[symbol + 1]
+    prefix = np.int64(walks.by_rank[first + below(state.counters, after - first)])
+    while state.entries[state.prefixes[prefix].symbol] == NOWHERE:
+        node = new_node(state, state.prefixes[prefix].symbol)
+        if node == NOWHERE:
+            return False
+        set_entry(state, state.prefixes[prefix].symbol, node)
+        if uniform(state.counters) > _GO_ON:
+            break
+        prefix += 1
+    return True
+
+
+@pasted
+def _frequent_hidden(state: State) -> int:
+    """A random hidden activity, most often one of the more frequent; -1 now and then."""
+    passed = luck(state, _HIDDEN_REACH * state.counters[0].nodes)
+    for place in range(len(state.walks.by_frequency)):
+        symbol = state.walks.by_frequency[place]
+        passed -= state.entries[symbol] == NOWHERE
+        if passed < 0:
+            return int(symbol)
+    return -1
 
 
 @kernel

@@ -5,11 +5,15 @@ A row of `tallies` counts steps by the entry node of their symbol, so hidden one
 
 import numpy as np
 
-from discovery.search.kernels.jit import kernel
+from discovery.search.kernels.jit import inlined, kernel
 from discovery.search.kernels.structure import END, NOWHERE
 from discovery.search.kernels.tolerant.following import list_visitors
+from discovery.search.kernels.tolerant.scoring import xlogx
 from discovery.search.kernels.tolerant.slots import slot_of
-from discovery.search.kernels.tolerant.state import FREE, State
+from discovery.search.kernels.tolerant.state import FREE, MAX_WAYS, State
+
+# The two rows that hold the steps from a node that is being split, and from its twin.
+_STAYS, _LEAVES = MAX_WAYS, MAX_WAYS + 1
 
 
 @kernel
@@ -46,3 +50,30 @@ def tally_node(state: State, node: int, row: int) -> None:
         hidden -= tally[column]
     tally[NOWHERE] = hidden
     state.counters[0].work += state.counters[0].nodes >> 2
+
+
+@inlined
+def begin_split(state: State, node: int) -> None:
+    """Get ready to `shift` steps from this node to a twin that has none yet."""
+    tally_node(state, node, _STAYS)
+    for column in range(state.counters[0].nodes):
+        state.tallies[_LEAVES, column] = 0
+
+
+@kernel
+def shift(state: State, row: int, sign: int, price: float) -> float:
+    """Move a row's steps to the twin, or back; return about what bits + price × arcs rise by."""
+    tallies, cost, detour_bits = state.tallies, 0.0, state.log2[state.walks.end] / 2
+    for side in range(_STAYS, _LEAVES + 1):
+        sign, before, after = -sign, 0, 0
+        for column in range(state.counters[0].nodes):
+            old = tallies[side, column]
+            new = tallies[side, column] = old + sign * tallies[row, column]
+            before, after = before + old, after + new
+            if new != old:
+                cost -= xlogx(state, new) - xlogx(state, old)
+                if column != NOWHERE:
+                    cost += min(price, new * detour_bits) - min(price, old * detour_bits)
+        cost += xlogx(state, after) - xlogx(state, before)
+    state.counters[0].work += state.counters[0].nodes >> 1
+    return cost

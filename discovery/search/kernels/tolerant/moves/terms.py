@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 
 class Terms(NamedTuple):
-    """price: the bits for the whole log that one unit of size is worth.
+    """The terms of one move.
+
+    price: the bits for the whole log that one unit of size is worth.
     most: how many prefixes this move may send elsewhere.
     """
 
