@@ -17,14 +17,14 @@ _HEAT, _FINAL_HEAT = 0.55, 0.15
 # A first guess, which the first stride corrects: size times price is about this share of the bits.
 _PRICE_SHARE = 0.1
 # Split maps that are grown apart end up in different shapes, and the trials go on from the best.
-_SPLIT_GROWTHS = 3
+_SPLIT_GROWTHS = 4
 # Of a folder's many models over the budget, only this many of the smallest are cut down.
 _MOST_SHRUNK = 4
 
 
 @dataclass(frozen=True)
 class Sweeps:
-    """Makes the sweeps of one stage, which anneal with this mix, and this much work a stride."""
+    """Makes the sweeps of one stage, which anneal with this mix, and a trial's work a stride."""
 
     mix: Mix
     work: int

@@ -30,7 +30,9 @@ _LEAST_PRICE = 0.01
 # Targets are spread evenly by the multiples of the golden ratio, and then by this power towards
 # the small sizes, where a unit of size makes the most difference.
 _GOLDEN_RATIO, _SMALL_BIAS = (math.sqrt(5) - 1) / 2, 1.3
-# A trial's steps at the default budget: some for any log, and more with the root of its prefixes.
+# A larger map has more to try, so a run's steps grow with the root of its size against this one.
+_USUAL_SIZE = 100
+# A run's steps at that size: some for any log, and more with the root of its prefixes.
 # A tiny log has few maps, so it gets no more than `_MOST_STEPS` for each prefix.
 _BASE_STEPS, _ROOT_STEPS, _MOST_STEPS = 250e3, 3.3e3, 2e3
 
@@ -56,10 +58,13 @@ class LocalSearch:
 
 
 def effort(walks: Walks, budget: int) -> int:
-    """A trial's work in steps. A move costs more on a larger log, and a larger map needs more."""
+    """The steps of a run at the usual size. A move costs more on a larger log.
+
+    A larger budget spreads the trials over more sizes, so each gets a little longer.
+    """
     prefixes = len(walks.prefixes)
     steps = min(_BASE_STEPS + _ROOT_STEPS * math.sqrt(prefixes), _MOST_STEPS * prefixes)
-    return int(steps * (max(budget, 20) / 200) ** 0.75)
+    return int(steps * (budget / (2 * _USUAL_SIZE)) ** 0.25)
 
 
 def usual_mix(*, split: bool, reshape: float = 1.0) -> Mix:
@@ -69,7 +74,8 @@ def usual_mix(*, split: bool, reshape: float = 1.0) -> Mix:
 
 
 def schedule_for(target: int, price: float, heat: float, work: int) -> Schedule:
-    """A run around this size that cools from this heat."""
+    """A run around this size that cools from this heat, given the `effort` at the usual size."""
+    work = int(work * math.sqrt(target / _USUAL_SIZE)) + 1
     slack = _LEAST_SLACK + _SLACK_SHARE * target
     return Schedule(float(target), max(price, _LEAST_PRICE), slack, float(heat), _FINAL_HEAT, work)
 

@@ -36,15 +36,15 @@ class Move(NamedTuple):
 # A new move is a function in this folder and a line here. Weights and patience follow what a move
 # gains for its work: those that look ahead before they edit can afford the busiest arcs.
 MOVES = (
-    Move(draw_arc, 1.0, 1.0),
-    Move(erase_arc, 1.0, 300.0),
-    Move(show_activity, 0.3, 1500.0),
-    Move(hide_activity, 0.3, 600.0),
+    Move(draw_arc, 2.5, 1.0),
+    Move(erase_arc, 2.5, 300.0),
+    Move(show_activity, 0.45, 1500.0),
+    Move(hide_activity, 0.6, 600.0),
     Move(split_node, 1.0, 3000.0, reshapes=True),
     Move(split_chain, 1.0, 1000.0, reshapes=True),
-    Move(redirect, 2.0, 1000.0, reshapes=True),
-    Move(merge_twins, 0.5, 1500.0, reshapes=True),
-    Move(move_entry, 0.2, 600.0, reshapes=True),
+    Move(redirect, 3.0, 1000.0, reshapes=True),
+    Move(merge_twins, 1.0, 1500.0, reshapes=True),
+    Move(move_entry, 0.4, 600.0, reshapes=True),
 )
 
 # What proposing a move costs, in the steps that measure effort.
