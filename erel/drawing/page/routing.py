@@ -66,6 +66,14 @@ def routed(rows: Rows, boxes: Sequence[Box], xs: Sequence[float], height: float)
 
     def stops(strand: _Strand) -> Iterator[_Stop]:
         items, own = strand.link.items, strand.xs
+        if len(items) == len(strand.link.arcs) == 2:
+            # Two curves so close together would touch.
+            top, bottom = (
+                complex(x, centres[node].imag + way * boxes[node].height / 2)
+                for node, x, way in zip(items, own, (1, -1), strict=True)
+            )
+            yield from (_Stop(end, (bottom - top) / abs(bottom - top)) for end in (top, bottom))
+            return
         for at, item in enumerate(items):
             middle = complex(own[at], middles[row_of[item]])
             if item in rows.lanes:
@@ -86,6 +94,13 @@ def routed(rows: Rows, boxes: Sequence[Box], xs: Sequence[float], height: float)
 
 def _choose_ports(strands: Sequence[_Strand], boxes: Sequence[Box], xs: Sequence[float]) -> None:
     """Move the strands' ends along their nodes, towards their next stops and not past another."""
+
+    def pair_gap(link: Link) -> float:
+        """Two arcs that slant between their nodes need more width to stay as far apart."""
+        upper, *lanes, lower = link.items
+        overlap = (boxes[upper].width + boxes[lower].width) / 2 - abs(xs[upper] - xs[lower])
+        return PITCH if lanes or overlap > 2 * _CORNER else 2 * PITCH
+
     sides = defaultdict(list)
     for strand in strands:
         sides[strand.link.items[0], 0, 1].append(strand)
@@ -102,7 +117,10 @@ def _choose_ports(strands: Sequence[_Strand], boxes: Sequence[Box], xs: Sequence
             low, high = xs[node] - half, xs[node] + half
             wishes = [min(max(strand.xs[onward], low), high) for strand in sharing]
             least = [
-                min(PITCH if a.link is b.link else _PORT_GAP, 2 * half / (len(sharing) - 1))
+                min(
+                    pair_gap(a.link) if a.link is b.link else _PORT_GAP,
+                    2 * half / (len(sharing) - 1),
+                )
                 for a, b in pairwise(sharing)
             ]
             for strand, x in zip(sharing, spread(wishes, least, low, high), strict=True):

@@ -15,7 +15,7 @@ class Findings {
     byId("waits").hidden = !byTime;
     byId("deviations").hidden = byTime || !deviations?.length;
     if (byTime) this.#showWaits(time, labels, Boolean(hidden));
-    else if (deviations) this.#showDeviations(deviations, Boolean(hidden));
+    else if (deviations) this.#showDeviations(deviations, hidden);
   }
 
   clear() {
@@ -57,9 +57,10 @@ class Findings {
     );
   }
 
-  #showDeviations(deviations, isTolerant) {
-    byId("deviations-note").textContent = isTolerant
-      ? "The commonest steps that no arc carries."
+  #showDeviations(deviations, hidden) {
+    byId("deviations-note").textContent = hidden
+      ? "The commonest steps that no arc carries." +
+        (hidden.length ? " After a hidden activity a case is still at the same node." : "")
       : "The commonest steps at which a case first fails to fit.";
     const items = deviations.map((deviation) => {
       const place = placesOf(deviations).indexOf(deviation.node) + 1;

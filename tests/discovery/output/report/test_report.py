@@ -55,6 +55,12 @@ def test_the_picks_the_ends_and_the_best_plain_graph_are_among_those_drawn(front
         assert (point.size, point.bits) in {(other.size, other.bits) for other in drawn}
 
 
+def test_a_very_large_log_gets_fewer_maps_and_all_the_picks(frontier):
+    large = replace(frontier, log=erel.read_log([["a"] * 1_000_001]))
+    sizes = {each.point.size for each in select(large, draw_all=False)}
+    assert {point.size for point in frontier.picks.values()} <= sizes and len(sizes) < SPREAD
+
+
 def test_every_model_is_drawn_on_request(frontier):
     drawn = [(each.point.size, each.point.bits) for each in select(frontier, draw_all=True)]
     assert sorted(drawn) == sorted({(p.size, p.bits) for p in (*frontier, frontier.plain[-1])})
