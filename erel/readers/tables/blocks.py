@@ -83,7 +83,8 @@ class Block(NamedTuple):
         if 2 * len(rows) < count and len(lines := text.split("\n")) == count + 1:
             chosen = "\n".join([*map(lines.__getitem__, rows.tolist()), ""])
             return dialect.parsed(dialect.with_header(chosen), places)
-        return dialect.parsed(dialect.with_header(text), places)[rows]
+        frame = dialect.parsed(dialect.with_header(text), places)
+        return frame if len(rows) == count else frame[rows]
 
 
 class Body:

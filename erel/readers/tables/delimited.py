@@ -99,9 +99,10 @@ class _TextTable(Table):
             text = self._text.read(block.length)
             own, numbers = np.split(numbers, [np.searchsorted(numbers, block.last, "right")])
             if len(own):
-                frames.append(block.cells(text, self._dialect, places, own))
-        # The two parsers differ in blanks and in spaces around a cell.
-        found = pl.concat(frames).select(pl.all().fill_null("").str.strip_chars())
+                cells = block.cells(text, self._dialect, places, own)
+                # The two parsers differ in blanks and in spaces around a cell.
+                frames.append(cells.select(pl.all().fill_null("").str.strip_chars()))
+        found = pl.concat(frames, rechunk=False)
         return [found[str(place)] for place in places]
 
     def relabel(self, texts: pl.Series) -> pl.Series:

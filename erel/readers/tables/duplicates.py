@@ -33,24 +33,25 @@ def without_duplicates(
 
 def _duplicates(order: Order, cells: Cells, columns: Columns) -> Rows:
     """Only rows that agree in case, time and activity are compared any further."""
-    events, groups = order.moments()
-    keys = pairs(groups, order.symbols[events])
-    keys.sort()
-    has_twins = np.zeros(len(events) + 1, bool)
-    has_twins[keys[1:][keys[1:] == keys[:-1]] >> 32] = True
-    events, groups = events[has_twins[groups]], groups[has_twins[groups]]
-    keys = pairs(groups, order.symbols[events])
-    by_key = np.argsort(keys, kind="stable")
-    keys = keys[by_key]
-    repeats = np.diff(keys, prepend=-1) == 0
-    alike = repeats | np.roll(repeats, -1)
-    rows, keys = order.rows[events[by_key[alike]]], keys[alike]
-    if not len(rows):
+    alike = [_alike(part) for part in order.parts()] if order.tied.any() else []
+    if not any(map(len, alike)):
         return order.rows[:0]
-    by_row = np.argsort(rows)
-    rows, keys = rows[by_row], keys[by_row]
+    rows = np.sort(np.concatenate(alike))
     known = {*columns.case, *columns.activity, *columns.time}
     others = [] if columns.is_wide else [p for p in range(len(columns.names)) if p not in known]
-    frame = pl.DataFrame([pl.Series("key", keys), *cells.columns(others, rows)])
+    events = order.events
+    keys = {"case": events.cases[rows], "activity": events.activities.codes[rows]}
+    frame = pl.DataFrame(keys if order.times is None else {**keys, "time": order.times[rows]})
+    frame = frame.with_columns(cells.columns(others, rows))
     later: Rows = rows[~frame.hash_rows().is_first_distinct().to_numpy()]
     return later
+
+
+def _alike(order: Order) -> Rows:
+    """The rows that share their case, time and activity with another."""
+    events, groups = order.moments()
+    keys = pairs(groups, order.symbols[events])
+    by_key = np.argsort(keys, kind="stable")
+    repeats = np.diff(keys[by_key], prepend=-1) == 0
+    rows: Rows = order.rows[events[by_key[repeats | np.roll(repeats, -1)]]]
+    return rows

@@ -1,5 +1,6 @@
 """Putting a table's rows in the order of their traces."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,9 @@ from erel.readers.tables.coding import Labels, Mask, pairs
 from erel.readers.times.texts import Times
 
 Rows = NDArray[np.uint32]
+
+# Events: enough for NumPy to be quick, and their arrays small beside a large table's.
+_PART = 1 << 18
 
 
 class Events(NamedTuple):
@@ -65,6 +69,15 @@ class Order:
         follows = np.concatenate([[False], self.tied])
         events = np.flatnonzero(follows | np.roll(follows, -1)).astype(np.uint32)
         return events, np.cumsum(~follows[events], dtype=np.uint32)
+
+    def parts(self) -> Iterator["Order"]:
+        """The order in pieces of whole cases, on which to work with little memory."""
+        start = 0
+        while start < len(self.rows):
+            rest = self.within[start + _PART - 1 :]
+            end = len(self.rows) if rest.all() else start + _PART + int(rest.argmin())
+            yield self.with_rows(self.rows[start:end])
+            start = end
 
     def directions(self) -> tuple[int, int]:
         """How many of the steps that take time go down the table, and how many up."""

@@ -53,14 +53,14 @@ class Cells:
     """Any cells of the loaded rows, which are counted from 0."""
 
     def __init__(self, table: Table, frame: pl.DataFrame) -> None:
-        self.table, self._frame = table, frame
+        self.table, self._loaded = table, frame.to_dict()
 
     def __len__(self) -> int:
-        return len(self._frame)
+        return len(self._loaded[ROW])
 
     def number(self, row: int) -> int:
         """The row's number in messages."""
-        return int(self._frame[ROW][row])
+        return int(self._loaded[ROW][row])
 
     def column(self, place: int) -> pl.Series:
         """One whole column."""
@@ -68,22 +68,21 @@ class Cells:
 
     def columns(self, places: Sequence[int], rows: Integers | None = None) -> list[pl.Series]:
         """These columns, whole or in some rows, which rise."""
-        if not places:
-            return []
-        loaded = {*self._frame.columns}
-        missing = [place for place in dict.fromkeys(places) if str(place) not in loaded]
-        frame = self._frame.select(*(loaded & set(map(str, places))), *[ROW] * bool(missing))
-        if rows is not None:
+
+        def taken(name: str) -> pl.Series:
+            values = self._loaded[name]
             # Gathering copies all the chunks that it is given into one.
-            frame = frame.head(int(rows[-1]) + 1 if len(rows) else 0)[rows]
-        if missing:
-            found = self.table.cells(missing, frame[ROW].to_numpy())
-            more = [values.alias(str(p)) for p, values in zip(missing, found, strict=True)]
-            frame = frame.with_columns(more)
-            if rows is None:
-                self._frame = self._frame.with_columns(more)
-        return [frame[str(place)] for place in places]
+            return values if rows is None else values.head(int(rows.max(initial=0)) + 1)[rows]
+
+        found = {place: taken(str(place)) for place in places if str(place) in self._loaded}
+        if missing := [place for place in dict.fromkeys(places) if place not in found]:
+            more = self.table.cells(missing, taken(ROW).to_numpy())
+            found |= {p: values.alias(str(p)) for p, values in zip(missing, more, strict=True)}
+        if rows is None:
+            self._loaded |= {str(place): values for place, values in found.items()}
+        return [found[place] for place in places]
 
     def forget(self, places: Collection[int]) -> None:
         """Free the memory of columns that have been turned into arrays."""
-        self._frame = self._frame.drop(map(str, places), strict=False)
+        for place in places:
+            self._loaded.pop(str(place), None)

@@ -140,9 +140,8 @@ class _Reader:
         return present
 
     def _labels(self, places: tuple[int, ...]) -> list[Labels]:
-        return [
-            labels_of(values, self.cells.table.relabel) for values in self.cells.columns(places)
-        ]
+        relabel = self.cells.table.relabel
+        return [labels_of(values, relabel) for values in self.cells.columns(places)]
 
     def _data_rows(self, ids: Labels) -> Mask:
         """All but the repeated headers and the ruled lines."""

@@ -12,15 +12,15 @@ from erel.readers.options import ReadOptions
 from erel.readers.tables.coding import pairs
 from erel.readers.tables.columns import REVERSED, ROW_ORDER, Columns
 from erel.readers.tables.first_cases import FirstCases
-from erel.readers.tables.names import is_usual
-from erel.readers.tables.ordering import Order
+from erel.readers.tables.names import Places, is_usual
+from erel.readers.tables.ordering import Order, Rows
 from erel.readers.tables.source import ENOUGH, Cells
 from erel.readers.tables.spans import other_end
 from erel.readers.tables.time_hints import peek_spare
 from erel.readers.times.column import holds_dates, real_times
 from erel.readers.times.numbers import holds_numbers
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.texts import NO_TIME
+from erel.readers.times.texts import NO_TIME, Times
 from erel.wording import counted
 
 # A column of any name that rises over this many steps of time, and never falls, counts events.
@@ -71,20 +71,8 @@ def settle_ties(
     span = columns.span if options.ties is None else None
     if span is None and columns.ties is None:
         return order, notes + _nothing_notes(order, columns, options)
-    events, groups = order.moments()
-    rows = order.rows[events]
-    rising, back = np.sort(rows), np.argsort(np.argsort(rows))
-    keys: dict[str, NDArray[np.int64]] = {}
-    if span is not None and order.times is not None:
-        places, own = span[span[0] == columns.time], order.times[rising]
-        times = other_end(places, own, reading, cells, options, rising)
-        if times is not None:
-            keys[columns.named(*places)] = np.where(times == NO_TIME, own, times)[back]
-    if columns.ties is not None:
-        values = cells.columns([columns.ties], rising)[0]
-        keys[columns.named(columns.ties)] = _sort_keys(values, options.time_format)[back]
-    settled = order.rows.copy()
-    settled[events] = rows[np.lexsort([*list(keys.values())[::-1], groups])]
+    keys = _tie_keys(order, span, reading, cells, columns, options)
+    settled = np.concatenate([_sorted(part, list(keys.values())) for part in order.parts()])
     after = order.with_rows(settled)
     moved = after.symbols != order.symbols
     if moved.any() and options.ties is None:
@@ -94,6 +82,41 @@ def settle_ties(
     elif columns.ties is None:
         notes += _nothing_notes(order, columns, options)
     return after, notes
+
+
+def _tie_keys(
+    order: Order,
+    span: tuple[Places, Places] | None,
+    reading: str | None,
+    cells: Cells,
+    columns: Columns,
+    options: ReadOptions,
+) -> dict[str, Times]:
+    """For each column that settles ties, by its name, a number for each row that has a tie."""
+    is_tied = np.zeros(len(cells), bool)
+    is_tied[order.rows[1:][order.tied]] = is_tied[order.rows[:-1][order.tied]] = True
+    rows, keys = np.flatnonzero(is_tied).astype(np.uint32), {}
+    if span is not None and order.times is not None:
+        places = span[span[0] == columns.time]
+        times = other_end(places, order.times[rows], reading, cells, options, rows)
+        if times is not None:
+            keys[columns.named(*places)] = order.times.copy()
+            keys[columns.named(*places)][rows[times != NO_TIME]] = times[times != NO_TIME]
+    if columns.ties is not None:
+        ranks = keys[columns.named(columns.ties)] = np.zeros(len(cells), np.int64)
+        ranks[rows] = _sort_keys(cells.columns([columns.ties], rows)[0], options.time_format)
+    return keys
+
+
+def _sorted(order: Order, keys: list[Times]) -> Rows:
+    """The rows with ties in the order of the keys. Most need no sorting."""
+    values = [key[order.rows] for key in keys]
+    if not any((order.tied & (value[1:] < value[:-1])).any() for value in values):
+        return order.rows
+    events, groups = order.moments()
+    rows = order.rows.copy()
+    rows[events] = rows[events[np.lexsort([*(value[events] for value in values[::-1]), groups])]]
+    return rows
 
 
 def _sort_keys(values: pl.Series, time_format: str | None) -> NDArray[np.int64]:

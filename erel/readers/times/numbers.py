@@ -75,7 +75,7 @@ def packed_patterns(sample: pl.Series) -> dict[str, str]:
 
 def unit_of(sample: pl.Series) -> str | None:
     """What the numbers count, judged by their size; None if they are the size of a packed date."""
-    numbers = _floats(sample).drop_nulls().abs().to_numpy()
+    numbers = np.nan_to_num(_floats(sample).drop_nulls().abs().to_numpy())
     for digits in (8, 12, 14):
         packed = sample.str.contains(f"^[0-9]{{{digits - 1},{digits}}}$").sum()
         if packed > 0.9 * len(sample) and np.quantile(numbers, 0.9) >= 10 ** (digits - 1):

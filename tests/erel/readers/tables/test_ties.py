@@ -9,7 +9,7 @@ import pytest
 
 import erel
 from erel import LogError
-from erel.readers.tables import delimited
+from erel.readers.tables import delimited, ordering
 
 MINUTE = timedelta(minutes=1)
 
@@ -56,6 +56,7 @@ def test_cells_are_found_again_in_blocks_of_any_size(read, claims, monkeypatch, 
     text = text.replace('"a 5"" pipe"', remark).replace("\n503,C", "\n\n503,C")
     for size in (1, 150):
         monkeypatch.setattr(delimited, "_BLOCK", size)
+        monkeypatch.setattr(ordering, "_PART", size % 7)
         monkeypatch.setattr(delimited, "MAX_TITLE_ROWS", 5)
         assert read(text.replace("\n", "\r\n").encode("utf-16")) == claims.log
 
