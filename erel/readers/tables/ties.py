@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from erel.log import Integers
 from erel.readers.options import ReadOptions
 from erel.readers.tables.coding import pairs
 from erel.readers.tables.columns import REVERSED, ROW_ORDER, Columns
@@ -115,7 +116,8 @@ def _sorted(order: Order, keys: list[Times]) -> Rows:
         return order.rows
     events, groups = order.moments()
     rows = order.rows.copy()
-    rows[events] = rows[events[np.lexsort([*(value[events] for value in values[::-1]), groups])]]
+    by: list[Integers] = [groups, *(value[events] for value in values)]
+    rows[events] = rows[events[np.lexsort(by[::-1])]]
     return rows
 
 
