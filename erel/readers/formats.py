@@ -73,7 +73,8 @@ def read_stream(stream: IO[bytes], options: ReadOptions) -> EventLog:
         raise LogError(kind)
     read = import_module(f"erel.readers.{kind.module}").read
     if "encoding" in kind.options:
-        log = read_text(stream, options.encoding, lambda text: read(text, options))
+        named = (options.case, options.activity, options.timestamp)
+        log = read_text(stream, options.encoding, lambda text: read(text, options), named)
     else:
         log = read(stream, options)
     return options.noting_unused(log, kind.name, kind.options)
