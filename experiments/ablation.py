@@ -6,7 +6,6 @@ bits exceed those of the default search. Trials are the default 200 unless the n
 
 from collections import defaultdict
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import optuna
@@ -15,42 +14,26 @@ from numpy.typing import NDArray
 import erel
 from discovery.progress import Stop
 from discovery.search.run import Recipe, Search
-from discovery.search.space import Sweep
-from discovery.search.strict.sweeps import shrink
-from discovery.search.strict.sweeps.contexts import context_graph
 from discovery.settings import Settings
-from experiments.curves import BUDGET, SMALLEST, bits_within
+from experiments.curves import SMALLEST, bits_within
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
 SEEDS = (0, 1)
-
-
-def variants(log: erel.EventLog) -> dict[str, tuple[Settings, Recipe]]:
-    """The searches to compare."""
-    k_grams = (
-        Sweep("k-grams", partial(shrink, context_graph(log, k), BUDGET // 2)) for k in (2, 3)
-    )
-    pruning = Sweep("greedy pruning", partial(shrink, context_graph(log), SMALLEST))
-    return {
-        "plain sweeps alone": (Settings(split=False, trials=0), Recipe()),
-        "plain sweeps + local search": (Settings(split=False), Recipe()),
-        "all sweeps alone": (Settings(trials=0), Recipe()),
-        "default": (Settings(), Recipe()),
-        "five times the trials": (Settings(trials=1000), Recipe()),
-        "random sampling": (Settings(), Recipe(sampler=random_sampler)),
-        "with a greedy pruning sweep": (Settings(), Recipe(more_sweeps={"plain": [pruning]})),
-        "with k-gram starts": (Settings(), Recipe(more_sweeps={"split": list(k_grams)})),
-        **{
-            f"without {sweep}": (Settings(), Recipe(without_sweeps=(sweep,)))
-            for sweep in ("greedy growing", "merging by bits")
-        },
-    }
-
-
-def random_sampler(seed: int) -> optuna.samplers.BaseSampler:
-    """Every parameter drawn uniformly."""
-    return optuna.samplers.RandomSampler(seed)
+# The samplers choose each trial's size, start and heat.
+VARIANTS = {
+    "plain sweeps alone": (Settings(split=False, trials=0), Recipe()),
+    "plain sweeps + local search": (Settings(split=False), Recipe()),
+    "all sweeps alone": (Settings(trials=0), Recipe()),
+    "default": (Settings(), Recipe()),
+    "three times the trials": (Settings(trials=600), Recipe()),
+    "random sampling": (Settings(), Recipe(sampler=optuna.samplers.RandomSampler)),
+    "NSGA-II": (
+        Settings(),
+        Recipe(sampler=lambda seed: optuna.samplers.NSGAIISampler(population_size=32, seed=seed)),
+    ),
+    "without merging by bits": (Settings(), Recipe(without_sweeps=("merging by bits",))),
+}
 
 
 def search_bits(log: erel.EventLog, settings: Settings, recipe: Recipe) -> NDArray[np.float64]:
@@ -68,7 +51,7 @@ def main() -> None:
         log = erel.read_log(path)
         bits = {
             variant: np.array([search_bits(log, replace(settings, seed=s), recipe) for s in SEEDS])
-            for variant, (settings, recipe) in variants(log).items()
+            for variant, (settings, recipe) in VARIANTS.items()
         }
         for variant, found in bits.items():
             excess[variant][name] = 100 * (found / bits["default"].mean(axis=0) - 1).mean(axis=1)

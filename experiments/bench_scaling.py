@@ -14,7 +14,7 @@ from experiments.graphs import full_graph
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
-EVENTS = (10**4, 10**5, 10**6, 3 * 10**6, 10**7)
+EVENTS = (10**4, 10**5, 10**6, 10**7)
 
 
 def scoring(name: str, log: erel.EventLog, model: erel.Model) -> dict[str, object]:
@@ -39,7 +39,7 @@ def scoring(name: str, log: erel.EventLog, model: erel.Model) -> dict[str, objec
 
 
 def searching(logs: dict[str, erel.EventLog]) -> list[dict[str, object]]:
-    """A default search of each log, against that of the first."""
+    """A default `discover` of each log, against that of the first."""
     rows, first = [], 0.0
     for name, log in logs.items():
         start = time.perf_counter()
@@ -48,7 +48,7 @@ def searching(logs: dict[str, erel.EventLog]) -> list[dict[str, object]]:
         first = first or seconds
         rows.append(
             {"log": name, "events": log.events, "variants": log.variants}
-            | {"seconds": round(seconds, 1), "ratio": round(seconds / first, 1)}
+            | {"seconds": round(seconds, 2), "ratio": round(seconds / first, 1)}
         )
     return rows
 
@@ -66,7 +66,7 @@ def main() -> None:
     split = discovery.discover(real).best().model
     cases, wanted = 10 * real.traces, 10 * real.variants
     while (large := erel.simulate(split, cases)).variants < wanted:
-        cases += real.traces
+        cases = cases * wanted // large.variants + real.traces
     counts = large.counts.copy()
     counts[wanted:] = 0
     logs = {"bpic2012": real, "ten times its variants": with_counts(large, counts)}

@@ -25,7 +25,6 @@ from discovery.search.strict.trials import (
     LocalSearch,
     effort,
     local_search,
-    promise,
     search_space,
     target_size,
 )
@@ -72,7 +71,7 @@ class StrictSpace:
         largest = 2 * len(self._problem.prefixes) if stage.split else self._full_size
         sizes = range(archive.least_size, min(largest, archive.budget) + 1)
         target = target_size(chosen, sizes)
-        work = effort(self._problem, target) * stage.effort * promise(archive, target, number)
+        work = effort(self._problem, archive, target, number) * stage.effort
         return local_search(chosen, seed, archive, target, int(work), split=stage.split)
 
     def model_of(self, structure: Structure) -> ActionGraph:

@@ -23,13 +23,21 @@ if TYPE_CHECKING:
 _FINAL_HEAT = 0.06
 # A trial wanders about a node with three arcs from its target, and further on a larger graph.
 _LEAST_SLACK, _SLACK_SHARE = 4, 0.065
+# A whole trial's steps for each unit of its size, and more for each unit of √prefixes, since a move
+# costs more on a larger log. A tiny log has few graphs to try.
+_STEPS, _STEPS_A_ROOT, _MOST_STEPS_A_PREFIX = 6500, 22, 2000
 # Sizes that have lately gained this share of their bits get a trial's whole effort. Settled ones
 # get enough to take up what their neighbours find.
 _GOOD_GAIN, _LEAST_SHARE = 0.002, 0.2
+# Where 1% more size saves this many percent of the bits, a better graph is worth much, and a pause
+# in the gains says little.
+_STEEP = 0.5
 # Whoever runs this many trials wants the last gains too, and only whole trials find those.
 _LONG_RUN = 1000
 # On a tiny log no move is dear, and skipping those that lose would only keep a trial from roaming.
 _FEW_PREFIXES = 200
+# On a larger log a trial makes too few moves to recover from the whole heat.
+_MANY_PREFIXES = 8000
 # Drawing a trial takes about as long as this many steps, so a shorter one would save nothing.
 _LEAST_WORK = 30_000
 _MIXES = {
@@ -54,9 +62,16 @@ class LocalSearch:
             return None
         worker.begin(self.seed, self.to_beat)
         worker.load(self.start)
-        tiny = len(worker.problem.prefixes) < _FEW_PREFIXES
-        worker.anneal(self.mix, self.schedule._replace(patience=0.0) if tiny else self.schedule)
+        worker.anneal(self.mix, _adapted(self.schedule, len(worker.problem.prefixes)))
         return Outcome(worker.size, worker.bits / worker.problem.tree.traces, worker.finds())
+
+
+def _adapted(schedule: Schedule, prefixes: int) -> Schedule:
+    """The schedule for a log of this size."""
+    return schedule._replace(
+        heat=schedule.heat * min(_MANY_PREFIXES / prefixes, 1) ** 0.2,
+        patience=schedule.patience * (prefixes >= _FEW_PREFIXES),
+    )
 
 
 def search_space() -> "dict[str, FloatDistribution]":
@@ -67,7 +82,7 @@ def search_space() -> "dict[str, FloatDistribution]":
         # Places run a little past the end, for the largest size is the one that most users take.
         PLACE: FloatDistribution(0, 1.04),
         "start": FloatDistribution(0.8, 1.25),
-        "heat": FloatDistribution(0.08, 0.8, log=True),
+        "heat": FloatDistribution(0.12, 1.25, log=True),
     }
 
 
@@ -76,15 +91,14 @@ def target_size(chosen: Mapping[str, float], sizes: range) -> int:
     return sizes[min(int(chosen[PLACE] * len(sizes)), len(sizes) - 1)]
 
 
-def effort(problem: Problem, size: int) -> float:
-    """A trial's work in steps. A move costs more on a larger log, and a larger graph has more."""
+def effort(problem: Problem, archive: Archive, size: int, number: int) -> float:
+    """The steps for the trial with this number: more where the frontier may still improve."""
+    gaining = min(max(archive.recent_gain(size) / _GOOD_GAIN, _LEAST_SHARE, number / _LONG_RUN), 1)
+    elasticity = archive.price(size) * size / max(archive.best_within(size).bits, 1)
     prefixes = len(problem.prefixes)
-    return min((6500 + 23 * math.sqrt(prefixes)) * max(size, 20), 2e3 * prefixes)
-
-
-def promise(archive: Archive, size: int, number: int) -> float:
-    """The share of its effort that a trial gets: less where the frontier has settled."""
-    return min(max(archive.recent_gain(size) / _GOOD_GAIN, _LEAST_SHARE, number / _LONG_RUN), 1)
+    steps = _STEPS * max(gaining, min(elasticity / _STEEP, 1))
+    steps += _STEPS_A_ROOT * math.sqrt(prefixes) * gaining
+    return min(steps * max(size, 20), _MOST_STEPS_A_PREFIX * prefixes)
 
 
 def local_search(

@@ -42,7 +42,7 @@ def graphs_merged_by_bits(worker: Worker, phase: float) -> Iterator[tuple[Struct
         arcs = merge_states(merger, prefixes, counts, False, leeway)
         if not arcs:
             return
-        yield merger.graph[:arcs], leeway
+        yield merger.graph[:arcs].copy(), leeway
         leeway /= _LEEWAY_STEP
 
 

@@ -1,14 +1,10 @@
 import json
-import os
-import shutil
-import socket
 import sqlite3
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import closing
-from pathlib import Path
+from functools import partial
 from random import Random
 
 import optuna
@@ -22,58 +18,21 @@ from discovery.search.run import Search
 from discovery.search.studies.connecting import open_storage
 from discovery.search.studies.storage import opened_storage
 from discovery.settings import Settings
+from experiments.postgres import PASSWORD, free_port, running, server_programs
 from tests.discovery.stored import finished_trials, wait_for_trials
 from tests.erel.formats.samples import orders
 from tests.reference import EXAMPLE, is_sound, random_log, words
 
-PASSWORD = "open-sesame"
-
-
-class Postgres:
-    """A server of our own on the loopback address."""
-
-    def __init__(self, programs, folder):
-        # PostgreSQL refuses to run as root.
-        self.user = "postgres" if os.geteuid() == 0 else None
-        self.programs, self.folder, self.port = programs, folder, free_port()
-        self.url = f"postgresql://erel:{PASSWORD}@127.0.0.1:{self.port}/postgres"
-        (folder / "password").write_text(PASSWORD)
-        if self.user:
-            shutil.chown(folder, self.user)
-        self.run("initdb", "-U", "erel", "-A", "scram-sha-256", "--pwfile=password", "--no-sync")
-        options = f"-h 127.0.0.1 -p {self.port} -k {folder} -F"
-        self.run("pg_ctl", "start", "-w", "-l", "log", "-o", options)
-
-    def run(self, program, *arguments, check=True):
-        command = [self.programs / program, "-D", "data", *arguments]
-        subprocess.run(command, cwd=self.folder, user=self.user, check=check, capture_output=True)
-
-    def execute(self, statements):
-        with psycopg.connect(self.url, autocommit=True) as connection:
-            connection.execute(statements)
-
-    def close(self):
-        self.run("pg_ctl", "stop", "-m", "immediate", check=False)
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
 
 @pytest.fixture
 def postgres():
-    found = shutil.which("initdb") or max(
-        Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None
-    )
-    if not found:
-        pytest.skip("needs PostgreSQL's server programs")
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        closing(Postgres(Path(found).resolve().parent, Path(folder))) as server,
-    ):
+    with running(server_programs() or pytest.skip("needs PostgreSQL's server programs")) as server:
         yield server
+
+
+def execute(server, statement):
+    with psycopg.connect(server.url, autocommit=True) as connection:
+        connection.execute(statement)
 
 
 @pytest.fixture
@@ -246,8 +205,8 @@ def no_pauses(monkeypatch):
 
 def test_each_failure_of_postgresql_is_told_by_its_cause(postgres, no_pauses):
     password = "{open}%sesame"
-    postgres.execute(f"CREATE USER guest PASSWORD '{password}'")
-    postgres.execute("REVOKE CREATE ON SCHEMA public FROM PUBLIC")
+    execute(postgres, f"CREATE USER guest PASSWORD '{password}'")
+    execute(postgres, "REVOKE CREATE ON SCHEMA public FROM PUBLIC")
     guest = postgres.url.replace(f"erel:{PASSWORD}", "guest:{open}%25sesame")
 
     def refusal(url):
@@ -260,14 +219,14 @@ def test_each_failure_of_postgresql_is_told_by_its_cause(postgres, no_pauses):
     assert '"other" does not exist' in refusal(guest.removesuffix("postgres") + "other")
     assert "permission is missing (permission denied for schema" in refusal(guest)
     open_storage(postgres.url).engine.dispose()
-    postgres.execute("GRANT SELECT ON ALL TABLES IN SCHEMA public TO guest")
+    execute(postgres, "GRANT SELECT ON ALL TABLES IN SCHEMA public TO guest")
     assert "permission is missing (permission denied for table" in refusal(guest)
-    postgres.execute("GRANT ALL ON ALL TABLES IN SCHEMA public TO guest")
-    postgres.execute("GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO guest")
+    execute(postgres, "GRANT ALL ON ALL TABLES IN SCHEMA public TO guest")
+    execute(postgres, "GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO guest")
     assert not discovery.discover(words(ab=3), trials=2, storage=guest).stopped
 
-    revoke = "REVOKE INSERT ON trials FROM guest"
-    assert "permission is missing" in failure_during_search(guest, lambda: postgres.execute(revoke))
+    revoke = partial(execute, postgres, "REVOKE INSERT ON trials FROM guest")
+    assert "permission is missing" in failure_during_search(guest, revoke)
     assert "connection was lost" in failure_during_search(postgres.url, postgres.close)
     assert "there is no connection" in refusal(guest)
 
