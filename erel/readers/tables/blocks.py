@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from erel.errors import LogError
@@ -78,12 +79,15 @@ class Block(NamedTuple):
             padded = (found[row] + [""] * dialect.width for row in rows.tolist())
             values = [[cells[place] for place in places] for cells in padded]
             return pl.DataFrame(values, dict.fromkeys(map(str, places), pl.String), orient="row")
-        count = self.last - self.first + 1
+        count, data = self.last - self.first + 1, dialect.with_header(text)
         # A few rows are parsed sooner on their own, if each is one line.
-        if 2 * len(rows) < count and len(lines := text.split("\n")) == count + 1:
-            chosen = "\n".join([*map(lines.__getitem__, rows.tolist()), ""])
-            return dialect.parsed(dialect.with_header(chosen), places)
-        frame = dialect.parsed(dialect.with_header(text), places)
+        if 4 * len(rows) < count:
+            ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
+            if len(ends) == count + 1:
+                spans = zip(ends[rows].tolist(), ends[rows + 1].tolist(), strict=True)
+                lines = [data[: ends[0]], *(data[start:end] for start, end in spans)]
+                return dialect.parsed(b"".join(lines), places)
+        frame = dialect.parsed(data, places)
         return frame if len(rows) == count else frame[rows]
 
 
