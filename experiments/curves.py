@@ -16,8 +16,8 @@ CHECKPOINTS = (25, 50, 100, 200)
 SMALLEST = 3
 
 # Okabe and Ito's colours, which do not depend on telling red from green.
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#000000", "#56b4e9")
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (2, 1)))
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#000000", "#56b4e9", "#d55e00")
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (2, 1)), (0, (1, 3)))
 
 
 def curve_of(points: Iterable[Point]) -> Curve:
