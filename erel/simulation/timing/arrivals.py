@@ -11,9 +11,9 @@ from erel.simulation.timing.working_hours import WorkingHours, working_hours_of
 
 YEAR_10000 = int(np.datetime64("10000-01-01", "ms").astype(np.int64))
 
-# The share of cases at either end whose days are not borrowed: a few cases that began long
-# before the others, or have a dummy date, would otherwise add years of empty days.
-_STRAGGLERS = 0.005
+# A few cases that began long before the others, or have a dummy date, would add years of empty
+# days. So this share of the cases at either end is left out, if it adds that share of the span.
+_STRAGGLERS, _STRAY = 0.005, 0.1
 # About so many arrivals are drawn at once.
 _CHUNK = 4096
 
@@ -96,6 +96,8 @@ def arrivals_of(times: Integers) -> Arrivals:
     edge = int(_STRAGGLERS * len(times))
     first_day, last_day = times[[edge, -1 - edge]] // DAY
     kept = times[(times // DAY >= first_day) & (times // DAY <= last_day)]
+    if np.ptp(kept) >= (1 - _STRAY) * np.ptp(times):
+        kept = times
     span = kept[-1] - kept[0]
     return Arrivals(kept, 7 if span >= WEEK - DAY else int(span >= DAY), working_hours_of(kept))
 

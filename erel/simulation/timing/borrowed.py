@@ -10,9 +10,9 @@ from erel.errors import LogError
 from erel.log import EventLog
 from erel.models.chain import Chain
 from erel.simulation.timing.arrivals import arrivals_of
-from erel.simulation.timing.calibration import calibrate
+from erel.simulation.timing.calibration import Calibration, reference_of
 from erel.simulation.timing.donors import donors_of, key_of
-from erel.simulation.timing.following import Follower
+from erel.simulation.timing.following import Follower, Schedule
 from erel.simulation.timing.local_time import MINUTE, WEEK, Integers, precision_of
 from erel.simulation.timing.observed import Observed, observe
 from erel.simulation.timing.source import Pace, Timed, Timing
@@ -36,9 +36,7 @@ class BorrowedTiming(Timing):
         self._hours, self._unit = working_hours_of(real.instants), precision_of(real.instants)
         self._follower = Follower(real, self._groups, forest, self._hours)
         self._arrivals, self._rate = arrivals_of(real.arrivals), pace.rate
-        self._calibration = calibrate(
-            log, real, chain, self._groups, self._follower, self._arrivals
-        )
+        self._chain, self._reference = chain, reference_of(log, real, chain)
         self._first = real.arrivals.min(keepdims=True)
         if pace.start is not None:
             self._first = real.clock.of(np.array([pace.start]))
@@ -67,31 +65,42 @@ class BorrowedTiming(Timing):
     ) -> Iterator[Timed]:
         """The batches with their times."""
         next_arrivals = self._arrivals.stream(int(self._first[0]), self._rate, seeds[0])
-        batches = iter(batches)
+        batches, random = iter(batches), seeds[1]
+        calibration, is_first = None, True
         while some := list(islice(batches, _BATCHES_AT_ONCE)):
             traces = joined(some)
-            starts, ends = self._times(traces, next_arrivals(len(traces.lengths)), seeds[1])
+            arrivals = next_arrivals(len(traces.lengths))
+            plan = self._follower.schedule(traces, arrivals, random)
+            if is_first:
+                calibration, is_first = self._calibration(traces, arrivals, plan), False
+            if calibration:
+                plan = calibration.apply(traces, arrivals, plan, self._groups, random)
+            ends = self._instants(plan.ends, traces, arrivals)
+            starts = self._instants(plan.starts, traces, arrivals) if self.has_starts else None
             done = 0
             for batch in some:
                 part = slice(done, done := done + len(batch.symbols))
-                yield Timed(batch, ends[part], starts[part] if self.has_starts else None)
+                yield Timed(batch, ends[part], None if starts is None else starts[part])
 
-    def _times(
-        self, traces: Traces, arrivals: Integers, random: "np.random.Generator"
-    ) -> tuple[Integers, Integers]:
-        plan = self._follower.schedule(traces, arrivals, random)
-        if self._calibration:
-            plan = self._calibration.apply(traces, arrivals, plan, self._groups, random)
+    def _calibration(
+        self, traces: Traces, arrivals: Integers, plan: Schedule
+    ) -> Calibration | None:
+        if self._reference is None:
+            return None
+        # A separate trial is part of what is learnt, so it does not depend on the seed.
+        random = np.random.default_rng(0)
+        if not self._reference.stands_for(self._chain, len(arrivals)):
+            traces = self._reference.trial_traces(random)
+            arrivals = random.choice(self._arrivals.times, len(traces.lengths))
+            plan = self._follower.schedule(traces, arrivals, random)
+        return self._reference.calibration(traces, arrivals, plan, self._groups, random)
 
-        def instants(times: Integers) -> Integers:
-            # The working hours count in minutes, so they keep any finer precision by themselves.
-            if self._unit > MINUTE:
-                rounded = times - (times - self._real.ends[0]) % self._unit
-                times = np.maximum(rounded, np.repeat(arrivals, traces.lengths))
-            return self._real.clock.utc(times)
-
-        ends = instants(plan.ends)
-        return instants(plan.starts) if self.has_starts else ends, ends
+    def _instants(self, local: Integers, traces: Traces, arrivals: Integers) -> Integers:
+        # The working hours count in minutes, so they keep any finer precision by themselves.
+        if self._unit > MINUTE:
+            rounded = local - (local - self._real.ends[0]) % self._unit
+            local = np.maximum(rounded, np.repeat(arrivals, traces.lengths))
+        return self._real.clock.utc(local)
 
 
 def lacking_steps(real: Observed, chain: Chain) -> Integers:

@@ -7,6 +7,7 @@ from the tuned model, so it does not undo a what-if.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +16,8 @@ from erel.log import EventLog
 from erel.measure.replay import replay
 from erel.models.chain import Chain
 from erel.models.petri.net import PetriNet
-from erel.simulation.timing.arrivals import Arrivals
 from erel.simulation.timing.donors import Groups
-from erel.simulation.timing.following import Follower, Schedule
+from erel.simulation.timing.following import Schedule
 from erel.simulation.timing.local_time import HOUR, WEEK, Integers
 from erel.simulation.timing.observed import Observed
 from erel.simulation.traces import Traces, draw_traces, joined
@@ -83,15 +83,52 @@ def cycle_times(traces: Traces, arrivals: Integers, schedule: Schedule) -> Integ
     return times
 
 
-def calibrate(
-    log: EventLog,
-    real: Observed,
-    chain: Chain,
-    groups: Groups,
-    follower: Follower,
-    arrivals: Arrivals,
-) -> Calibration | None:
-    """The correction that maps a trial's quantiles onto the log's, if one is needed and known."""
+class Reference(NamedTuple):
+    """The chain as the log would tune it, and the cycle times of the cases that fit it."""
+
+    tuned: Chain
+    cycle_times: Integers
+
+    def stands_for(self, chain: Chain, cases: int) -> bool:
+        """Whether so many cases of this chain can be their own trial, which leaves less noise."""
+        return cases >= _QUANTILES and np.allclose(chain.probabilities, self.tuned.probabilities)
+
+    def trial_traces(self, random: "np.random.Generator") -> Traces:
+        """Enough traces of the tuned chain to show its cycle times."""
+        cases = min(_TRIAL_CASES, int(_TRIAL_EVENTS / (self.tuned.remaining[0] + 1)))
+        return joined(draw_traces(self.tuned, max(cases, _FEWEST_CASES), random))
+
+    def calibration(
+        self,
+        traces: Traces,
+        arrivals: Integers,
+        plan: Schedule,
+        groups: Groups,
+        random: "np.random.Generator",
+    ) -> Calibration | None:
+        """The correction that maps a trial's quantiles onto the log's, if one helps."""
+        if (filled := traces.lengths > 0).sum() < _FEWEST_CASES:
+            return None
+        ours = _quantile_means(cycle_times(traces, arrivals, plan)[filled])
+        theirs = _quantile_means(self.cycle_times)
+        least, best = np.abs(ours - theirs).mean(), None
+        if least < _NEAR * theirs.mean():
+            return None
+        # Cases of equal length cannot be told apart, so they share one correction.
+        simulated, same = np.unique(ours, return_inverse=True)
+        additions = np.zeros(len(simulated))
+        for _ in range(_ROUNDS):
+            additions = additions + np.bincount(same, theirs - ours) / np.bincount(same)
+            found = Calibration(simulated, additions)
+            corrected = found.apply(traces, arrivals, plan, groups, random)
+            ours = _quantile_means(cycle_times(traces, arrivals, corrected)[filled])
+            if (error := np.abs(ours - theirs).mean()) < least:
+                least, best = error, found
+        return best
+
+
+def reference_of(log: EventLog, real: Observed, chain: Chain) -> Reference | None:
+    """What to calibrate against, if enough cases fit the model."""
     # Tuning a net takes many times longer than simulating it.
     if isinstance(chain.model, PetriNet):
         return None
@@ -101,30 +138,7 @@ def calibrate(
         return None
     weights = np.repeat(log.counts * paths.fits, np.diff(paths.offsets))
     counts = np.bincount(paths.steps[weights > 0], weights[weights > 0], len(chain.model.steps))
-    tuned = _with_counts(chain, counts[chain.origins].astype(float))
-
-    # The trial is part of what is learnt, so it does not depend on a simulation's seed.
-    random = np.random.default_rng(0)
-    cases = min(_TRIAL_CASES, int(_TRIAL_EVENTS / (tuned.remaining[0] + 1)))
-    traces = joined(draw_traces(tuned, max(cases, _FEWEST_CASES), random))
-    begins = random.choice(arrivals.times, len(traces.lengths))
-    plan, filled = follower.schedule(traces, begins, random), traces.lengths > 0
-    if filled.sum() < _FEWEST_CASES:
-        return None
-    ours, theirs = (_quantile_means(x) for x in (cycle_times(traces, begins, plan)[filled], wanted))
-    if (error := np.abs(ours - theirs).mean()) < _NEAR * theirs.mean():
-        return None
-    # Cases of equal length cannot be told apart, so they share one correction.
-    simulated, same = np.unique(ours, return_inverse=True)
-    additions, tried = np.zeros(len(simulated)), []
-    for _ in range(_ROUNDS):
-        additions = additions + np.bincount(same, theirs - ours) / np.bincount(same)
-        found = Calibration(simulated, additions)
-        corrected = found.apply(traces, begins, plan, groups, random)
-        ours = _quantile_means(cycle_times(traces, begins, corrected)[filled])
-        tried.append((np.abs(ours - theirs).mean(), found))
-    least, best = min(tried, key=lambda pair: pair[0])
-    return best if least < error else None
+    return Reference(_with_counts(chain, counts[chain.origins].astype(float)), wanted)
 
 
 def _with_counts(chain: Chain, counts: NDArray[np.float64]) -> Chain:

@@ -23,12 +23,14 @@ class Groups:
     width: the number of activities, and one for those that the model lacks.
     keys: (groups,) sorted; see `key_of`.
     spans: (groups,) the mean time that a step of the group adds to its case.
+    hours: (groups,) the mean time of day at which their events begin.
     shortest, longest: (groups,) the extremes of their waits.
     """
 
     width: int
     keys: Integers
     spans: NDArray[np.float64]
+    hours: NDArray[np.float64]
     shortest: Integers
     longest: Integers
 
@@ -43,15 +45,16 @@ class Groups:
         return groups
 
     def paths(self, groups: Integers, lengths: Integers) -> Floats:
-        """For each step of these cases: the events to go, and the mean time of the steps after it,
-        of those before it, and of the next one."""
+        """For each step of these cases: the events to go; the mean time of the steps after it, of
+        those before it and of the next one; and the next one's usual time of day."""
         spans, ends = self.spans.take(groups), np.cumsum(lengths)
         total = np.append(0, np.cumsum(spans))
-        paths = np.empty((len(groups), 4), np.float32)
+        paths = np.empty((len(groups), 5), np.float32)
         paths[:, 0] = np.repeat(ends, lengths) - np.arange(len(groups))
         paths[:, 1] = np.repeat(total[ends], lengths) - total[1:]
         paths[:, 2] = total[:-1] - np.repeat(total[ends - lengths], lengths)
         paths[:, 3] = np.roll(spans, -1) * (paths[:, 0] > 1)
+        paths[:, 4] = np.roll(self.hours.take(groups), -1) * (paths[:, 0] > 1)
         return paths
 
 
@@ -76,16 +79,19 @@ def donors_of(log: Observed, activities: int, lacking: Integers) -> tuple[Groups
     order = np.lexsort((np.random.default_rng(0).random(len(rows)), keys))
     keys, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
     rows, added = rows[order], np.maximum(log.ends - log.ready, 0)
-    spans = np.add.reduceat(added[rows].astype(float), firsts) / counts
+    spans, hours = (
+        np.add.reduceat(x[rows].astype(float), firsts) / counts for x in (added, log.starts % DAY)
+    )
     waits = np.maximum(log.starts - log.ready, 0)[rows]
     extremes = (extreme.reduceat(waits, firsts) for extreme in (np.minimum, np.maximum))
-    groups = Groups(width, keys, spans, *extremes)
+    groups = Groups(width, keys, spans, hours, *extremes)
 
     paths = groups.paths(groups.of(log.before, log.symbols), log.lengths)
     features = circumstances(paths, log.ready, np.repeat(log.arrivals, log.lengths))
-    # Steps are similar if they take as long, leave as much time to go, and come at the same hour.
+    # Steps are similar if they take as long, leave as much time to go, and come at the same hours.
     to_go = np.repeat(log.finishes, log.lengths) - log.ready
-    targets = np.column_stack([np.log1p(added / MINUTE), to_go, log.ready % DAY, log.ready % WEEK])
+    hours_of_day = log.ready % DAY, log.starts % DAY
+    targets = np.column_stack([np.log1p(added / MINUTE), to_go, *hours_of_day, log.ready % WEEK])
     sample = rows[np.arange(len(rows)) - np.repeat(firsts, counts) < _LARGEST_GROUP]
     sizes = np.minimum(counts, _LARGEST_GROUP)
     return groups, grow(sample, sizes, features, targets.astype(np.float32))

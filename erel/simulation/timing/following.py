@@ -34,10 +34,19 @@ class Follower:
         self._waits = Stretches(hours, waiting_since, log.starts, log.symbols)
         self._work = Stretches(hours, log.starts, log.ends, log.symbols)
         goes_on = log.usable & (log.before != NOTHING)
+        ways = self._ways(groups.of(log.before, log.symbols), Traces(log.symbols, log.lengths))
         # The last event has no next one, so it also serves a case that follows nobody yet.
-        self._next_group = np.append(
-            np.where(goes_on, groups.of(log.before, log.symbols), -1)[1:], -1
-        )
+        self._next_way = np.append(np.where(goes_on, ways, -1)[1:], -1)
+
+    def _ways(self, groups: Integers, traces: Traces) -> Integers:
+        """A number for each step with the activity after it.
+
+        What comes next tells when a wait ends: post is opened in the morning, and calls are made
+        in the evening. So a case leaves its real one a step before their activities differ.
+        """
+        coming = np.roll(traces.symbols, -1)
+        coming[np.cumsum(traces.lengths)[traces.lengths > 0] - 1] = self._groups.width
+        return groups * (self._groups.width + 1) + coming
 
     def schedule(
         self, traces: Traces, arrivals: Integers, random: "np.random.Generator"
@@ -46,7 +55,7 @@ class Follower:
         before = np.roll(traces.symbols, 1)
         before[traces.firsts[traces.lengths > 0]] = NOTHING
         groups = self._groups.of(before, traces.symbols)
-        paths = self._groups.paths(groups, traces.lengths)
+        ways, paths = self._ways(groups, traces), self._groups.paths(groups, traces.lengths)
         starts, ends, waits = np.empty((3, len(groups)), np.int64)
 
         # All first events are placed, then all second ones, and so on. Longer cases come first.
@@ -56,12 +65,12 @@ class Follower:
         heights = np.cumsum(np.bincount(traces.lengths)[:0:-1])[::-1]
         for position, cases in enumerate(heights.tolist()):
             events, ready = firsts[:cases] + position, ready[:cases]
-            group, last_start, last_end = groups.take(events), start[:cases], end[:cases]
-            parted = np.flatnonzero(self._next_group.take(donors[:cases]) != group)
+            last_start, last_end = start[:cases], end[:cases]
+            parted = np.flatnonzero(self._next_way.take(donors[:cases]) != ways.take(events))
             donors = donors[:cases] + 1
             if len(parted):
                 features = circumstances(paths[events[parted]], ready[parted], arrivals[parted])
-                donors[parted] = self._forest.draw(group[parted], features, random)
+                donors[parted] = self._forest.draw(groups[events[parted]], features, random)
             start = arrivals[:cases]
             if position:
                 since = np.where(self._beside.take(donors), last_start, ready)

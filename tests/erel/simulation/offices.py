@@ -27,7 +27,7 @@ def frame_of(rows, **clock):
 def claims(cases=500, gap=0.8, pause=0.0, **clock):
     """Two clerks register a claim in 15 minutes, and two experts assess it in about an hour.
 
-    After a `pause` of working hours, one of three cashiers settles it. Everything queues for its team.
+    After a `pause` of working hours, one of three cashiers settles it. All work queues.
     """
     random = np.random.default_rng(1)
     ready, rows = np.cumsum(random.exponential(gap, cases)), []

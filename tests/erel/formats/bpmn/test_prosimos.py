@@ -1,6 +1,9 @@
 import csv
 import json
 import os
+import re
+import shlex
+import shutil
 import subprocess
 from collections import defaultdict
 from datetime import datetime
@@ -22,6 +25,7 @@ from tests.erel.formats.samples import (
     orders,
 )
 from tests.erel.simulation.offices import claims, cycle_hours, in_office_hours, side_by_side, timed
+from tests.reference import ROOT
 
 RUN = """
 import random, sys, numpy
@@ -29,6 +33,13 @@ from prosimos.simulation_engine import run_simulation
 random.seed(1)
 numpy.random.seed(1)
 run_simulation(*sys.argv[1:3], int(sys.argv[3]), None, "log.csv", "2024-01-01T09:00:00+00:00")
+"""
+SEEDED_COMMAND = """
+import random, numpy
+from importlib.metadata import entry_points
+random.seed(1)
+numpy.random.seed(1)
+entry_points(group="console_scripts")["prosimos"].load()()
 """
 
 
@@ -152,3 +163,28 @@ def test_the_diagram_places_every_element_apart(tmp_path, log, length, with_time
     assert all(len(edge) >= 2 for edge in root.iterfind(".//{*}BPMNEdge"))
     for gateway in json.loads(parameters.read_text())["gateway_branching_probabilities"]:
         assert sum(path["value"] for path in gateway["probabilities"]) == pytest.approx(1)
+
+
+def test_the_manuals_recipe_answers_the_capacity_question(
+    prosimos, shared, cli, tmp_path, monkeypatch
+):
+    python = Path(os.environ["PROSIMOS_PYTHON"]).absolute()
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(shared / "simulation" / "loan.train.csv.gz", tmp_path)
+    page = (ROOT / "docs" / "simulation.md").read_text("utf-8")
+    for program, *words in map(shlex.split, re.findall(r"^ *\$ (.*)", page, re.M)):
+        if program in ("erel", "discover"):
+            assert cli(program, *words, *["--trials=10"] * (program == "discover")).code == 0
+        else:
+            if program == "prosimos":
+                # Its command takes no seed, so it is started from a script that sets one.
+                words = ["-c", SEEDED_COMMAND, *("200" if w == "800" else w for w in words)]
+            subprocess.run([python, *words], check=True)
+
+    def mean_hours(name):
+        row = re.search(r"^idle_cycle_time,.*", Path(name).read_text(), re.M)[0].split(",")
+        return float(row[3]) / 3600
+
+    # The log's mean is 10.1 hours.
+    assert 7 < mean_hours("now.csv") < 14
+    assert mean_hours("half.csv") > 1.3 * mean_hours("now.csv")

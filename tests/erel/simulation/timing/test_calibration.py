@@ -9,7 +9,8 @@ from tests.erel.formats.samples import context_graph
 from tests.erel.simulation.offices import cycle_hours, frame_of, in_office_hours, timed
 
 
-def test_cycle_times_get_the_spread_that_a_loop_without_memory_loses(monkeypatch):
+@pytest.mark.parametrize("cases", [900, 4000])
+def test_cycle_times_get_the_spread_that_a_loop_without_memory_loses(monkeypatch, cases):
     """Real cases go round two or three times; the model's do so any number of times."""
     random, rows = np.random.default_rng(5), []
     for case, now in enumerate(np.cumsum(random.exponential(1, 800))):
@@ -19,12 +20,12 @@ def test_cycle_times_get_the_spread_that_a_loop_without_memory_loses(monkeypatch
     log, real = timed(frame), cycle_hours(frame, start="end_time")
 
     def distance():
-        new = erel.simulate_frame(context_graph(log), 5000, timing_from=log)
+        new = erel.simulate_frame(context_graph(log), cases, timing_from=log)
         assert in_office_hours(new[TIMESTAMP]).all()
         times = cycle_hours(new, CASE, TIMESTAMP, TIMESTAMP)
         assert times.mean() == pytest.approx(real.mean(), rel=0.2)
         return wasserstein_distance(real, times)
 
     corrected = distance()
-    monkeypatch.setattr(borrowed, "calibrate", lambda *_: None)
+    monkeypatch.setattr(borrowed, "reference_of", lambda *_: None)
     assert corrected < 0.6 * distance()
