@@ -46,6 +46,10 @@ class Pool(Generic[Worker]):
         finally:
             executor.shutdown(cancel_futures=True)
 
+    def dismiss(self) -> None:
+        """Let go of the workers, each of which has a copy of the log's tree."""
+        self._idle.clear()
+
     def _take_first(self, waiting: list[_Drawn[Worker, T]]) -> T:
         """The first task's result. Until it is there, do the tasks that no thread has begun."""
         for drawn in waiting:

@@ -93,6 +93,7 @@ class Search:
                     self._try(stage, archive, trials, time_share, stored.get(stage))
                 except StorageError as error:
                     self.stop.reason, self.storage_error = "lost storage", str(error)
+        self._pool.dismiss()
         if self._hurried:
             self.stop.reason = self.stop.reason or "time limit"
 

@@ -13,7 +13,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import llvmlite
 import numba
 import platformdirs
 
@@ -65,7 +64,7 @@ class KernelCache:
     def _file(self, signature: object, context: Any) -> Path:
         key = (
             (self._function.__module__, self._function.__qualname__, str(signature)),
-            (sys.version, numba.__version__, llvmlite.__version__, context.codegen().magic_tuple()),
+            (sys.version, numba.__version__, context.codegen().magic_tuple()),
             (str(numba.config.OPT), numba.config.BOUNDSCHECK),
         )
         digest = hashlib.sha256(repr(key).encode()).hexdigest()[:16]

@@ -89,8 +89,9 @@ def build_problem(log: EventLog, background: Background, kept: tuple[int, ...] =
     variants["count"], variants["bits"] = log.counts, log.counts * code.bits
     variant_at = np.zeros(len(prefixes), np.int32)
     variant_at[leaves] = np.arange(log.variants)
-    by_rank = np.argsort(prefixes["symbol"].astype(np.min_scalar_type(end + 1)), kind="stable")
-    by_rank = by_rank.astype(np.int32)
+    # NumPy sorts narrow integers in linear time.
+    narrow = prefixes["symbol"].astype(np.min_scalar_type(end + 1))
+    by_rank = np.argsort(narrow, kind="stable").astype(np.int32)
     rank = np.empty_like(by_rank)
     rank[by_rank] = np.arange(len(by_rank))
     tree = Tree(

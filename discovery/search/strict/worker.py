@@ -74,6 +74,7 @@ class Worker:
 
     def go_greedily(self, mix: Mix, target: int) -> None:
         """Grow or shrink the current graph by its best moves until it has the target size."""
+        # A greedy step takes only the target and the patience from a schedule.
         schedule = Schedule(float(target), 0.0, 0.0, 0.0, 0.0, 0)
         direction = np.sign(target - self.size)
         while (target - self.size) * direction > 0 and not self.stopped():

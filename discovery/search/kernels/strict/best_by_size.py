@@ -1,4 +1,4 @@
-"""Graphs going into and out of the kernels, and the best one that a kernel saw at each size."""
+"""The best graph that a kernel saw at each size."""
 
 import math
 from typing import NamedTuple

@@ -39,7 +39,7 @@ def merge_and_wear_down(phase: float, worker: Worker) -> Curve:
             break
         worker.load(graph)
         price /= 2
-    while worker.size > worker.budget // 2 and price < worker.problem.tree.no_model_bits:
+    while worker.size > worker.budget // 3 and price < worker.problem.tree.no_model_bits:
         price *= _PRICE_STEP
         _wear(worker, price)
     return []
