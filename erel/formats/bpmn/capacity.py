@@ -174,8 +174,8 @@ def _notes(
         )
     if real.resources is None:
         yield (
-            "The log was read without resources, so there are no teams and nothing queues; name "
-            "their column with --resource (in Python, read it with resources=True)."
+            "No resources were found, so there are no teams and nothing queues. If the log has "
+            "them, name their column with --resource (in Python, read it with resources=True)."
         )
     if together := sorted(
         {name for block in routing.blocks.values() if block[1:] for name in block}
