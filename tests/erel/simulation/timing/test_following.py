@@ -64,7 +64,6 @@ def test_overlapping_work_stays_so_and_reads_back_as_the_same_traces(tmp_path, o
     by_id = np.argsort([int(name) for name in new.cases.ids])
     traces = erel.simulate(model, 400)
     assert np.array_equal(new.cases.variants[by_id], traces.cases.variants)
-    new = erel.read_log(path, timestamps=True)
     starts, ends = (times.reshape(-1, 4) for times in (new.cases.starts, new.cases.times))
     assert (starts[:, 1:3].max(axis=1) < ends[:, 1:3].min(axis=1)).all()
     assert (starts[:, 3] >= ends[:, :3].max(axis=1)).all()
