@@ -13,11 +13,14 @@ _LEAST_GROWTH = 0.04
 
 
 def slider(worker: Worker) -> Curve:
-    """Show ever more activities besides the kept ones; return the best of all these maps."""
+    """Show ever more activities besides the kept ones; return the best of all these maps.
+
+    It is quick and is never stopped, so that the shortest search has a map of every size.
+    """
     walks = worker.walks
     ranked = sorted(walks.by_frequency.tolist(), key=lambda symbol: not walks.kept[symbol])
     shown = int(walks.kept.sum())
-    while shown <= min(len(ranked), node_limit(worker.budget)) and not worker.stopped():
+    while shown <= min(len(ranked), node_limit(worker.budget)):
         entries = [(NOWHERE, s, node) for node, s in enumerate(ranked[:shown], FIRST_NODE)]
         worker.load(structure_from(entries))
         room = max(worker.budget - worker.size, 0)
@@ -51,5 +54,4 @@ def _detours_by_gain(worker: Worker, shown: list[int]) -> Structure:
 
 
 def _xlogx(counts: NDArray[np.int64]) -> NDArray[np.float64]:
-    products: NDArray[np.float64] = counts * np.log2(np.maximum(counts, 1))
-    return products
+    return np.asarray(counts * np.log2(np.maximum(counts, 1)), np.float64)

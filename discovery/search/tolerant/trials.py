@@ -13,7 +13,7 @@ from discovery.search.kernels.structure import Structure
 from discovery.search.kernels.tolerant.annealing import Schedule
 from discovery.search.kernels.tolerant.moves import MOVES, Mix, mix_of
 from discovery.search.kernels.tolerant.state import Walks
-from discovery.search.space import Outcome
+from discovery.search.space import PLACE, Outcome
 from discovery.search.tolerant.worker import Worker
 
 if TYPE_CHECKING:
@@ -27,9 +27,11 @@ _HEAT = (0.08, 0.8)
 _LEAST_SLACK, _SLACK_SHARE = 3, 0.05
 # Where a map has nothing left to gain, the price would fall until rounding errors decided.
 _LEAST_PRICE = 0.01
-# Targets are spread evenly by the multiples of the golden ratio, and then by this power towards
-# the small sizes, where a unit of size makes the most difference.
-_GOLDEN_RATIO, _SMALL_BIAS = (math.sqrt(5) - 1) / 2, 1.3
+# Places are raised to this power: the small sizes are those where a unit makes the most difference.
+_SMALL_BIAS = 1.3
+# Sizes that have lately gained this share of their bits get a trial's whole effort, and settled
+# ones enough to take up what their neighbours find. By this many trials, all get the whole.
+_GOOD_GAIN, _LEAST_SHARE, _LONG_RUN = 0.002, 0.3, 1000
 # A larger map has more to try, so a run's steps grow with the root of its size against this one.
 _USUAL_SIZE = 100
 # A run's steps at that size: some for any log, and more with the root of its prefixes.
@@ -85,8 +87,9 @@ def search_space(*, split: bool) -> "dict[str, FloatDistribution]":
     from optuna.distributions import FloatDistribution
 
     space = {
-        "shift": FloatDistribution(-0.02, 0.02),
-        "reach": FloatDistribution(1.0, 1.3),
+        # Places run a little past the end, for the largest size is the one that most users take.
+        PLACE: FloatDistribution(0, 1.05),
+        "start": FloatDistribution(0.8, 1.3, log=True),
         "heat": FloatDistribution(*_HEAT, log=True),
     }
     return space | {"reshape": FloatDistribution(0.5, 2.0, log=True)} if split else space
@@ -96,15 +99,12 @@ def local_search(
     chosen: Mapping[str, float], number: int, seed: int, archive: Archive, sizes: range, work: int
 ) -> LocalSearch:
     """The search of the trial with this number, given its choices from `search_space`."""
-    # Places run a little past the end, for the largest size is the one that most users take.
-    place = max(1.04 * (number * _GOLDEN_RATIO % 1) + chosen["shift"], 0.0) ** _SMALL_BIAS
-    target = sizes[min(int(place * len(sizes)), len(sizes) - 1)]
-    # Better shapes must spread both ways along the frontier, whichever way the sampler prefers.
-    start = target * chosen["reach"] ** (1 if number % 2 else -1)
+    target = sizes[min(int(chosen[PLACE] ** _SMALL_BIAS * len(sizes)), len(sizes) - 1)]
+    share = max(archive.recent_gain(target) / _GOOD_GAIN, _LEAST_SHARE, number / _LONG_RUN)
     return LocalSearch(
         seed,
-        archive.best_within(start).structure,
+        archive.best_within(target * chosen["start"]).structure,
         archive.bits.copy(),
         usual_mix(split="reshape" in chosen, reshape=chosen.get("reshape", 1.0)),
-        schedule_for(target, archive.price(target), chosen["heat"], work),
+        schedule_for(target, archive.price(target), chosen["heat"], int(min(share, 1) * work)),
     )

@@ -21,21 +21,16 @@ def walks_of(problem: Problem, kept: Sequence[int], prelude: float) -> Walks:
     prefixes["source"] = START
     ending = np.zeros(len(prefixes), np.int64)
     ending[tree.variants["leaf"]] = tree.variants["count"]
-    return Walks(
-        *_weighed(prefixes, ending, tree.end),
-        kept=np.isin(np.arange(tree.end + 1), kept),
-        end=tree.end,
-        shift=tree.shift,
-        prelude=float(prelude),
-        resolution=RESOLUTION * tree.no_model_bits,
-    )
+    is_kept = np.isin(np.arange(tree.end + 1), kept)
+    return _weighed(prefixes, ending, is_kept, float(prelude), RESOLUTION * tree.no_model_bits)
 
 
 def samples_of(walks: Walks) -> list[Walks]:
     """The log, and ever smaller samples. In sample i, a rare trace stands for 2ⁱ of them."""
     samples = [walks]
-    while len((sample := _thinned(walks, 1 << len(samples))).prefixes) >= _FEWEST_PREFIXES:
-        if 1 << len(samples) > walks.occurrences[-1]:
+    while (every := 1 << len(samples)) <= walks.occurrences[-1]:
+        sample = _thinned(walks, every)
+        if len(sample.prefixes) < _FEWEST_PREFIXES:
             break
         samples.append(sample)
     return samples
@@ -50,12 +45,19 @@ def _thinned(walks: Walks, every: int) -> Walks:
     leaves, having = np.flatnonzero(ending), walks.by_rank[walks.first_rank[:-1][walks.kept]]
     exact[leaves[np.searchsorted(leaves, having)]] = True
     drawn = np.diff((np.cumsum(ending * ~exact) + every // 2) // every, prepend=0)
-    counted = _weighed(prefixes, np.where(exact, ending, every * drawn), walks.end)
-    return walks._replace(**dict(zip(Walks._fields, counted, strict=False)))
+    ending = np.where(exact, ending, every * drawn)
+    return _weighed(prefixes, ending, walks.kept, walks.prelude, walks.resolution)
 
 
-def _weighed(prefixes: Records, ending: NDArray[np.int64], end: int) -> tuple[Records, ...]:
-    """The fields of `Walks` up to `by_frequency`, if so many traces end at each prefix."""
+def _weighed(
+    prefixes: Records,
+    ending: NDArray[np.int64],
+    kept: NDArray[np.bool_],
+    prelude: float,
+    resolution: float,
+) -> Walks:
+    """The tree of the prefixes that remain if so many traces end at each."""
+    end = len(kept) - 1
     ended_before = np.append(0, np.cumsum(ending))
     weights = ended_before[prefixes["after"]] - ended_before[:-1]
     used = prefixes[weights > 0]
@@ -67,4 +69,16 @@ def _weighed(prefixes: Records, ending: NDArray[np.int64], end: int) -> tuple[Re
     first_rank = np.searchsorted(used["symbol"][by_rank], np.arange(end + 2))
     occurrences = np.diff(np.append(0, np.cumsum(used["weight"][by_rank]))[first_rank])
     by_frequency = np.argsort(-occurrences[:-1], kind="stable")[: np.count_nonzero(occurrences) - 1]
-    return used, rank, by_rank, first_rank, occurrences, by_frequency
+    return Walks(
+        prefixes=used,
+        rank=rank,
+        by_rank=by_rank,
+        first_rank=first_rank,
+        occurrences=occurrences,
+        by_frequency=by_frequency,
+        kept=kept,
+        end=end,
+        shift=end.bit_length(),
+        prelude=prelude,
+        resolution=resolution,
+    )

@@ -150,7 +150,11 @@ class State(NamedTuple):
 def new_state(walks: Walks, max_nodes: int) -> State:
     """A state with room for this many activity nodes. It has no map until it is cleared."""
     nodes, prefixes = FIRST_NODE + max_nodes, len(walks.prefixes)
-    slots, words, counts = nodes << walks.shift, nodes // 64 + 1, np.arange(_TABULATED)
+    slots, words, counts = (
+        nodes << walks.shift,
+        nodes // 64 + 1,
+        np.arange(_TABULATED, dtype=np.float64),
+    )
     return State(
         walks=walks,
         prefixes=walks.prefixes.copy(),
@@ -168,7 +172,7 @@ def new_state(walks: Walks, max_nodes: int) -> State:
         touched_slots=np.zeros(slots, np.int32),
         touched_nodes=np.zeros(nodes, np.int32),
         counters=np.zeros(1, COUNTERS),
-        xlogx=counts * np.log2(np.maximum(counts, 1)),
+        xlogx=np.log2(np.maximum(counts, 1)) * counts,
         log2=np.log2(np.maximum(np.arange(walks.end + 2), 1)),
         listed=np.zeros(prefixes, np.int32),
         reached=np.zeros(words, np.uint64),
