@@ -10,7 +10,7 @@ NO_ARCS = np.zeros((0, 3), np.int16)
 
 def test_effort_goes_to_the_sizes_that_still_improve_and_returns_in_a_long_run():
     problem = build_problem(orders(), "uniform")
-    archive = Archive(60, 2e6)
+    archive = Archive(60, 1e6)
     archive.add([Find(3, 1e6, NO_ARCS)])
     whole = [effort(problem, archive, size, 0) for size in (20, 45)]
     for number in range(100):

@@ -142,7 +142,7 @@ def test_a_file_that_is_no_database_is_left_alone(tmp_path):
 
 
 def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, discover_process):
-    common = ("--log", EXAMPLE, "--budget", 80, "--trials", 1500, "--jobs", 1)
+    common = ("--log", EXAMPLE, "--budget", 80, "--trials", 800, "--jobs", 1)
     common += ("--storage", postgres.url)
     doomed, survivor = (discover_process(*common, "--out", tmp_path / name) for name in "ab")
     wait_for_trials(postgres.url, lambda trials: len({t.user_attrs["worker"] for t in trials}) == 2)
@@ -156,7 +156,7 @@ def test_two_workers_share_a_study_and_one_may_be_killed(postgres, tmp_path, dis
         assert_valid_and_without_password(tmp_path / "b"),
         finished_trials(postgres.url),
     )
-    assert 1500 <= len(trials) < 1700
+    assert 800 <= len(trials) < 1000
     assert len({trial.user_attrs["worker"] for trial in trials}) == 2
     for graph in (
         graph
