@@ -28,9 +28,10 @@ from experiments.measuring import write_results
 from experiments.postgres import running, server_programs
 from experiments.public_logs import log_files
 
-ROUNDS, SHARED_ROUNDS = 5, 2
+# A long run evens out a slow spell by itself.
+ROUNDS, SHARED_ROUNDS = 5, 1
 # Every worker runs the sweeps itself, so only a study of some length is worth sharing.
-SHARED_TRIALS = 1000
+SHARED_TRIALS = 2000
 
 
 class Timing(NamedTuple):
