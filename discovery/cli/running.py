@@ -11,13 +11,13 @@ from typing import Any
 import click
 
 from discovery.api import discover
-from discovery.cli.side_process import alongside
 from discovery.frontier import record_of
 from discovery.outcome.points import figures
 from discovery.outcome.result import Result
-from discovery.output.folder import describe_run
+from discovery.output.folder import describe_run, save
 from discovery.output.overwriting import claim, unused_beside
 from discovery.output.places import place_of
+from discovery.output.side_process import alongside
 from discovery.output.summary import summary, which_model
 from erel import ErelError
 from erel.cli.log_options import LogSource
@@ -44,7 +44,7 @@ def run_discovery(
     folder = Path(out) if out else _default_folder(source)
     claim(folder)
     read = partial(source.read, timestamps=True, quiet=quiet)
-    log = alongside(read, partial(_load_libraries, options["tolerant"], options["storage"]))
+    log, _ = alongside(read, partial(_load_libraries, options["tolerant"], options["storage"]))
     name = source.name
     if "top_activities" in source.options:
         name += f" projected onto its top {len(log.activities)} activities"
@@ -55,8 +55,8 @@ def run_discovery(
             )
     frontier = discover(log, split=not no_split, name=name, progress=not quiet, **options)
     folder = _still_free(folder)
-    frontier.save(folder, draw_all=draw_all)
     result = record_of(frontier)
+    save(result, folder, draw_all=draw_all, fork=True)
     click.echo(_as_json(result, folder) if as_json else printable(_as_text(result, folder)))
     if open_report:
         _open(folder / "report.html")

@@ -19,8 +19,8 @@ from erel import ActionGraph, ErelError, TolerantMap, read_model
 from erel.formats.graph_json import dumps
 
 
-def save(frontier: Result, folder: Path, *, draw_all: bool) -> None:
-    """Write the folder."""
+def save(frontier: Result, folder: Path, *, draw_all: bool, fork: bool = False) -> None:
+    """Write the folder. Only a command may `fork`, since it alone knows all of its process."""
     from discovery.output.report import report_files
 
     files = _table_and_models(frontier.points, MAIN)
@@ -30,7 +30,7 @@ def save(frontier: Result, folder: Path, *, draw_all: bool) -> None:
     if frontier.overview:
         files["overview.json"] = dumps(frontier.overview.model)
     try:
-        files |= report_files(frontier, draw_all=draw_all)
+        files |= report_files(frontier, draw_all=draw_all, fork=fork)
     finally:
         # Neither a failure nor a Ctrl-C while drawing may cost the user the models.
         replace_files(folder, files, describe_run(frontier))

@@ -115,6 +115,8 @@ def replace_files(folder: Path, files: Mapping[str, str], run: Mapping[str, Any]
             write_run(replacing=earlier)
             for index, name in enumerate(contents):
                 (folder / name).parent.mkdir(exist_ok=True)
+                # Renaming over a file makes some file systems wait for the disk, for each model.
+                (folder / name).unlink(missing_ok=True)
                 Path(aside, str(index)).replace(folder / name)
         for name in earlier.keys() - files.keys():
             (folder / name).unlink(missing_ok=True)

@@ -1,25 +1,35 @@
 """Pictures of a frontier: the explorer page, its SVG files and the notebook view."""
 
+from functools import partial
+
 from discovery.outcome.result import Result
 from discovery.output.report.chart import chart_svg
 from discovery.output.report.curves import frontier_chart
-from discovery.output.report.maps import packed_maps, prepare_overviews
+from discovery.output.report.maps import packed_maps, packed_overviews
 from discovery.output.report.notebook import notebook_html
 from discovery.output.report.page import page
 from discovery.output.report.selection import ladder, select
+from discovery.output.side_process import alongside
 
-__all__ = ["notebook_html", "prepare_overviews", "report_files"]
+__all__ = ["notebook_html", "report_files"]
 
 
-def report_files(frontier: Result, *, draw_all: bool = False) -> dict[str, str]:
+def report_files(frontier: Result, *, draw_all: bool = False, fork: bool = False) -> dict[str, str]:
     """The texts of "report.html", "frontier.svg", "model.svg" and, if there is one, "overview.svg".
 
     The page draws the picks and a spread of the other models, or every model if `draw_all`.
+    With `fork`, a second process draws the overviews meanwhile.
     """
     drawn, steps = select(frontier, draw_all), ladder(frontier)
     picked = [each.point.size for each in drawn].index(frontier.picked.size)
-    maps = packed_maps(frontier, [each.point for each in drawn], picked)
-    overviews = prepare_overviews(steps, frontier.log, frontier.timed_log)
+    # The first map leaves the log laid out for walking and timing, which both processes then use.
+    overviews = packed_overviews(frontier, steps[:1])
+    further, maps = alongside(
+        partial(packed_overviews, frontier, steps[1:]),
+        partial(packed_maps, frontier, [each.point for each in drawn], picked),
+        fork=fork,
+    )
+    overviews += further
     files = {
         "report.html": page(frontier, drawn, maps, overviews),
         "frontier.svg": chart_svg(frontier_chart(frontier)),

@@ -3,10 +3,8 @@
 import base64
 import gzip
 import json
-import threading
 from collections.abc import Sequence
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -40,36 +38,10 @@ class Packed(NamedTuple):
     detail: str
 
 
-class _Prepared(NamedTuple):
-    log: EventLog | None
-    timed_log: EventLog | None
-    packed: Packed
-
-
-_prepared: WeakKeyDictionary[Map, _Prepared] = WeakKeyDictionary()
-_preparing = threading.Lock()
-
-
-def prepare_overviews(
-    overviews: Sequence[Point], log: EventLog | None, timed_log: EventLog | None
-) -> list[Packed]:
-    """Do the overviews' share of the report, which is then kept for as long as they are.
-
-    It needs nothing of the search, so another thread may call it meanwhile. The report uses the
-    work if its `Result` has these very logs.
-    """
-
-    def packed(model: Map) -> Packed:
-        known = _prepared.get(model)
-        # Equal maps of two logs may still differ in what their files record.
-        if not (known and log is not None and known.log is log and known.timed_log is timed_log):
-            (picture,) = pictures([model])
-            known = _Prepared(log, timed_log, _packed(model, picture, log, timed_log))
-            _prepared[model] = known
-        return known.packed
-
-    with _preparing:
-        return [packed(point.model) for point in overviews]
+def packed_overviews(frontier: Result, points: Sequence[Point]) -> list[Packed]:
+    """The maps of the overview's levels of detail, each laid out by itself."""
+    models = [point.model for point in points]
+    return [_packed(m, pictures([m])[0], frontier.log, frontier.timed_log) for m in models]
 
 
 def packed_maps(frontier: Result, points: Sequence[Point], picked: int) -> list[Packed]:

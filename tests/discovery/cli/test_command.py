@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import discovery
 import erel
 from tests.erel.formats.samples import orders
 from tests.reference import EXAMPLE
@@ -155,3 +156,13 @@ def test_a_file_edited_during_the_search_is_left_and_the_result_goes_beside(
     assert "Written to out-3" in result.out
     assert (tmp_path / "out" / "model.json").read_text() == "mine"
     assert erel.read_model(tmp_path / "out-3" / "model.json").size <= 40
+
+
+def test_the_command_with_its_second_process_writes_what_python_saves(discover_process, tmp_path):
+    process = discover_process(*QUICK[1:], "--out", "command")
+    discovery.discover(EXAMPLE, 40, trials=10).save("python")
+    assert process.wait(timeout=200) == 0
+    for name in ("report.html", "overview.svg", "run.json"):
+        assert (tmp_path / "command" / name).read_bytes() == (
+            tmp_path / "python" / name
+        ).read_bytes()

@@ -16,7 +16,7 @@ import discovery
 import erel
 from discovery.outcome.points import Comparison
 from discovery.output.plot import plot
-from discovery.output.report import maps, notebook_html, prepare_overviews, report_files
+from discovery.output.report import notebook_html, report_files
 from discovery.output.report.curves import close_up, cost_chart
 from discovery.output.report.selection import SPREAD, select
 from discovery.output.report.variants import variant_lists
@@ -79,16 +79,6 @@ def test_the_pictures_are_those_that_draw_makes_of_the_models(frontier, files):
     assert data["overviews"][data["overview"]]["detail"]["picture"] == files["overview.svg"]
     assert files["overview.svg"] == to_svg(frontier.overview.model)
     assert files["model.svg"] == to_svg(frontier.picked.model)
-
-
-def test_prepared_overviews_are_drawn_again_only_for_another_log(frontier, monkeypatch):
-    timed = prepare_overviews(
-        frontier.overviews, frontier.log, erel.read_log(EXAMPLE, timestamps=True)
-    )
-    untimed = prepare_overviews(frontier.overviews, frontier.log, None)
-    assert timed != untimed
-    monkeypatch.setattr(maps, "pictures", None)
-    assert prepare_overviews(frontier.overviews, frontier.log, None) == untimed
 
 
 def test_no_case_id_reaches_the_report():

@@ -11,15 +11,18 @@ from typing import NoReturn, TypeVar
 from erel import ErelError
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 
-def alongside(job: Callable[[], T], meanwhile: Callable[[], None]) -> T:
-    """The job's result, or its error. It runs in a forked process while `meanwhile` runs here.
+def alongside(
+    job: Callable[[], T], meanwhile: Callable[[], U], *, fork: bool = True
+) -> tuple[T, U]:
+    """The results of both, or an error of either. The job runs in a forked process.
 
-    Where forking is not safe, only the job is run, and here.
+    Where forking is not wanted or not safe, they run here, one after the other.
     """
-    if not _can_fork():
-        return job()
+    if not (fork and _can_fork()):
+        return job(), meanwhile()
     receiving, sending = os.pipe()
     try:
         child = os.fork()
@@ -31,18 +34,18 @@ def alongside(job: Callable[[], T], meanwhile: Callable[[], None]) -> T:
     os.close(sending)
     with os.fdopen(receiving, "rb") as pipe:
         if child < 0:
-            return job()
+            return job(), meanwhile()
         try:
-            meanwhile()
+            own = meanwhile()
             outcome: T | Exception = pickle.load(pipe)
         except (EOFError, pickle.UnpicklingError):
-            raise ErelError("the process that read the log was killed; is memory short?") from None
+            raise ErelError("a process of this run was killed; is memory short?") from None
         finally:
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
     if isinstance(outcome, Exception):
         raise outcome
-    return outcome
+    return outcome, own
 
 
 def _can_fork() -> bool:

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux fork
 
 
 def printed(code):
-    head = "import os, erel; from discovery.cli.side_process import alongside\n"
+    head = "import os, erel; from discovery.output.side_process import alongside\n"
     result = subprocess.run(
         [sys.executable, "-c", head + code], cwd=ROOT, capture_output=True, text=True, timeout=60
     )
@@ -21,7 +21,7 @@ def printed(code):
 def test_the_job_runs_elsewhere_and_its_log_comes_back_whole():
     code = f"""
 read = lambda: (os.getpid(), erel.read_log({str(EXAMPLE)!r}, timestamps=True))
-(there, sent), (here, own) = alongside(read, lambda: None), read()
+(there, sent), (here, own) = alongside(read, read)
 print(there != here, sent == own, (sent.cases.times == own.cases.times).all())
 """
     assert printed(code) == "True True True"
