@@ -4,6 +4,7 @@ Writes results/discover_speed.csv. Every run is a process of its own, and the tw
 turns. Seconds are medians, and a ratio is the median of those within each round.
 """
 
+import shutil
 import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -55,6 +56,7 @@ def main() -> None:
 
         def discover(tree: Tree, log: Path, *more: str, cold: bool = False) -> Measurement:
             cache = next(caches) if cold else f"{scratch}/cache"
+            shutil.rmtree(Path(scratch, tree.name), ignore_errors=True)
             arguments = "--log", log, "--out", Path(scratch, tree.name), *more
             return tree.run("discover", *arguments, NUMBA_CACHE_DIR=cache)
 

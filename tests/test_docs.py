@@ -17,18 +17,12 @@ def examples(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
-@pytest.fixture(scope="module")
-def model():
-    return discovery.discover(EXAMPLE, 120, trials=10).best().model
-
-
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
-def test_examples_run(page, model, cli, tmp_path, monkeypatch):
+def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "docs").mkdir()
     for folder in (tmp_path, tmp_path / "docs"):
         shutil.copy(EXAMPLE, folder)
-    erel.write_model(model, "model.json")
     names = {}
     for language, code in examples(page):
         if language == "python":

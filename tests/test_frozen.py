@@ -40,11 +40,34 @@ def test_an_output_folder_of_version_1_opens_and_can_be_replaced(tmp_path):
     assert discovery.Frontier.load(copy) == frontier
 
 
-def test_a_study_of_version_1_is_found_resumed_and_extended(tmp_path):
+def test_a_model_of_version_2_opens():
+    model = erel.read_model(FROZEN / "model-2.json")
+    assert (model.size, model.hidden, model.entries) == (10, ("b", "x", "y"), (1, 3))
+    assert (model.other, model.visits) == ((45, 0, 50, 43), (100, 55, 55, 43, 100))
+    assert erel.relevance(LOG, model).bits == pytest.approx(7.2219154)
+
+
+def test_an_output_folder_of_version_2_opens_and_can_be_replaced(tmp_path):
+    frontier = discovery.Frontier.load(FROZEN / "folder-2")
+    assert [point.size for point in frontier] == list(range(5, 15))
+    assert frontier.settings["tolerant"]
+    assert frontier.best().on_map == pytest.approx(90 / 91)
+    assert frontier.overview.model == erel.read_model(FROZEN / "folder-2" / "overview.json")
+    assert frontier.overview.holdout_bits == pytest.approx(2.2180027)
+    assert frontier.facts.main_activities[0] == ("m", 79)
+    assert frontier.facts.preparation == frontier.picked.model.preparation == {"without": ["x"]}
+    assert [other.unit for other in frontier.comparisons] == ["nodes + arcs"]
+    copy = shutil.copytree(FROZEN / "folder-2", tmp_path / "copy")
+    frontier.save(copy)
+    assert discovery.Frontier.load(copy) == frontier
+
+
+@pytest.mark.parametrize("name", ["study-1", "study-2", "study-2-tolerant"])
+def test_a_study_is_found_resumed_and_extended(name, tmp_path):
     with closing(sqlite3.connect(tmp_path / "study.db")) as database:
-        database.executescript((FROZEN / "study-1.sql").read_text())
+        database.executescript((FROZEN / f"{name}.sql").read_text())
     url = f"sqlite:///{tmp_path / 'study.db'}"
     assert len(finished_trials(url)) == 3
-    frontier = discovery.discover(LOG, 20, trials=5, storage=url)
+    frontier = discovery.discover(LOG, 20, trials=5, storage=url, tolerant="tolerant" in name)
     assert len(finished_trials(url)) == 5
     assert frontier.best().bits == pytest.approx(LOG.entropy)
