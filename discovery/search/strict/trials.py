@@ -25,7 +25,7 @@ _FINAL_HEAT = 0.06
 _LEAST_SLACK, _SLACK_SHARE = 4, 0.065
 # A whole trial's steps for each unit of its size, and more for each unit of √prefixes, since a move
 # costs more on a larger log. A tiny log has few graphs to try.
-_STEPS, _STEPS_A_ROOT, _MOST_STEPS_A_PREFIX = 6500, 22, 2000
+_STEPS, _STEPS_A_ROOT, _MOST_STEPS_A_PREFIX = 6500, 50, 2000
 # Sizes that have lately gained this share of their bits get a trial's whole effort. Settled ones
 # get enough to take up what their neighbours find.
 _GOOD_GAIN, _LEAST_SHARE = 0.002, 0.2

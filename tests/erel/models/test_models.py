@@ -80,5 +80,5 @@ def test_a_path_in_place_of_a_model_or_a_log_is_named(tmp_path):
     ):
         with pytest.raises(erel.ModelError, match="read_model"):
             use("model.json")
-    with pytest.raises(erel.LogError, match="read_log"):
+    with pytest.raises(erel.LogError, match=r"log\.xes: there is no such file"):
         erel.simulate(model, timing_from="log.xes")
