@@ -92,7 +92,11 @@ def _deviations(
 ) -> Table:
     rows = [
         (
-            f"{place}{' (hidden)' if place.instead in hidden else ''}",
+            str(
+                place._replace(instead=f"{place.instead} (hidden)")
+                if place.instead in hidden
+                else place
+            ),
             share(place.cases / cases),
             f"{place.steps:,}",
         )

@@ -20,7 +20,7 @@ _BOLD = 1.06
 class Wording(NamedTuple):
     """All that a node says. Start and end have no activity.
 
-    figures: its count, and the share of its steps that leave the map.
+    figures: its count, and the share of those visits that leave the map.
     phrase: what tells it from the other copies of its activity.
     """
 
@@ -37,12 +37,17 @@ def wordings(graph: ActionGraph, traffic: Traffic, tint: Mapping[str, Tint]) -> 
     copies, phrases = Counter(graph.labels), contexts(graph, traffic.flows)
     visits, counted = traffic.visits, traffic.counted
     off_map = [f"{percent(share)} off map" if share else "" for share in traffic.off_map]
+    hidden = [
+        f"then {events:,.0f}× a hidden activity" if events and counted else ""
+        for events in traffic.hidden
+    ]
     start = _joined("Start", f"{visits[0]:,.0f} case{'s' * (visits[0] != 1)}" * counted)
-    result = [Wording(None, start, off_map[0], "", _joined(start, off_map[0]), None)]
+    result = [Wording(None, start, off_map[0], "", _joined(start, off_map[0], hidden[0]), None)]
     for node, activity in enumerate(graph.labels, 1):
         figures = _joined(f"{visits[node]:,.0f}×" * counted, off_map[node])
         phrase, split = phrases.get(node, ""), copies[activity] > 1
-        tooltip = _joined(activity, figures, phrase, f"one of {copies[activity]} copies" * split)
+        among = f"one of {copies[activity]} copies" * split
+        tooltip = _joined(activity, figures, phrase, among, hidden[node])
         colour = tint[activity] if split else None
         result.append(Wording(activity, activity, figures, phrase, tooltip, colour))
     return [*result, Wording(None, "End", "", "", "End", None)]

@@ -25,13 +25,15 @@ class Traffic(NamedTuple):
     """What a map's arcs and nodes carry.
 
     visits: how often each node is reached.
-    off_map: for each node, the share of the steps from it that follow no drawn arc.
+    off_map: for each node, the share of its visits that leave it by no drawn arc.
+    hidden: for each node, the events of hidden activities that happen while cases are there.
     counted: whether the amounts and visits are counts, and so worth writing.
     """
 
     flows: list[Flow]
     visits: list[float]
     off_map: list[float]
+    hidden: list[float]
     counted: bool
 
 
@@ -44,17 +46,28 @@ def traffic(model: Model, graph: ActionGraph) -> Traffic:
     found, visits = flows(graph, counted), [0.0] * (graph.end + 1)
     for flow in found:
         visits[flow.source] += flow.amount
-    return Traffic(found, visits, [0.0] * len(visits), counted)
+    return Traffic(found, visits, [0.0] * len(visits), [0.0] * len(visits), counted)
 
 
 def _tolerant_traffic(model: TolerantMap) -> Traffic:
-    totals = list(model.other)
+    """Shares are of a node's visits, so that its count times an arc's share is the arc's count.
+
+    The model's own probabilities are lower, since they also pay for hidden activities, which
+    leave a case at its node.
+    """
+    drawn = [0.0] * model.end
     for source, _, frequency in model.arcs:
-        totals[source] += frequency
-    found = [Flow(a, b, n / totals[a], n) for a, b, n in model.arcs if n > 0]
-    off_map = [other / total for other, total in zip(model.other, totals, strict=True)]
+        drawn[source] += frequency
+    exits, off_map, hidden = [], [], []
+    for by_arc, other, visits in zip(drawn, model.other, model.visits, strict=False):
+        # A file's counts of visits need not agree with its frequencies, once those are edited.
+        astray = visits - by_arc if 0 <= visits - by_arc <= other else other
+        exits.append(by_arc + astray)
+        off_map.append(astray / exits[-1])
+        hidden.append(other - astray)
+    found = [Flow(a, b, n / exits[a], n) for a, b, n in model.arcs if n > 0]
     counted = all(n == int(n) for n in (*model.visits, *(flow.amount for flow in found)))
-    return Traffic(found, list(model.visits), [*off_map, 0.0], counted)
+    return Traffic(found, list(model.visits), [*off_map, 0.0], [*hidden, 0.0], counted)
 
 
 def are_counts(graph: ActionGraph) -> bool:

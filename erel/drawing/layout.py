@@ -60,9 +60,10 @@ def _picture(model: Model, sketch: Sketch) -> Picture:
     if not isinstance(model, TolerantMap):
         return labelled(Picture(width, height, fit.boxes, centres, arrows, ()), texts)
     picture = Picture(width, height, fit.boxes, centres, arrows, (), hidden=model.hidden)
+    hides = bool(model.hidden)
     on_map = (
-        f"{percent(model.on_map)} of all steps follow a drawn arc. “Off map” is the share of the "
-        "steps from a node that do not."
+        f"{percent(model.on_map)} of all steps follow a drawn arc. “Off map” is the share of a "
+        f"node's visits that leave it by none.{' Arcs pass over hidden activities.' * hides}"
     )
     return with_notes(labelled(picture, texts), on_map, hidden_note(model.hidden))
 

@@ -24,6 +24,7 @@ class Deviation(NamedTuple):
     instead: the activity that the cases went to; None if they ended.
     cases: how many took the step at least once.
     steps: how often they took it.
+    indirect: how many of the cases took it only after hidden activities, never straight away.
     """
 
     node: int | None
@@ -31,14 +32,22 @@ class Deviation(NamedTuple):
     instead: str | None
     cases: int
     steps: int
+    indirect: int = 0
 
     def __str__(self) -> str:
         cases = counted(self.cases, "case")
+        if self.after is None and self.instead is None:
+            return f"{cases} had no {'shown activity' if self.indirect else 'events'}"
         if self.after is None:
-            did = "had no events" if self.instead is None else f"began with {self.instead}"
-            return f"{cases} {did}"
-        did = "ended" if self.instead is None else f"went to {self.instead}"
-        return f"after {self.after}, {cases} {did}"
+            said = f"{cases} began with {self.instead}"
+            said = f"from the start, {cases} went to {self.instead}" if self.indirect else said
+        else:
+            did = "ended" if self.instead is None else f"went to {self.instead}"
+            said = f"after {self.after}, {cases} {did}"
+        if not self.indirect:
+            return said
+        some = "" if self.indirect == self.cases else f", {self.indirect:,} of them"
+        return f"{said}{some} via hidden activities"
 
 
 class _Strays(NamedTuple):
@@ -87,12 +96,18 @@ def _added_up(log: EventLog, strays: _Strays, top: int | None, by: str) -> list[
 
     names = (*log.activities, None)
     keys = (nodes * len(names) + symbols_at(log, variants, positions)) * log.variants + variants
-    pairs, repeats = np.unique(keys, return_counts=True)
+    pairs, pair_of, repeats = np.unique(keys, return_inverse=True, return_counts=True)
     places, heads = np.unique(pairs // log.variants, return_index=True)
     counts = log.counts[pairs % log.variants]
     cases, steps = np.add.reduceat(counts, heads), np.add.reduceat(counts * repeats, heads)
+    code = {name: symbol for symbol, name in enumerate(names)}
+    own_symbols = np.array([code.get(label, -1) for label in labels])
+    is_direct = symbols_at(log, variants, positions - 1) == own_symbols[nodes]
+    never_direct = np.ones(len(pairs), np.bool_)
+    never_direct[pair_of[is_direct]] = False
+    indirect = np.add.reduceat(counts * never_direct, heads)
     order = np.lexsort((-steps, -cases))[:top]
-    columns = (*np.divmod(places[order], len(names)), cases[order], steps[order])
+    columns = (*np.divmod(places[order], len(names)), cases[order], steps[order], indirect[order])
     return [
         Deviation(node if by == "node" else None, labels[node], names[symbol], *numbers)
         for node, symbol, *numbers in zip(*(column.tolist() for column in columns), strict=True)

@@ -49,8 +49,17 @@ def test_a_node_shows_its_true_count_and_what_leaves_it_off_the_map():
     model = erel.retune(log, uncounted_map("ab", [(0, 1), (1, 2), (2, 3)], (), "abx"))
     written = texts(model)
     # Of the nine cases at b, only seven came by its arc.
-    assert {"Start · 10 cases", "20% off map", "8× · 22% off map", "9×"} <= set(written)
-    assert {"80%", "78%", "1 activity is hidden: x."} <= set(written)
+    assert {"Start · 10 cases", "20% off map", "8× · 12% off map", "9×"} <= set(written)
+    # Seven of the eight cases at a went on to b, one of them by way of x.
+    assert {"80%", "88%", "1 activity is hidden: x."} <= set(written)
+    assert pictures([model])[0].boxes[1].tooltip.endswith("then 1× a hidden activity")
+
+
+@pytest.mark.parametrize("visits", [(), (4, 1, 4), (4, 99, 4)])
+def test_shares_still_make_a_whole_if_the_visits_disagree_with_the_frequencies(visits):
+    model = erel.TolerantMap(("a",), [(0, 1, 4), (1, 2, 3)], ("a", "x"), (0, 1), visits=visits)
+    written = " ".join(texts(model))
+    assert "25% off map" in written and "75%" in written
 
 
 def test_hundreds_of_hidden_activities_take_a_few_lines_and_are_all_in_the_description():

@@ -23,10 +23,10 @@ def test_a_strict_model_has_each_cases_first_deviation():
 
 def test_a_tolerant_map_has_every_detour_and_counts_a_case_once_a_place():
     assert deviations(LOG, uncounted_map("ab", ARCS, (), "abx"), top=4) == [
-        (1, "a", "x", 5, 10),
-        (1, "a", None, 4, 4),
-        (0, None, "b", 3, 3),
-        (2, "b", "a", 3, 3),
+        (1, "a", "x", 5, 10, 0),
+        (1, "a", None, 4, 4, 0),
+        (0, None, "b", 3, 3, 0),
+        (2, "b", "a", 3, 3, 0),
     ]
 
 
@@ -34,9 +34,9 @@ def test_a_petri_net_has_the_activity_after_which_no_run_can_follow():
     rows = [("t", "a", 1, "s", "p"), ("u", "a", 1, "s", "q"), ("v", "b", 1, "p", "e")]
     net = erel.PetriNet("spqe", rows, "s")
     assert deviations(LOG, net) == [
-        (None, "a", "x", 5, 5),
-        (None, None, "b", 3, 3),
-        (None, None, None, 1, 1),
+        (None, "a", "x", 5, 5, 0),
+        (None, None, "b", 3, 3, 0),
+        (None, None, None, 1, 1, 0),
     ]
     with pytest.raises(erel.ModelError, match="Petri net cannot be analysed"):
         erel.analyse(net)
@@ -50,4 +50,19 @@ def test_copies_of_an_activity_can_be_one_place():
     twice = erel.ActionGraph("aa", [(*arc, 1) for arc in ARCS])
     log = words(ax=2, aax=3)
     assert [place.cases for place in deviations(log, twice)] == [3, 2]
-    assert deviations(log, twice, by="activity") == [(None, "a", "x", 5, 5)]
+    assert deviations(log, twice, by="activity") == [(None, "a", "x", 5, 5, 0)]
+
+
+@pytest.mark.parametrize("by", ["node", "activity"])
+def test_a_step_after_hidden_activities_is_not_told_as_a_direct_one(by):
+    model = uncounted_map("ab", ARCS, (), "abxy")
+    told = set(map(str, deviations(words(ab=9, ax=5, a=2, axy=3, x=4, yb=6), model, by=by)))
+    assert told == {
+        "after a, 10 cases ended, 8 of them via hidden activities",
+        "after a, 8 cases went to x",
+        "after a, 3 cases went to y via hidden activities",
+        "6 cases began with y",
+        "from the start, 6 cases went to b via hidden activities",
+        "4 cases began with x",
+        "4 cases had no shown activity",
+    }

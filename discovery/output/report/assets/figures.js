@@ -83,7 +83,7 @@ function showHidden(view, hidden) {
 function legend({ labels, hidden }, byTime) {
   if (byTime) return "Arcs show the median / mean wait, and are wider for more time in all.";
   return (
-    `Percentages share out the steps from a node${hidden ? "; “off map” ones follow no arc" : ""}.` +
+    `Percentages share out a node's visits${hidden ? "; “off map” ones leave by no arc" : ""}.` +
     (hasCopies(labels) ? " Copies share a colour." : " Drag to pan, scroll to zoom.")
   );
 }

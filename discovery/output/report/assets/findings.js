@@ -60,7 +60,7 @@ class Findings {
   #showDeviations(deviations, hidden) {
     byId("deviations-note").textContent = hidden
       ? "The commonest steps that no arc carries." +
-        (hidden.length ? " After a hidden activity a case is still at the same node." : "")
+        (hidden.length ? " Each is listed after the last activity shown." : "")
       : "The commonest steps at which a case first fails to fit.";
     const items = deviations.map((deviation) => {
       const place = placesOf(deviations).indexOf(deviation.node) + 1;
