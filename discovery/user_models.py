@@ -74,7 +74,7 @@ def _strict_starts(log: EventLog, models: list[Map], name: str) -> list[Map]:
     ]
     if tuned:
         return tuned
-    if any(isinstance(model, TolerantMap) and _shows_any(model, log) for model in models):
+    if any(isinstance(m, TolerantMap) and (_shows_any(m, log) or not m.labels) for m in models):
         raise ErelError(
             f"{name}: no trace of the log keeps to its drawn arcs, so it cannot start a strict "
             "search; add --tolerant"

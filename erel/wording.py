@@ -34,6 +34,8 @@ def counted(number: int, one: str, many: str = "") -> str:
 
 def share(part: float) -> str:
     """A share as a percentage with one decimal, which is 0% or 100% only if it is exactly that."""
+    # What is solved for or summed up misses 0 and 1 by rounding.
+    part = abs(round(part, 12))
     if 0 < part < 0.0005:
         return "<0.1%"
     return f"{min(part, 0.999) if part < 1 else part:.1%}"

@@ -53,9 +53,8 @@ def overfitting(points: Sequence[Point]) -> Iterator[str]:
 def _remedies(facts: LogFacts, best: Point) -> str:
     # Real logs' graphs have some ten arcs an activity.
     fewer = best.size // 10
-    remedies = [f"a larger --budget (the full graph has size {facts.full_size})"]
-    if _FEWEST_ACTIVITIES <= fewer < facts.activities:
-        remedies.insert(0, f"--top-activities {fewer} (the log has {facts.activities})")
-    else:
-        remedies.append("--top-activities")
-    return ", ".join(remedies) + ", or one kind of case (--ends-with, --where)"
+    top = f" {fewer} (it has {facts.activities})" * (_FEWEST_ACTIVITIES <= fewer < facts.activities)
+    return (
+        f"a larger --budget (the full graph has size {facts.full_size}), or read the log with "
+        f"--top-activities{top}, or only one kind of case (--ends-with, --where)"
+    )

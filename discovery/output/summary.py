@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
+from discovery.outcome.filters import filters
 from discovery.outcome.missing import missing_sentence
 from discovery.outcome.points import Comparison, Point
 from discovery.outcome.result import Result
@@ -22,10 +23,12 @@ def summary(frontier: Result) -> str:
     held = f" ({facts.holdout_traces:,} more held out)" if facts.holdout_traces else ""
     tolerant = settings.get("tolerant", False)
     *earlier, last = (stage for stage, _ in frontier.by_stage)
+    read_with = " · ".join(filters(frontier))
     lines = [
         f"{facts.name}: {counted(facts.traces, 'trace')}{held}, {counted(facts.events, 'event')}, "
         f"{counted(facts.variants, 'variant')}, "
         f"{counted(facts.activities, 'activity', 'activities')}",
+        *([_wrapped(f"Log options: {read_with}")] if read_with else []),
         f"Budget {settings['budget']} (largest size), {settings['trials']} trials (search effort), "
         f"{'tolerant maps, ' * tolerant}{last.rule}",
         "",
@@ -116,6 +119,8 @@ def _compared(frontier: Result, other: Comparison) -> str:
     )
     unit = f"\n  Its size counts {other.unit}: another currency." if other.unit else ""
     match = next((point for point in frontier if point.bits <= other.bits + 1e-9), None)
+    if match is None and not other.unit and other.size > (budget := frontier.settings["budget"]):
+        return f"{text}\n  Nothing on the frontier is as good, but the budget is only {budget}."
     if match is None or match.size > other.size:
         return f"{text} Nothing on the frontier is as small and as good.{unit}"
     rival = frontier.best(other.size)

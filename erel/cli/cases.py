@@ -13,6 +13,7 @@ from erel.cli.terminal import note, printable
 from erel.measure.background_names import Background
 from erel.measure.case_files import table_ending, write_table
 from erel.measure.cases import case_table
+from erel.measure.overlap import require_overlap
 from erel.wording import Table, counted, share
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ def command(
     model = erel.read_model(path)
     log = source.read(ids=True, models=[(path, model)])
     with naming(model=path, log=source):
+        require_overlap(log, model)
         table, score = case_table(log, model, background), erel.relevance(log, model, background)
         places = erel.deviations(log, model, by="activity")
     if out is not None:

@@ -36,7 +36,7 @@ def command(source: LogSource, path: str, out: str, as_net: bool) -> None:
     log = source.read(models=[(path, model)])
     if isinstance(model, PetriNet) and len(model.markings) > _MANY_MARKINGS:
         note(f"note: The net has {len(model.markings):,} markings, so this may take minutes.")
-    with naming(model=path):
+    with naming(model=path, log=source):
         tuned = retune(log, model)
         before, after = relevance(log, model), relevance(log, tuned)
     write_model(tuned, out)

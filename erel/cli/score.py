@@ -12,8 +12,9 @@ from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
 from erel.cli.options import ManyValuesCommand, background_option
-from erel.cli.terminal import console, printable
+from erel.cli.terminal import console, note, printable
 from erel.measure.background_names import Background
+from erel.measure.overlap import mismatch
 from erel.measure.relevance import non_dominated
 from erel.wording import share
 
@@ -41,6 +42,8 @@ def command(
     for path, model in zip(paths, models, strict=True):
         with naming(model=path):
             score = relevance(log, model, background)
+        if clause := mismatch(log, model):
+            note(f"warning: {path}: {clause}")
         rows.append(
             {"model": path, "kind": model.kind, "size": model.size, "size_unit": model.size_unit}
             | {"bits": score.bits, **asdict(score)}

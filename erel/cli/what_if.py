@@ -11,7 +11,7 @@ from erel.formats.values import activity
 from erel.models.graph import ActionGraph
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
-from erel.simulation.branching import with_branch
+from erel.simulation.branching import check_shown, with_branch
 from erel.simulation.skipping import without_activity
 
 Branch = tuple[str, str, str]
@@ -41,12 +41,10 @@ def what_if_options(callback: Callable[..., Any]) -> Callable[..., Any]:
 def changed(model: Model, branches: Sequence[Branch], removals: Sequence[str]) -> Model:
     """The model after the changes, in order; the model itself if there are none."""
     if isinstance(model, TolerantMap) and (branches or removals):
-        for name in (*(end for branch in branches for end in branch[:2]), *removals):
-            if name in model.hidden and name.lower() not in ("start", "end"):
-                raise ModelError(
-                    f"the map hides {name!r}, and a what-if changes only its drawn arcs; "
-                    "find a map that shows it with `discover --keep`"
-                )
+        ends = (end for branch in branches for end in branch[:2])
+        check_shown(
+            model, [*(end for end in ends if end.lower() not in ("start", "end")), *removals]
+        )
         note("note: The what-if changes the drawn arcs of this tolerant map, and has no detours.")
         model = model.drawn()
     for source, target, probability in branches:

@@ -43,6 +43,11 @@ def map_of(graph: ActionGraph, document: Json, nodes: Sequence[Json]) -> Toleran
     def value(node: int, key: str) -> float:
         return plain(number(nodes[node].get(key, 0), f'"{key}" of {graph.describe_state(node)}'))
 
+    if nodes[graph.end].get("entry") is True:
+        raise ModelError(
+            f"node {graph.ids[graph.end]} ({quoted(nodes[graph.end]['label'])}) is an entry, but "
+            "has no outgoing arc, as only the end may; add its arc, or remove the mark"
+        )
     if value(graph.end, "other"):
         raise ModelError('the end node has "other", but nothing follows it; remove that')
     for node, entry in enumerate(nodes):

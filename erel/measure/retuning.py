@@ -4,6 +4,7 @@ from typing import overload
 
 from erel.errors import ModelError
 from erel.log import EventLog
+from erel.measure.overlap import require_overlap
 from erel.measure.replay import Replay
 from erel.measure.walks import Paths, Walks, log_for, walk
 from erel.models.graph import ActionGraph
@@ -31,9 +32,13 @@ def retune(log: object, model: Model) -> Model:
     log's activities; if that cuts a node off, its busiest detour is drawn.
     A Petri net keeps its places, transitions and arcs, and gets weights at a local minimum of the
     bits; they are never worse than its own.
-    log: whatever `read_log` takes. Raises `ModelError` if no trace fits.
+    log: whatever `read_log` takes. Raises `ModelError` if no trace fits, and `LogError` if the log
+    has none of the activities that a tolerant map shows.
     """
     read = log_for(model, log)
+    if isinstance(model, TolerantMap):
+        # Any log fits it, and a wrong one would leave nothing of the map.
+        require_overlap(read, model)
     return _retuned(walk(read, model.for_counting(read.activities)))
 
 

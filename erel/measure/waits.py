@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.measure.clock import Clock, clock_of, read_timed
+from erel.measure.overlap import require_overlap
 from erel.measure.prefixes import Indices
 from erel.models.model import Model, require_model
 from erel.models.tolerant import TolerantMap
@@ -118,10 +119,12 @@ def waits(log: object, model: Model, *, undrawn: int = 3) -> Waits:
     On a tolerant map a wait runs from one shown event to the next, so it includes the hidden
     activities between them; the time of a detour to a shown activity is on no arc.
     `undrawn` is how many of the costliest steps that are on no arc to name.
-    Raises `LogError` if the log has no timestamps.
+    Raises `LogError` if the log has no timestamps, or none of the model's activities.
     """
     require_model(model)
-    clock = clock_of(read_timed(log))
+    timed = read_timed(log)
+    require_overlap(timed, model)
+    clock = clock_of(timed)
     graph = model.drawn()
     found, (astray, *by_arc) = [], steps_by_arc(clock, model)
     for (source, target, _), pairs in zip(graph.arcs, by_arc, strict=True):

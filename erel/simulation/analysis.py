@@ -8,10 +8,11 @@ from numbers import Real
 
 import numpy as np
 
-from erel.errors import ErelError, LogError, ModelError
+from erel.errors import ErelError, ModelError
 from erel.log import EventLog, Trace, has_times
 from erel.measure.clock import read_timed
 from erel.measure.observed import Observed, observe
+from erel.measure.overlap import require_overlap
 from erel.measure.waits import Waits, waits
 from erel.models.chain import Chain, chain_of
 from erel.models.model import Model, require_model
@@ -83,7 +84,7 @@ def analyse(
     visits = {name: float(flow[its].sum()) for name, its in steps.items()}
     order = sorted(visits, key=lambda name: -round(visits[name], 9))
     likeliest = _likeliest(chain, top)
-    real = _read(log, timing_from, chain)
+    real = _read(log, timing_from, model)
     timed = real if real is not None and has_times(real) else None
     unlike = preparation_notes(real, [("", model)], keywords=True) if real else ()
     return Analysis(
@@ -112,12 +113,11 @@ def require_map(model: Model) -> None:
         ) from error
 
 
-def _read(log: object, timing_from: object, chain: Chain) -> EventLog | None:
+def _read(log: object, timing_from: object, model: Model) -> EventLog | None:
     if log is None and timing_from is None:
         return None
     real = read_log(log, timestamps=True) if timing_from is None else read_timed(timing_from)
-    if chain.activities and set(chain.activities).isdisjoint(real.activities):
-        raise LogError("the log has none of the model's activities")
+    require_overlap(real, model)
     return real
 
 

@@ -23,7 +23,7 @@ def with_branch(
     """
     if not 0 <= probability <= 1:
         raise ModelError(f"the branch's probability is {probability}; give one from 0 to 1")
-    graph = graph_to_change(model)
+    graph = graph_to_change(model, source, target)
     if isinstance(source, str):
         check_activity(graph, source)
     nodes = [n for n in range(graph.end) if source in (n, graph.label(n))]
@@ -59,16 +59,27 @@ def with_branch(
     return _reachable_part(graph, arcs_now)
 
 
-def graph_to_change(model: Model) -> ActionGraph:
-    """The graph that a what-if starts from. Warns the caller's caller if detours are lost."""
+def graph_to_change(model: Model, *named: object) -> ActionGraph:
+    """The graph for a what-if on these activities. Warns the caller's caller of lost detours."""
     require_model(model)
     if isinstance(model, TolerantMap):
+        check_shown(model, named)
         warnings.warn(
             "The what-if changes the drawn arcs of this tolerant map, and gives a strict map "
             "without detours or hidden activities. Give `model.drawn()` if that is what you want.",
             stacklevel=3,
         )
     return model.drawn()
+
+
+def check_shown(model: TolerantMap, names: Iterable[object]) -> None:
+    """Raise `ModelError` if the map hides one of these activities."""
+    for name in names:
+        if name in model.hidden:
+            raise ModelError(
+                f"the map hides {name!r}, and a what-if changes only its drawn arcs; "
+                "find a map that shows it with `discover --keep`"
+            )
 
 
 def check_activity(graph: ActionGraph, name: str) -> None:

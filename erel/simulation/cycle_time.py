@@ -13,6 +13,7 @@ from erel.measure.waits import steps_by_arc
 from erel.models.chain import Chain
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
+from erel.wording import share
 
 
 def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
@@ -47,7 +48,7 @@ def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
             raise LogError("no case of the log to learn times from has two timestamps in a row")
         return borrowed(None, None if source is None else target)
 
-    total, borrowers, between = 0.0, 0, 0
+    total, borrowers, between, borrowed_uses, all_uses = 0.0, 0, 0, 0.0, 0.0
     for index, uses in zip(chain.origins.tolist(), chain.flow().tolist(), strict=True):
         arc, (earlier, later) = arcs[index]
         gaps = clock.delays(earlier, later, fitting)
@@ -55,13 +56,15 @@ def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
         # The arcs of the start and the end take time only by a first event's work, or hidden ones.
         if None not in ends:
             between, borrowers = between + 1, borrowers + (not gaps.steps)
+            all_uses, borrowed_uses = all_uses + uses, borrowed_uses + uses * (not gaps.steps)
             gaps = gaps if gaps.steps else borrowed(*ends)
         total += uses * gaps.total / max(gaps.steps, 1)
     if borrowers:
+        part = share(borrowed_uses / (all_uses or 1))
         warnings.warn(
-            f"The log gives no delays for {borrowers} of the {between} arcs between activities, as "
-            f"no case {'' if is_tolerant else 'that fits the model '}takes them; they borrow the "
-            "delays of similar steps.",
+            f"The log gives no delays for {borrowers:,} of the {between:,} arcs between "
+            f"activities, as no case {'' if is_tolerant else 'that fits the model '}takes them; "
+            f"they borrow the delays of similar steps, and are {part} of the model's steps.",
             stacklevel=3,
         )
     return total

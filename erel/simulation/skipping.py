@@ -29,7 +29,7 @@ def without_activity(model: Model, activity: str) -> ActionGraph:
     warning then bounds the error. Of a tolerant map, only the drawn arcs are kept, with a warning.
     Raises `ModelError` if the model has no such activity, or can run forever.
     """
-    graph = graph_to_change(model)
+    graph = graph_to_change(model, activity)
     check_activity(graph, activity)
     chain_of(graph if isinstance(model, TolerantMap) else model)
     labels, arcs, rounded = _determinise(graph, _bypass(graph, activity))

@@ -86,6 +86,21 @@ def successions(chain: Chain) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     return before.astype(np.int64) + NOTHING, next_.astype(np.int64)
 
 
+def succession_uses(
+    chain: Chain, before: NDArray[np.int64], after: NDArray[np.int64]
+) -> NDArray[np.float64] | None:
+    """How often a case takes each of these pairs of activities; None if there are silent steps."""
+    from scipy.sparse import csr_array
+
+    if (chain.symbols == SILENT).any():
+        return None
+    heard, shape = chain.symbols >= 0, (len(chain.activities), len(chain.states))
+    symbols = chain.symbols[heard]
+    into = csr_array((chain.flow()[heard], (symbols, chain.targets[heard])), shape=shape)
+    onward = csr_array((chain.probabilities[heard], (symbols, chain.sources[heard])), shape=shape)
+    return np.asarray((into @ onward.T)[before, after])
+
+
 def _walk(
     chain: Chain, cases: int, random: "np.random.Generator"
 ) -> tuple[NDArray[np.intp], NDArray[np.int64]]:

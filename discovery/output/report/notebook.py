@@ -1,10 +1,11 @@
 """A frontier as the output of a notebook cell."""
 
+from discovery.outcome.filters import filters
 from discovery.outcome.keywords import as_keywords
 from discovery.outcome.result import Result
 from discovery.output.report.chart import chart_svg
 from discovery.output.report.curves import frontier_chart, pick_names
-from discovery.output.report.words import elements, filters, is_tolerant, log_line, table
+from discovery.output.report.words import elements, is_tolerant, log_line, table
 from erel import TolerantMap
 from erel.drawing import to_svg
 from erel.drawing.text import escape, percent

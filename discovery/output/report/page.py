@@ -9,6 +9,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from discovery.outcome.filters import filters
 from discovery.outcome.missing import missing_activities
 from discovery.outcome.points import Comparison, Point
 from discovery.outcome.result import Result
@@ -18,7 +19,7 @@ from discovery.output.report import curves
 from discovery.output.report.chart import chart_svg
 from discovery.output.report.maps import Packed
 from discovery.output.report.selection import Drawn, ladder
-from discovery.output.report.words import elements, filters, is_tolerant, log_line, table
+from discovery.output.report.words import elements, is_tolerant, log_line, table
 from erel.drawing.text import escape, percent, visible
 from erel.wording import counted
 

@@ -1,6 +1,6 @@
 """HTML that the report and the notebook view share."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from discovery.outcome.result import Result
 from erel.drawing.text import escape
@@ -18,18 +18,6 @@ def log_line(frontier: Result) -> str:
         counted(facts.activities, "activity", "activities"),
     )
     return " · ".join(parts)
-
-
-def filters(frontier: Result) -> Iterator[str]:
-    """How the log was filtered and read, a phrase for each option: "ends with: Closed"."""
-
-    def phrase(value: object) -> str:
-        if isinstance(value, Mapping):
-            return "; ".join(f"{column} = {phrase(values)}" for column, values in value.items())
-        return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-
-    for option, value in frontier.facts.preparation.items():
-        yield option.replace("_", " ") + ("" if value is True else f": {phrase(value)}")
 
 
 def is_tolerant(frontier: Result) -> bool:

@@ -17,7 +17,8 @@ from erel.simulation.timing.local_time import MINUTE, WEEK, Integers, precision_
 from erel.simulation.timing.observed import Observed, observe
 from erel.simulation.timing.source import Pace, Timed, Timing
 from erel.simulation.timing.working_hours import working_hours_of
-from erel.simulation.traces import NOTHING, Traces, joined, successions
+from erel.simulation.traces import NOTHING, Traces, joined, succession_uses, successions
+from erel.wording import share
 
 # Each position in a trace costs a round of calls, which so many batches share.
 _BATCHES_AT_ONCE = 4
@@ -115,10 +116,13 @@ def lacking_steps(real: Observed, chain: Chain) -> Integers:
     seen = key_of(real.before, real.symbols, width)[real.usable]
     lacking = ~np.isin(key_of(before, after, width), seen)
     if (lacking & between).any():
+        uses = succession_uses(chain, before[between], after[between])
+        part = None if uses is None else float(uses[lacking[between]].sum() / (uses.sum() or 1))
+        weight = "" if part is None else f", and are {share(part)} of the model's steps"
         warnings.warn(
             f"The log gives no delays for {(lacking & between).sum():,} of the {between.sum():,} "
             "arcs between activities, as no case takes them; they borrow the delays of similar "
-            "steps.",
+            f"steps{weight}.",
             stacklevel=2,
         )
     return np.asarray(after[lacking])

@@ -84,7 +84,7 @@ def test_own_models_are_placed_against_the_frontier(cli):
     result = cli(*QUICK, "--compare", "flat.json", "large/model.json")
     flat, large = result.out.split("flat.json: ")[1].split("large/model.json: ")
     assert "The frontier needs" in flat
-    assert "Nothing on the frontier" in large
+    assert "Nothing on the frontier is as good, but the budget is only" in large
 
 
 @pytest.mark.parametrize(

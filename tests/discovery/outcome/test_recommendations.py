@@ -3,6 +3,7 @@ import random
 import pytest
 
 import discovery
+import erel
 from discovery.outcome.keywords import as_keywords
 from discovery.outcome.missing import missing_sentence
 from tests.reference import random_log, words
@@ -46,3 +47,10 @@ def test_a_main_activity_that_a_map_lacks_is_named_with_its_cases():
 )
 def test_flags_become_keywords(flags, keywords):
     assert as_keywords(flags) == keywords
+
+
+def test_the_summary_says_which_cases_it_is_about():
+    log = words(ab=8, a=2)
+    assert "Log options" not in repr(discovery.discover(log, 7, trials=0))
+    finished = discovery.discover(erel.read_log(log, ends_with="b"), 7, trials=0)
+    assert repr(finished).splitlines()[1] == "Log options: ends with: b"

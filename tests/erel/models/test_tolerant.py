@@ -182,3 +182,18 @@ def test_a_format_without_detours_says_once_that_it_keeps_the_drawn_arcs(tmp_pat
 def test_other_libraries_objects_say_so_too(convert):
     with pytest.warns(UserWarning, match="only the tolerant map's drawn arcs"):
         convert(CHAIN)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_format_that_refuses_a_map_does_not_first_warn_of_what_it_keeps(tmp_path):
+    split = erel.TolerantMap("aa", [(0, 1, 1), (1, 2, 1), (2, 3, 1)], ("a",), (1, 0, 0))
+    with pytest.raises(erel.ModelError, match="one node for each activity"):
+        erel.write_model(split, tmp_path / "map.dfg")
+
+
+def test_a_last_node_that_has_lost_its_arc_is_named(tmp_path):
+    file = tmp_path / "map.json"
+    erel.write_model(erel.TolerantMap("a", [(0, 1, 1), (1, 2, 1)], ("a",), (1, 0)), file)
+    file.write_text(file.read_text().replace(',{"from":1,"to":2,"freq":1}', ""))
+    with pytest.raises(erel.ModelError, match=r"node 1 \('a'\) is an entry, but has no outgoing"):
+        erel.read_model(file)

@@ -152,3 +152,19 @@ def test_a_tolerant_maps_cycle_time_includes_what_it_hides_in_a_what_if_too(cli,
 def test_a_log_in_the_place_of_top_is_told_its_keyword():
     with pytest.raises(erel.ErelError, match="log="):
         erel.analyse(context_graph(words(a=1)), words(a=1))
+
+
+def test_a_certainty_that_is_missed_by_rounding_is_told_as_one():
+    seen = erel.analyse(erel.ActionGraph("a", [(0, 1, 1), (1, 2, 1)]), log=[["a"], []]).observed
+    analysis = erel.Analysis(1, 0, {"a": 1}, {"a": 1 - 1e-15}, (), observed=seen)
+    assert "100.0% of cases reach" in analysis._repr_html_()
+
+
+def test_borrowed_delays_are_told_with_their_share_of_the_steps(tmp_path):
+    rows = (f"{case},{a},2024-01-0{day}T10:00" for case in "12" for day, a in enumerate("ab", 1))
+    log = tmp_path / "log.csv"
+    log.write_text("\n".join(["case,activity,timestamp", *rows]))
+    model = erel.ActionGraph("abc", [(0, 1, 4), (1, 2, 4), (2, 4, 3), (2, 3, 1), (3, 4, 1)])
+    for run in (erel.analyse, erel.simulate):
+        with pytest.warns(UserWarning, match=r"1 of the 2 .* 20\.0% of the model's steps"):
+            run(model, timing_from=log)

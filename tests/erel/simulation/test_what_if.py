@@ -84,3 +84,11 @@ def test_an_inexact_removal_bounds_its_error(monkeypatch):
     exact = [0.25, *(0.5 ** (n + 2) + 0.375 * 0.25 ** (n - 1) for n in range(1, 60))]
     distance = sum(abs(changed.probability("a" * n) - p) for n, p in enumerate(exact)) / 2
     assert 0 < distance <= bound < 0.01
+
+
+def test_a_what_if_on_a_hidden_activity_says_that_it_is_hidden():
+    model = erel.TolerantMap(("a",), [(0, 1, 3), (1, 2, 3)], ("a", "x"), (0, 1))
+    with pytest.raises(erel.ModelError, match="hides 'x'"):
+        erel.without_activity(model, "x")
+    with pytest.raises(erel.ModelError, match="hides 'x'"):
+        erel.with_branch(model, "a", "x", 0.5)
