@@ -10,6 +10,10 @@ from discovery.outcome.points import LogFacts, Point, model_file
 from erel import TolerantMap
 from erel.wording import share
 
+# A detour goes to any activity alike. With more of them, simulated cases are largely noise, and
+# can be far longer than real ones.
+_ENOUGH_ON_MAP = 0.8
+
 
 class Recommendation(NamedTuple):
     """The model for a purpose, its path in the output folder, and why, in sentences."""
@@ -47,17 +51,33 @@ def _to_simulate(facts: LogFacts, fair: Point, overview: Point | None) -> Recomm
     if overview and fair.coverage < POOR_COVERAGE and overview.bits < fair.bits:
         reason = (
             f"It is counted over every case, and the exact model of size {fair.size} fits only "
-            f"{share(fair.coverage)} of them. Simulate with --detours, since its arcs alone "
-            f"carry {share(overview.on_map or 0)} of the steps."
+            f"{share(fair.coverage)} of them. {_how_to_simulate(overview)}"
         )
         return Recommendation("To simulate", overview, "overview.json", reason)
     test = "with its own description" if fair.holdout_bits is None else "on the held-out cases"
     sentences = [f"The fewest bits {test}, and {_reach(fair)}."]
     sentences.append(missing_sentence(facts, fair.model))
     if isinstance(fair.model, TolerantMap):
-        sentences.append("Simulate with --detours to get the other steps too.")
+        sentences.append(_how_to_simulate(fair))
     return Recommendation(
         "To simulate", fair, model_file(fair.size), " ".join(filter(None, sentences))
+    )
+
+
+def wants_detours(point: Point) -> bool:
+    """Whether the point is a tolerant map that is better simulated with its detours."""
+    return point.on_map is not None and _ENOUGH_ON_MAP <= point.on_map < 1
+
+
+def _how_to_simulate(point: Point) -> str:
+    if point.on_map in (None, 1):
+        return ""
+    rest = share(1 - (point.on_map or 0))
+    if wants_detours(point):
+        return f"Simulate with --detours to get the {rest} of the steps that are off the map."
+    return (
+        f"Simulate only its arcs, for the main flow: --detours would make {rest} of the steps "
+        "at random."
     )
 
 

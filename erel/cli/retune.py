@@ -10,6 +10,7 @@ from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
 from erel.cli.terminal import note, printable
 from erel.formats import format_for
+from erel.formats.drawn_arcs import drawn_arcs
 from erel.wording import share
 
 # Nets with fewer are retuned in seconds, unless the log has thousands of long variants.
@@ -32,16 +33,17 @@ def command(source: LogSource, path: str, out: str, as_net: bool) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*transitions have no weight")
         model = given_model(path, as_net=as_net)
-    format_for(out, model=model)
+    keeps_detours = format_for(out, model=model).detours
     log = source.read(models=[(path, model)])
     if isinstance(model, PetriNet) and len(model.markings) > _MANY_MARKINGS:
         note(f"note: The net has {len(model.markings):,} markings, so this may take minutes.")
     with naming(model=path, log=source):
         tuned = retune(log, model)
-        before, after = relevance(log, model), relevance(log, tuned)
+        written = tuned if keeps_detours else drawn_arcs(tuned)
+        before, after = relevance(log, model), relevance(log, written)
     write_model(tuned, out)
-    unit = f" ({tuned.size_unit})" if tuned.size_note else ""
-    drawn = f", on the map {share(tuned.on_map)}" if isinstance(tuned, TolerantMap) else ""
+    unit = f" ({written.size_unit})" if written.size_note else ""
+    drawn = f", on the map {share(written.on_map)}" if isinstance(written, TolerantMap) else ""
     click.echo(
         printable(
             f"{out}: {before.bits:.3f} → {after.bits:.3f} bits per trace, "

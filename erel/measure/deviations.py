@@ -15,6 +15,9 @@ from erel.models.tolerant import TolerantMap
 from erel.readers import read_log
 from erel.wording import counted
 
+# Hidden activities on the way of fewer of a step's cases do not change what the step means.
+_WORTH_TELLING = 0.1
+
 
 class Deviation(NamedTuple):
     """A step that no arc carries.
@@ -36,15 +39,16 @@ class Deviation(NamedTuple):
 
     def __str__(self) -> str:
         cases = counted(self.cases, "case")
+        is_indirect = self.indirect > _WORTH_TELLING * self.cases
         if self.after is None and self.instead is None:
             return f"{cases} had no {'shown activity' if self.indirect else 'events'}"
         if self.after is None:
-            said = f"{cases} began with {self.instead}"
-            said = f"from the start, {cases} went to {self.instead}" if self.indirect else said
+            began = f"from the start, {cases} went to" if is_indirect else f"{cases} began with"
+            said = f"{began} {self.instead}"
         else:
             did = "ended" if self.instead is None else f"went to {self.instead}"
             said = f"after {self.after}, {cases} {did}"
-        if not self.indirect:
+        if not is_indirect:
             return said
         some = "" if self.indirect == self.cases else f", {self.indirect:,} of them"
         return f"{said}{some} via hidden activities"

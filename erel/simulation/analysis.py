@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from erel.errors import ErelError, ModelError
+from erel.errors import ErelError, LogError, ModelError
 from erel.log import EventLog, Trace, has_times
 from erel.measure.clock import read_timed
 from erel.measure.observed import Observed, observe
@@ -86,6 +86,13 @@ def analyse(
     likeliest = _likeliest(chain, top)
     real = _read(log, timing_from, model)
     timed = real if real is not None and has_times(real) else None
+    try:
+        cycle_time = expected_cycle_time(timed, model, chain) if timed else None
+    except LogError:
+        # Too few timestamps spoil nothing else.
+        if timing_from is not None:
+            raise
+        cycle_time = timed = None
     unlike = preparation_notes(real, [("", model)], keywords=True) if real else ()
     return Analysis(
         expected_length=float(flow[chain.moves].sum()),
@@ -94,7 +101,7 @@ def analyse(
         visits={name: visits[name] for name in order},
         reach={name: min(1.0, float(chain.flow(steps[name])[steps[name]].sum())) for name in order},
         likeliest=tuple((trace, chain.model.probability(trace)) for trace in likeliest),
-        expected_cycle_time=expected_cycle_time(timed, model, chain) if timed else None,
+        expected_cycle_time=cycle_time,
         observed=observe(real, chain.model, likeliest) if real else None,
         waits=waits(timed, model) if timed else None,
         notes=(*unlike, *_notes(model, real is not None, timed is not None)),

@@ -76,7 +76,8 @@ def _totals(analyses: Sequence[Analysis]) -> Table:
         lengths.append(_flagged(f"{seen.length:,.3f}", "length" in far))
         # A log's entropy is limited by its number of cases, so the two do not compare.
         rows[1].append("")
-    if seen and seen.cycle_time is not None:
+    is_timed = all(a.expected_cycle_time is not None for a in analyses)
+    if seen and seen.cycle_time is not None and is_timed:
         times = (_precisely(a.expected_cycle_time or 0) for a in analyses)
         real = _flagged(_precisely(seen.cycle_time), "cycle_time" in far)
         rows.append(["Expected cycle time", *times, real])

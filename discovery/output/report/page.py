@@ -12,6 +12,7 @@ from typing import Any
 from discovery.outcome.filters import filters
 from discovery.outcome.missing import missing_activities
 from discovery.outcome.points import Comparison, Point
+from discovery.outcome.recommendations import wants_detours
 from discovery.outcome.result import Result
 from discovery.outcome.stages import PLAIN
 from discovery.output.places import MAIN, place_of
@@ -113,6 +114,7 @@ def _entry(frontier: Result, point: Point, packed: Packed) -> dict[str, Any]:
         "bits": point.bits,
         "coverage": point.coverage,
         "onMap": point.on_map,
+        "detours": wants_detours(point),
         "holdoutBits": point.holdout_bits,
         "holdoutCoverage": point.holdout_coverage,
         "missing": [

@@ -54,3 +54,12 @@ def test_the_summary_says_which_cases_it_is_about():
     assert "Log options" not in repr(discovery.discover(log, 7, trials=0))
     finished = discovery.discover(erel.read_log(log, ends_with="b"), 7, trials=0)
     assert repr(finished).splitlines()[1] == "Log options: ends with: b"
+
+
+def test_detours_are_advised_only_where_few_steps_would_be_random():
+    def advice(log, budget):
+        return discovery.discover(log, budget, tolerant=True, trials=0).recommendations[1].reason
+
+    assert "with detours=True to get the 5.0%" in advice(words(abc=38, cba=2), 9)
+    assert "Simulate only its arcs" in advice(words(abcdef=20, fedcba=20), 5)
+    assert "detours" not in advice(words(abc=40), 9)

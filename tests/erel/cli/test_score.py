@@ -153,3 +153,10 @@ def test_a_log_that_is_prepared_otherwise_than_the_models_gets_a_note(cli, comma
     )
     result = cli("erel", *command, "--log", "log.csv", "--model", "a.json")
     assert result.err.count("--only") == 1
+
+
+@pytest.mark.parametrize("out", ["tuned.json", "tuned.sdfm"])
+def test_retune_gives_the_bits_of_the_file_that_it_wrote(cli, out):
+    erel.write_model(erel.TolerantMap("a", [(0, 1, 1), (1, 2, 1)], "ab", (1, 1)), "map.json")
+    told = cli("erel", "retune", "--log", "log.csv", "--model", "map.json", "--out", out).out
+    assert f"→ {erel.relevance('log.csv', erel.read_model(out)).bits:.3f} bits" in told

@@ -66,3 +66,8 @@ def test_a_step_after_hidden_activities_is_not_told_as_a_direct_one(by):
         "4 cases began with x",
         "4 cases had no shown activity",
     }
+
+
+def test_a_few_cases_with_hidden_activities_on_the_way_are_counted_but_not_told():
+    (ended,) = deviations(words(a=19, ax=1), uncounted_map("ab", ARCS, (), "abx"), top=1)
+    assert (str(ended), ended.indirect) == ("after a, 20 cases ended", 1)

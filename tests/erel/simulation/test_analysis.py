@@ -168,3 +168,13 @@ def test_borrowed_delays_are_told_with_their_share_of_the_steps(tmp_path):
     for run in (erel.analyse, erel.simulate):
         with pytest.warns(UserWarning, match=r"1 of the 2 .* 20\.0% of the model's steps"):
             run(model, timing_from=log)
+
+
+def test_too_few_timestamps_are_refused_only_if_times_are_asked_for(tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text("case,activity,timestamp\n1,a,2024-01-01T10:00\n2,a,2024-01-02T10:00")
+    model = erel.ActionGraph("ab", [(0, 1, 1), (1, 2, 1), (2, 3, 1)])
+    analysis = erel.analyse(model, log=log)
+    assert analysis.observed.length == 1 and "cycle time" not in analysis._repr_html_()
+    with pytest.raises(erel.LogError, match="two timestamps in a row"):
+        erel.analyse(model, timing_from=log)

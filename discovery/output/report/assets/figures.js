@@ -46,7 +46,7 @@ function showFrontierFigures(model, { labels, arcs }) {
         (heldOut ? `, and ${percent(model.holdoutCoverage)} of those held out.` : "."),
     command:
       `erel simulate --model ${model.path} --cases 1000 --out simulated.xes` +
-      (isTolerant ? " --detours" : ""),
+      (model.detours ? " --detours" : ""),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
   showMissing(model.missing);
