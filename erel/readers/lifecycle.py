@@ -19,8 +19,8 @@ TRANSITIONS = {
 }
 _WORDS = {
     "start": "started begin began begun beginn gestartet début inicio início inizio 开始 開始 시작",
-    "complete": "completed end ended finish finished stop stopped ende beendet einde fin fim "
-    "fine 结束 完成 終了 完了 종료 완료",
+    "complete": "completed done end ended finish finished stop stopped ende beendet einde fin "
+    "fim fine 结束 完成 終了 完了 종료 완료",
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 

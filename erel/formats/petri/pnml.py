@@ -20,8 +20,14 @@ from erel.xml_text import add, check_labels, parse, serialise
 _TOOL, _OUR_TOOL = "StochasticPetriNet", "erel"
 _INVISIBLE = "$invisible$"
 _NET_TYPE = "http://www.pnml.org/version-2009/grammar/pnmlcoremodel"
+_SILENT_KEYS = {"invisible": True, "isinvisible": True, "silent": True, "issilent": True}
+_SILENT_KEYS |= {"visible": False}
+_TRUTHS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 # What miners call their silent transitions. An activity could have such a name too.
-_SILENT_NAME = re.compile(r"(?i)τ|tau(split|join)?([ _]?\d+| from tree| start| end)?|skip_\d+")
+_SILENT_NAME = re.compile(
+    r"(?i)τ|tau(split|join)?([ _]?\d+| from tree| start| end)?|(skip|loop|init_loop|hid|inv)_\d+"
+    r"|(silent|invisible)[ _]?\d*|none"
+)
 
 
 def loads(text: str) -> PetriNet:
@@ -47,11 +53,17 @@ def loads(text: str) -> PetriNet:
         element.attrib["id"]: _transition(element, label)
         for element, label in zip(transitions, labels, strict=True)
     }
+    # A page may stand for a node of another page by a reference.
+    references = {node.get("id"): node.get("ref") for page in pages for node in page}
     for arc in arcs:
+        for end in ("source", "target"):
+            arc.set(end, references.get(arc.get(end)) or arc.get(end, ""))
         _connect(arc, initial, by_name)
     finals = [
-        Counter({place.get("idref", ""): _tokens(place, ".", 0) for place in ends.iter("place")})
-        for ends in nets[0].iterfind(".//finalmarkings/marking")
+        Counter({place.get("idref", ""): _tokens(place, ".", 1) for place in ends.iter("place")})
+        for markings in nets[0].iter()
+        if markings.tag.lower() == "finalmarkings"
+        for ends in markings.iterfind("marking")
     ]
     ours = _properties(nets[0], _OUR_TOOL)
     found = Net(
@@ -70,8 +82,13 @@ def _text(element: Element, tag: str) -> str | None:
     label = element.find(tag)
     if label is None:
         return None
-    inner = next((child for child in label if child.tag in ("text", "value")), label)
+    inner = next((child for child in label.iter() if child.tag in ("text", "value")), label)
     return inner.text or ""
+
+
+def _name(transition: Element) -> str | None:
+    name = _text(transition, "name")
+    return transition.get("name", transition.get("label")) if name is None else name
 
 
 def _tokens(element: Element, tag: str, default: int) -> int:
@@ -90,18 +107,37 @@ def _properties(element: Element, tool: str = _TOOL) -> dict[str | None, str]:
 
 
 def _declared_silent(transition: Element) -> bool | None:
-    """Whether the transition is marked as silent or as visible; None if as neither."""
-    flags = {_properties(transition).get("invisible", ""), transition.get("invisible", "")}
-    flags = {flag.strip().lower() for flag in flags}
-    names = [tool.get("activity", "") for tool in transition.iterfind("toolspecific")]
-    if "true" in flags or _INVISIBLE in "".join([*names, _text(transition, "name") or ""]):
+    """Whether the transition is marked as silent or as visible; None if as neither.
+
+    The standard has no such mark, so tools use attributes, elements and properties of their own.
+    """
+    flags = set[bool]()
+    # A hidden caption says nothing of the transition.
+    drawn = {
+        part for tag in ("graphics", "name") for e in transition.iter(tag) for part in e.iter()
+    }
+    if _INVISIBLE in (_name(transition) or ""):
         return True
-    return False if "false" in flags else None
+    for element in (part for part in transition.iter() if part not in drawn):
+        text = element.text or ""
+        if _INVISIBLE in element.get("activity", "") + text:
+            return True
+        own = element.get("key", element.tag), element.get("value", _value(element))
+        for key, value in (*element.attrib.items(), own):
+            silent, truth = _SILENT_KEYS.get(key.lower()), _TRUTHS.get(value.strip().lower())
+            if silent is not None and truth is not None:
+                flags.add(silent == truth)
+    return max(flags, default=None)
+
+
+def _value(flag: Element) -> str:
+    """What a flag's element says, in itself or in its <text>. An empty one is set."""
+    return "".join(text for part in (flag, *flag) if (text := part.text)).strip() or "true"
 
 
 def _labels(transitions: list[Element]) -> tuple[list[str | None], list[str]]:
     """Each transition's activity, and notes. A nameless one is silent, unless all are nameless."""
-    rows = [(t.attrib["id"], _text(t, "name"), _declared_silent(t)) for t in transitions]
+    rows = [(t.attrib["id"], _name(t), _declared_silent(t)) for t in transitions]
     any_named = any(name and name.strip() and not silent for _, name, silent in rows)
     labels, nameless, suspect = list[str | None](), [], []
     for identity, name, silent in rows:

@@ -15,11 +15,12 @@ from erel.readers.events.naming import Activities, resource_numbers
 from erel.readers.events.notes import tally_notes
 from erel.readers.events.ordering import Rows, duplicates, in_order, steps
 from erel.readers.events.roles import NAME, TIME, choose_roles
-from erel.readers.events.stamps import NO_TIME, Mask, StampReader, Stamps, Times, placeholders
+from erel.readers.events.stamps import NO_TIME, Mask, StampReader, Stamps, Times
 from erel.readers.events.variants import Variants
 from erel.readers.labels import clean
 from erel.readers.lifecycle import lifecycle_notes, paired_starts, transition
 from erel.readers.options import ReadOptions
+from erel.readers.times.outliers import placeholders, strays
 from erel.readers.where import Values, Where, no_such_column
 from erel.wording import counted, quoted
 
@@ -166,7 +167,7 @@ class Collector:
             wanted = _among(transitions, transition(options.lifecycle))[stages]
         symbols = self._activities.read(batch, wanted)
         usable = self._usable(batch, symbols, stamps, wanted)
-        unset = placeholders(stamps.times)
+        unset = placeholders(stamps.times, is_part=True)
         times = np.where(unset, NO_TIME, stamps.times)
         starts = self._starts(batch)
 
@@ -182,6 +183,7 @@ class Collector:
         untimed = int(np.count_nonzero(times[rows] == NO_TIME))
         tally.update(timed=len(rows) - untimed, untimed=untimed, duplicates=len(repeats))
         tally["placeholders"] += int(np.count_nonzero(unset[rows]))
+        tally["strays"] += strays(times[rows])
 
         if roles.start == TIME and starts is not None:
             times, starts = starts, times
@@ -244,7 +246,7 @@ class Collector:
             return None
         starts, unreadable = self._stamps.read_aside(batch.events[self._roles.start])
         self._tally["unreadable starts"] += int(np.count_nonzero(unreadable))
-        return np.where(placeholders(starts), NO_TIME, starts)
+        return np.where(placeholders(starts, is_part=True), NO_TIME, starts)
 
     def _ties(self, batch: Batch, times: Times, starts: Times | None) -> NDArray[Any] | None:
         """What orders events with one timestamp; None for the file's order."""

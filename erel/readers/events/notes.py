@@ -8,6 +8,7 @@ from erel.errors import LogError
 from erel.readers.events.roles import Roles
 from erel.readers.nearest import nearest
 from erel.readers.options import ReadOptions
+from erel.readers.times.outliers import stray_notes
 from erel.wording import counted, listed, quoted
 
 # A trace that runs backwards has many steps to an earlier time, and next to none to a later one.
@@ -59,7 +60,7 @@ def tally_notes(
 def _of_times(
     tally: Counter[str], options: ReadOptions, roles: Roles, known: Collection[str]
 ) -> list[str]:
-    notes = []
+    notes = stray_notes(tally["strays"])
     if tally["placeholders"]:
         events = counted(tally["placeholders"], "event")
         notes.append(f"A placeholder date, such as 1970-01-01, was taken as none in {events}.")

@@ -34,9 +34,8 @@ _TO_MICROSECONDS = len("2024-12-30T11:02:00.123456")
 # Ten lengths of the fraction, each east and west of Greenwich, and a few more.
 _MOST_SHAPES = 24
 
-_YEAR_2099 = int(np.datetime64("2099", "us").astype(np.int64))
-# Simulators do begin on 1 January 1970, but their next event is not this far off.
-_FAR = 10 * 365 * _DAY
+# A mark for none that a writer gave its zone as well, and the zero date of MySQL and SAP.
+_UNSET = re.compile(r"(?i)(?:nat|nan|none|null)(?:z|[-+][0-9:]+)|0000-00-00.*")
 
 
 class Stamps(NamedTuple):
@@ -78,7 +77,7 @@ class StampReader:
         if len(left):
             texts, codes = distinct(column[left])
             texts = [text.strip() for text in texts]
-            given = np.array([not is_missing(text) for text in texts])
+            given = np.array([not (is_missing(text) or _UNSET.fullmatch(text)) for text in texts])
             found = np.array([self._single(text) for text in texts], np.int64)
             if len(loose := np.flatnonzero(given & (found == NO_TIME))):
                 found[loose] = self._loose([texts[i] for i in loose.tolist()], order)
@@ -172,17 +171,3 @@ def _of_one_shape(values: Column, form: re.Match[bytes]) -> Times:
     if east.max() >= 24 * 60:
         raise ValueError("no zone is a day away")
     return times - east * (_MINUTE if form[2].startswith(b"+") else -_MINUTE)
-
-
-def placeholders(times: Times) -> Mask:
-    """The times such as 1970-01-01 that stand for none: at a year's turn, far from all others."""
-    timed = times != NO_TIME
-    suspect: Mask = timed & ((times < 2 * _DAY) | (times > _YEAR_2099))
-    if not suspect.any():
-        return suspect
-    # From 30 December, which is day 0 of Windows, to 1 January in any zone.
-    days = (times // _DAY + 3).astype("datetime64[D]")
-    suspect &= (days - days.astype("datetime64[Y]")).view(np.int64) <= 4
-    real = times[timed & ~suspect]
-    suspect &= len(real) > 0 and (times < real.min() - _FAR) | (times > real.max() + _FAR)
-    return suspect

@@ -23,7 +23,7 @@ from erel.wording import listed, quoted
 
 ROW_ORDER, REVERSED = "rows", "reversed"
 
-_TIME_WORDS = re.compile(r"time|date|stamp|zeit|datum|tijd|fecha|heure|hora|(?:^|_)(?:ts|at)$")
+TIME_WORDS = re.compile(r"time|date|stamp|zeit|datum|tijd|fecha|heure|hora|(?:^|_)(?:ts|at)$")
 # More columns than any real export has are not searched for a better one.
 _MOST_SPARE = 200
 
@@ -106,7 +106,7 @@ class Columns(NamedTuple):
         order = "row order" if self.ties is None else f"the order of {self.named(self.ties)}"
         if options.keeps_file_order:
             return [f"{chosen}. Events are in {order}.", *self.remarks]
-        likely = [name for name in self.names if _TIME_WORDS.search(name.casefold())]
+        likely = [name for name in self.names if TIME_WORDS.search(name.casefold())]
         such = f", such as {listed(likely, 3)}," if likely else ""
         advice = self.hint or f"If there is one{such} name it with --timestamp."
         missing = f"No timestamp column was found, so events are in {order}. {advice}"
@@ -189,7 +189,8 @@ def _joined(names: Sequence[str], role: str, chosen: str | None) -> Places:
 
 
 def _where_column(names: Sequence[str], name: str) -> int:
-    places = matches(names, "", name) or matches(names, "", f"case:{name}")
+    spellings = name, f"case:{name}", name.removeprefix("case:")
+    places = [place for spelling in spellings for place in matches(names, "", spelling)]
     if not places:
         raise no_such_column(name, names)
     return places[0]

@@ -21,7 +21,7 @@ _USUAL = {
     "activity": (
         "concept:name, event concept:name, activity, activity name, activity en, activity de, "
         "activity label, activity id, ocel:activity, event name, event type, event, task name, "
-        "task, action"
+        "task, action, event activity"
     ),
     "timestamp": (
         "time:timestamp, event time:timestamp, timestamp, event time, event timestamp, "
@@ -55,8 +55,13 @@ _USUAL = {
         "event number, event sequence, activity order, ordinal, reihenfolge, volgorde"
     ),
 }
-_START = re.compile("start(?:ed)?|beginn?")
-_END = re.compile("complet(?:ed|ion|e)|end(?:ed|e)?|finish(?:ed)?|stop(?:ped)?")
+_START = re.compile(
+    "start(?:ed)?|beg(?:inn?|an|un)|anfang|in[ií][cz]io|d[eé]but|开始|開始|시작|^from$|^von$"
+)
+_END = re.compile(
+    "complet(?:ed|ion|e)|end(?:ed|e)?|finish(?:ed)?|stop(?:ped)?|^einde?|einde?$|fi(?:ne?|m)$"
+    "|结束|終了|종료|^to$|^bis$"
+)
 
 
 def key(name: str) -> str:

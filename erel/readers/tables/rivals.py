@@ -12,7 +12,7 @@ from erel.readers.labels import is_missing
 from erel.readers.lifecycle import TRANSITIONS, transition
 from erel.readers.options import ReadOptions
 from erel.readers.tables.coding import Labels, pairs
-from erel.readers.tables.columns import Columns
+from erel.readers.tables.columns import TIME_WORDS, Columns
 from erel.readers.tables.first_cases import FirstCases
 from erel.readers.tables.names import Places, is_usual, key, with_date_or_clock
 from erel.readers.tables.source import Cells
@@ -24,12 +24,13 @@ from erel.readers.tables.time_hints import (
     telling,
 )
 from erel.readers.times.column import only_days, real_times
-from erel.readers.times.samples import as_text
+from erel.readers.times.samples import as_text, sample_of
 from erel.readers.times.texts import DAY, NO_TIME, Times
 from erel.wording import listed
 
 # A column that tells this share of the steps apart leaves little for another to add.
 _NEARLY_ALL = 0.9
+_SINCE_1970 = r"^1[0-9]{9}(?:[0-9]{3}){0,3}(?:\.[0-9]+)?$"
 
 
 def with_best_activity(columns: Columns, first: FirstCases, options: ReadOptions) -> Columns:
@@ -77,7 +78,7 @@ def with_best_time(
         return columns
     if told and options.timestamp is not None:
         return columns
-    rivals = _dated(columns, first, cells, options)
+    rivals = _dated(columns, first, cells, options) | _counted(columns, first, cells, own)
     if told:
         # An event's own start settles ties, and needs no advice.
         span = columns.span or ()
@@ -127,6 +128,25 @@ def _dated(
             found.append(telling(pair, [spare[p] for p in pair]) if is_pair else (place,))
     first.columns([place for places in found for place in places])
     return {places: first.times(places) for places in found}
+
+
+def _counted(columns: Columns, first: FirstCases, cells: Cells, own: Times) -> dict[Places, Times]:
+    """The times in each spare column of seconds since 1970, or of finer units.
+
+    Any long id reads as one, so it must fall on the timestamp's days, or have a time's name.
+    """
+    places = [
+        place
+        for place, values in peek_spare(columns, cells.table).items()
+        if len(sample := sample_of(values)) and sample.str.contains(_SINCE_1970).all()
+    ]
+    first.columns(places)
+    found: dict[Places, Times] = {}
+    for place in places:
+        times, is_named = first.times((place,)), TIME_WORDS.search(columns.names[place].casefold())
+        if _same_days(own, times) if columns.time else is_named:
+            found[(place,)] = times
+    return found
 
 
 def _belong_together(columns: Columns, pair: Places) -> bool:

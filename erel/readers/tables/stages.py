@@ -47,7 +47,9 @@ def with_lifecycle(
     places = []
     for place, values in peek_spare(columns, cells.table).items() if sizes.max() > 1 else ():
         found = sample_of(values).unique()
-        is_known = sum(transition(word) in TRANSITIONS for word in found) > len(found) / 2
+        meanings = list(map(transition, found))
+        is_known = sum(meaning in TRANSITIONS for meaning in meanings) > len(found) / 2
+        is_known |= {"start", "complete"} <= set(meanings)
         if is_known or (come_twice and columns.time and len(found) in (1, 2)):
             places.append(place)
     first.columns(places)

@@ -22,12 +22,14 @@ from erel.readers.tables.first_cases import FirstCases
 from erel.readers.tables.ordering import Events, Order
 from erel.readers.tables.readings import choose_reading, settle_date_cells
 from erel.readers.tables.rivals import with_best_activity, with_best_time
-from erel.readers.tables.source import RULE, Cells, Table
+from erel.readers.tables.sorting import with_sorting_column
+from erel.readers.tables.source import ENOUGH, RULE, Cells, Table
 from erel.readers.tables.spans import span_of_columns, starts_of_rows
 from erel.readers.tables.stages import Stages, of_lifecycle, read_stages, with_lifecycle
-from erel.readers.tables.ties import settle_ties, with_sorting_column
+from erel.readers.tables.ties import settle_ties
 from erel.readers.tables.time_hints import (
     other_time,
+    peek_spare,
     plainly_dates,
     stamps_of,
     with_loaded_time,
@@ -35,6 +37,7 @@ from erel.readers.tables.time_hints import (
 )
 from erel.readers.tables.wide import unfolded
 from erel.readers.times.column import TimeColumn, real_times
+from erel.readers.times.outliers import stray_notes, strays
 from erel.readers.times.texts import Times
 from erel.readers.where import Values, Where
 from erel.wording import counted
@@ -129,7 +132,7 @@ class _Reader:
             ids=CaseIds(self.cases.names.gather(present)) if options.ids else None,
         )
         chosen = columns.notes(options, other_time(columns, self.cells.table))
-        notes = (*chosen, *self.notes, *_doubts(log, columns))
+        notes = (*chosen, *self.notes, *_doubts(log, columns, self.cells.table))
         has_stages = self.stages is not None and len(set(self.stages.transitions)) > 1
         return replace(log, notes=notes, columns=columns.roles(has_stages))
 
@@ -166,9 +169,10 @@ class _Reader:
         times, swaps = settle_date_cells(events, times, stamps, columns, options)
         order, self.reading, readings = choose_reading(events, times, stamps, options)
         order, days = place_bare_days(order, stamps, options)
+        far = [] if order.times is None else stray_notes(strays(order.times[events.kept]))
         span = [place for places in columns.span or () for place in places]
         self.cells.forget(set(columns.time) - {p for p in span if span.count(p) > 1})
-        return order, [*swaps, *days, *readings, *times.notes]
+        return order, [*swaps, *days, *readings, *times.notes, *far]
 
     def _drop_bad_rows(self, wanted: Mask, stamps: pl.Series | None, times: TimeColumn) -> None:
         no_activity = self.parts[0].rows_with("")
@@ -225,14 +229,22 @@ def _loaded(table: Table, options: ReadOptions) -> tuple[Columns, Cells]:
     return with_loaded_time(columns, cells, options), cells
 
 
-def _doubts(log: EventLog, columns: Columns) -> list[str]:
+def _doubts(log: EventLog, columns: Columns, table: Table) -> list[str]:
     """Notes on a log that is what a wrong choice of column would give."""
     if plainly_dates(pl.Series(log.activities, dtype=pl.String)):
         return [
             f"The activities in {columns.named(*columns.activity)} are dates. If the table has one "
             "row for each case and a column of times for each activity, leave out --activity."
         ]
-    if log.traces >= _MANY_CASES and log.traces == log.events and log.lengths.max() == 1:
+    if log.traces < ENOUGH or log.traces != log.events or log.lengths.max() != 1:
+        return []
+    # Two columns of times are an event's start and end.
+    if sum(map(plainly_dates, peek_spare(columns, table).values())) + bool(columns.time) > 2:
+        return [
+            "Every case has one event. If each column of times is an activity, rename "
+            f"{columns.named(*columns.activity)} and give no --activity; else check --case."
+        ]
+    if log.traces >= _MANY_CASES:
         column = columns.named(*columns.case)
         return [f"Every case has one event, so {column} may identify events; check --case."]
     return []

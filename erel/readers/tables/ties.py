@@ -5,61 +5,22 @@ an export that lists the newest row first.
 """
 
 import numpy as np
-import polars as pl
-from numpy.typing import NDArray
 
 from erel.log import Integers
 from erel.readers.options import ReadOptions
 from erel.readers.tables.coding import pairs
 from erel.readers.tables.columns import REVERSED, ROW_ORDER, Columns
-from erel.readers.tables.first_cases import FirstCases
-from erel.readers.tables.names import Places, is_usual
+from erel.readers.tables.names import Places
 from erel.readers.tables.ordering import Order, Rows
+from erel.readers.tables.sorting import sort_keys
 from erel.readers.tables.source import ENOUGH, Cells
 from erel.readers.tables.spans import other_end
-from erel.readers.tables.time_hints import peek_spare
-from erel.readers.times.column import holds_dates, real_times
-from erel.readers.times.numbers import holds_numbers
-from erel.readers.times.samples import as_text, sample_of
 from erel.readers.times.texts import NO_TIME, Times
 from erel.wording import counted
 
-# A column of any name that rises over this many steps of time, and never falls, counts events.
-_RISING_STEPS = 20
 # Rows run newest first if steps go up the table this many times as often as down.
 _MOSTLY = 9
 _KEEP = f"--ties {ROW_ORDER} keeps row order"
-
-
-def with_sorting_column(
-    columns: Columns, order: Order, first: FirstCases, cells: Cells, options: ReadOptions
-) -> Columns:
-    """The columns, with one that numbers each case's events, if there are ties to settle."""
-    if options.ties is not None or options.keeps_file_order or not order.tied.any():
-        return columns
-    places = [
-        place
-        for place, values in peek_spare(columns, cells.table).items()
-        if 2 * sample_of(values).str.contains(r"^-?[0-9]+(?:\.0+)?$").sum() > len(values)
-    ]
-    # Such a name is trusted, as Celonis' numbers belong to activities and fall again in a loop.
-    if named := [place for place in places if is_usual(columns.names[place], "sorting")]:
-        return columns._replace(ties=named[0])
-    if not places:
-        return columns
-    places.sort(key=lambda place: not is_usual(columns.names[place], "sequence"))
-    times = first.times(columns.time)
-    same = np.diff(first.cases[first.order()]) == 0
-    for place, values in zip(places, first.columns(places), strict=True):
-        keys = _sort_keys(values, None)
-        if not (same.any() and (np.diff(keys[first.order(times, keys)])[same] > 0).all()):
-            continue
-        if is_usual(columns.names[place], "sequence"):
-            return columns._replace(ties=place)
-        numbers_rows = (np.diff(keys[first.order()])[same] > 0).all()
-        if first.told_apart(times) >= _RISING_STEPS and not numbers_rows:
-            return columns._replace(ties=place)
-    return columns
 
 
 def settle_ties(
@@ -105,7 +66,7 @@ def _tie_keys(
             keys[columns.named(*places)][rows[times != NO_TIME]] = times[times != NO_TIME]
     if columns.ties is not None:
         ranks = keys[columns.named(columns.ties)] = np.zeros(len(cells), np.int64)
-        ranks[rows] = _sort_keys(cells.columns([columns.ties], rows)[0], options.time_format)
+        ranks[rows] = sort_keys(cells.columns([columns.ties], rows)[0], options.time_format)
     return keys
 
 
@@ -119,21 +80,6 @@ def _sorted(order: Order, keys: list[Times]) -> Rows:
     by: list[Integers] = [groups, *(value[events] for value in values)]
     rows[events] = rows[events[np.lexsort(by[::-1])]]
     return rows
-
-
-def _sort_keys(values: pl.Series, time_format: str | None) -> NDArray[np.int64]:
-    """Numbers that sort as the values do: as numbers, dates or text. Blanks come last."""
-    texts = as_text(values).str.strip_chars()
-    if holds_numbers(sample_of(values)):
-        whole = texts.cast(pl.Int64, strict=False)
-        texts = texts.str.replace(",", ".").cast(pl.Float64, strict=False)
-        # Ids of 16 digits and more are not exact as floats.
-        texts = whole if whole.count() == texts.count() else texts
-    elif holds_dates(values):
-        texts = pl.Series(real_times(values, time_format).under(None)).replace(NO_TIME, None)
-    else:
-        texts = texts.replace("", None)
-    return texts.rank("dense").fill_null(len(texts) + 1).to_numpy().astype(np.int64)
 
 
 def _in_rows_direction(order: Order, options: ReadOptions) -> tuple[Order, list[str]]:
@@ -190,6 +136,9 @@ def _nothing_notes(order: Order, columns: Columns, options: ReadOptions) -> list
     """The note on a time column that orders nothing, unless advice on a better one was given."""
     is_advised = bool(columns.hint) or any("--timestamp" in note for note in columns.remarks)
     steps = int(order.within.sum())
+    if columns.is_wide and options.ties != REVERSED:
+        tied = counted(int(order.tied.sum()), "event")
+        return [f"The order of the columns placed {tied} with the same time as the one before."]
     if order.times is None or is_advised or options.ties or steps < ENOUGH:
         return []
     if steps > order.tied.sum():

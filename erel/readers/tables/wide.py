@@ -1,18 +1,20 @@
 """Tables with a row for each case, and a column of times for each activity."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
 from erel.errors import LogError
 from erel.readers.labels import MISSING, clean
 from erel.readers.options import ReadOptions
-from erel.readers.tables.columns import Columns, case_columns
-from erel.readers.tables.names import matches, with_date_or_clock
+from erel.readers.tables.columns import REVERSED, ROW_ORDER, Columns, case_columns
+from erel.readers.tables.names import matches, require, with_date_or_clock
 from erel.readers.tables.source import ENOUGH, ROW, Table
 from erel.readers.tables.time_hints import plainly_clocks, plainly_dates, stamps_of
 from erel.readers.times.column import real_times
 from erel.readers.times.samples import as_text, sample_of
-from erel.wording import listed
+from erel.wording import listed, quoted
 
 # Some exports repeat a case's row where it has a loop, but a log of events repeats most cases.
 _MOSTLY_DISTINCT = 0.9
@@ -70,7 +72,20 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
     columns = columns._replace(
         names=[*names, "activity", "of times"], activity=(activity,), time=(time,), is_wide=True
     )
-    return columns.remarking(note), long.filter(is_real)
+    notes = note, *_idle_options(names, options)
+    return columns._replace(remarks=notes), long.filter(is_real)
+
+
+def _idle_options(names: list[str], options: ReadOptions) -> Iterator[str]:
+    """Notes on options that name a column of events. Raises `LogError` if there is none such."""
+    ties = None if options.ties in (ROW_ORDER, REVERSED) else options.ties
+    stages = (
+        None if str(options.lifecycle_column).casefold() == "none" else options.lifecycle_column
+    )
+    for option, name in {"ties": ties, "lifecycle-column": stages}.items():
+        if name is not None:
+            column = quoted(names[require(names, option, name)])
+            yield f"--{option} has no effect: {column} has one value for all events of a row."
 
 
 def _times_by_activity(

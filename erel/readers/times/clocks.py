@@ -5,8 +5,9 @@ import polars as pl
 
 from erel.readers.times.layouts import HALF
 from erel.readers.times.numbers import holds_numbers, read_numbers, unit_of, without_zero_fraction
+from erel.readers.times.outliers import at_turn_of_year
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.texts import DAY, NO_TIME, at_turn_of_year, parse_dates
+from erel.readers.times.texts import DAY, NO_TIME, parse_dates
 
 _CLOCK = (
     rf"(?i)^(?:(?:{HALF})\s*)?[0-9]{{1,2}}(?:[:h时時시] ?[0-9]{{2}}|(?:\.[0-9]{{2}}){{1,2}}$"

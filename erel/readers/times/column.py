@@ -12,15 +12,12 @@ from numpy.typing import NDArray
 from erel.errors import LogError
 from erel.readers.times import numbers
 from erel.readers.times.layouts import ORDERS
+from erel.readers.times.outliers import placeholders
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.texts import DAY, NO_TIME, Times, at_turn_of_year, parse_dates
+from erel.readers.times.texts import DAY, NO_TIME, Times, parse_dates
 from erel.readers.times.time_formats import UNITS, counts_weeks, expression_of, normalised
 from erel.wording import quoted
 
-# A placeholder lies at least this far from every real time: 1970 is one in any log since 1980.
-_FAR = 3653 * DAY
-# With fewer real times, none of them can be called far from the rest.
-_ENOUGH_TIMES = 5
 _MIXED_ZONES = "Some timestamps have a zone and some do not; those were taken as UTC."
 
 
@@ -50,7 +47,7 @@ def real_times(values: pl.Series, time_format: str | None) -> TimeColumn:
     """As `read_times`, but a placeholder is no time."""
     column = read_times(values, time_format)
     for times in column.readings.values():
-        column = column._replace(placeholders=_placeholders(times))
+        column = column._replace(placeholders=np.flatnonzero(placeholders(times)))
         times[column.placeholders] = NO_TIME
     return column
 
@@ -155,15 +152,3 @@ def _by_pattern(values: pl.Series, pattern: str) -> TimeColumn:
         with suppress(ValueError, re.error):
             spelled[text] = str(datetime.strptime(text.strip(), pattern))
     return _dates(values.replace_strict(spelled, default="", return_dtype=pl.String), None)
-
-
-def _placeholders(times: Times) -> NDArray[np.int64]:
-    """The rows at the turn of a year that are far from all other times."""
-    if spread(times) < _FAR:
-        return np.zeros(0, np.int64)
-    at_turn = at_turn_of_year(times)
-    real = times[(times != NO_TIME) & ~at_turn]
-    if len(real) < _ENOUGH_TIMES:
-        return np.zeros(0, np.int64)
-    far = max(_FAR, spread(real) // 10)
-    return np.flatnonzero(at_turn & ((times < real.min() - far) | (times > real.max() + far)))

@@ -59,13 +59,15 @@ _DATES = (
     rf"{_DAY}\.?[-/ ]*{NAME},?[-/ ]*(?P<year>0000|00)",
     rf"{NAME}[-/ ]+{_DAY},?[-/ ]+(?P<year>0000|00)",
     rf"(?P<year>0000)[-/ ]{NAME}[-/ ]{_DAY}",
-    r"(?P<year>0000)[年년] ?(?P<month>00?)[月월] ?(?P<day>00?)[日일]",
+    r"(?P<year>0000|00)[年년] ?(?P<month>00?)[月월] ?(?P<day>00?)[日일]",
 )
-_BEFORE_CLOCK = r"(?:[T:_]|,?\s+(?:at |- )?|(?<=日))"
+# East Asian dates have their weekday last.
+_WEEKDAY_AFTER = r"(?:\s*(?:[(（]\w[)）]|(?:星期|[周週])\w|\w(?:曜日|요일)))?"
+_BEFORE_CLOCK = r"(?:[T:_]|-(?=00\.00)|,?\s+(?:at |- )?|(?<=[日)）]))"
 _PACKED = "(?P<year>0000)(?P<month>00)(?P<day>00)"
 _LAYOUTS = (
-    *(rf"{_WEEKDAY}{date}(?:{_BEFORE_CLOCK}{_CLOCK}{_ZONE})?" for date in _DATES),
-    rf"{_PACKED}(?:[T _]?{_CLOCK}{_ZONE})?",
+    *(rf"{_WEEKDAY}{date}{_WEEKDAY_AFTER}(?:{_BEFORE_CLOCK}{_CLOCK}{_ZONE})?" for date in _DATES),
+    rf"{_PACKED}(?:(?:[T _]|-(?=00:?00:?00))?{_CLOCK}{_ZONE})?",
     rf"{_PACKED}[T _]?(?P<hour>00)(?P<minute>00)(?P<second>00)(?P<fraction>0+){_ZONE}",
     rf"{_WEEKDAY}{NAME}\s+{_DAY}\s+{_CLOCK}{_ZONE}\s+(?P<year>0000)",
 )

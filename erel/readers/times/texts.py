@@ -49,14 +49,6 @@ def parse_dates(values: pl.Series, expression: str | None = None) -> Dates:
     return Dates(readings, len(zoned) > 1)
 
 
-def at_turn_of_year(times: Times) -> NDArray[np.bool_]:
-    """Whether each lies where calendars begin and end: 30 December to 1 January, in any zone."""
-    days = (times // DAY + 3).astype("M8[D]")
-    found: NDArray[np.bool_] = (days - days.astype("M8[Y]")).view(np.int64) <= 4
-    found &= times != NO_TIME
-    return found
-
-
 class _Fields:
     """The values of one shape: `data[starts[i]:]` is the UTF-8 text of value i."""
 

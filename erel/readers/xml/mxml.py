@@ -15,10 +15,10 @@ from erel.wording import quoted
 
 _TRACE, _EVENT = "ProcessInstance", "AuditTrailEntry"
 _KEYS = {
-    "WorkflowModelElement": NAME,
-    "EventType": LIFECYCLE,
-    "Timestamp": TIME,
-    "Originator": RESOURCE,
+    "workflowmodelelement": NAME,
+    "eventtype": LIFECYCLE,
+    "timestamp": TIME,
+    "originator": RESOURCE,
 }
 # The trace attribute that holds the id of the trace's <Process>.
 _PROCESS = "process"
@@ -93,8 +93,8 @@ class _Document:
         name, attributes = self._open.pop()
         value, self._text = self._text.strip(), ""
         owner = self._trace if self._event is None else self._event
-        if name in _KEYS and self._event is not None:
-            self._event[_KEYS[name]] = attributes.get("unknowntype", value)
+        if (key := _KEYS.get(name.lower())) and self._event is not None:
+            self._event[key] = attributes.get("unknowntype", value)
         elif name == "Attribute" and owner is not None:
             owner.setdefault(attributes.get("name", "").strip(), value)
         elif name == _EVENT:

@@ -62,11 +62,39 @@ def test_ids_are_the_activities_of_a_net_without_any_names(choice):
         (named("skip") + r'<toolspecific tool="ProM" activity="skip\n$invisible$"/>', ""),
         (named("skip") + '<toolspecific tool="ProM" activity="$invisible$"/>', ""),
         (named("t1\n\n$invisible$"), ""),
-        (named("skip"), 'invisible="TRUE"'),
+        *((named("skip"), a) for a in ('invisible="TRUE"', 'silent="1"', 'visible="false"')),
+        (named("skip") + "<invisible><text>true</text></invisible>", ""),
+        (named("skip") + '<toolspecific tool="x"><invisible/></toolspecific>', ""),
+        (named("skip") + '<toolspecific><property key="silent">true</property></toolspecific>', ""),
+        (
+            named("skip") + "<toolspecific><event><type>$invisible$</type></event></toolspecific>",
+            "",
+        ),
     ],
 )
 def test_every_mark_of_an_invisible_transition_is_known(choice, content, attributes):
     assert choice(content, attributes).probability("a") == 0.5
+
+
+@pytest.mark.parametrize(
+    ("content", "attributes"),
+    [
+        ("", 'name="c"'),
+        ('<name><text>c</text><graphics visible="false"/></name>', ""),
+        (named("c") + "<invisible>false</invisible>", ""),
+    ],
+)
+def test_a_transition_with_no_such_mark_is_visible(choice, content, attributes):
+    assert choice(content, attributes).probability("ac") == 0.5
+
+
+def test_a_final_marking_may_omit_its_one_token_and_an_arc_may_use_a_reference(choice):
+    more = (
+        f'<place id="d"/><transition id="x">{named("x")}</transition>'
+        '<referencePlace id="r" ref="p"/><arc source="r" target="x"/><arc source="x" target="d"/>'
+    )
+    end = '<finalMarkings><marking><place idref="o"/></marking></finalMarkings>'
+    assert choice(named("c"), more=more, end=end).probability("ac") == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize("label", ["tau", "τ", "tau_1", "skip_12"])

@@ -24,7 +24,8 @@ def plain(claims):
     ("first", "second"),
     [
         *(("9{}", form) for form in ("9{}.0", "9{},00", "0009{}", "9,{}", "'9{}", '="9{}"')),
-        ("AB-{}", "ab-{}"),
+        *(("AB-{}", form) for form in ("ab-{}", "AB{}", "AB {}", "AB-00{}", "{{AB-{}}}")),
+        ("{}", "#{}"),
     ],
 )
 def test_one_id_in_two_spellings_is_one_case(read, claims, first, second):
@@ -44,11 +45,40 @@ def test_whole_cases_whose_ids_look_alike_stay_apart(read, claims):
     assert read(text, case_ids="clean").traces == 3
 
 
+def test_look_alike_cases_stay_apart_though_one_lacks_a_common_activity(read):
+    rows = [(f"A{case}", name) for case in range(1, 20) for name in "ab"] + [("A01", "a")]
+    assert read("case,activity\n" + "".join(f"{c},{a}\n" for c, a in rows)).traces == 20
+
+
+def test_a_mark_between_digits_is_part_of_the_id(read):
+    assert read("case,activity\n1-11,a\n11-1,b\n111,c\n", case_ids="clean").traces == 3
+
+
+@pytest.mark.parametrize("odd", ["0", "-1", "Secret"])
+def test_an_id_unlike_all_others_is_noted_and_not_quoted(read, claims, odd):
+    text = claims.text(HEADER, [*plain(claims), (odd, "Open", "2024-05-01")])
+    assert read(text).traces == 5
+    assert "Kept 1 row whose id" in notes(read(text))
+    assert "Secret" not in notes(read(text))
+    assert read(text, case_ids="clean") == claims.log
+
+
+def test_cases_may_be_counted_from_zero(read):
+    assert "Kept" not in notes(read("case,activity\n0,a\n0,b\n1,a\n2,a\n3,a\n"))
+
+
+def test_lists_of_objects_as_ids_get_a_note(read):
+    text = "case,activity\n['o1'],a\n\"['o1', 'o2']\",b\n"
+    assert "Took 1 list of several objects" in notes(read(text))
+
+
 def test_ids_with_real_decimals_are_not_floats(read):
     assert read("case,activity\n1,a\n1.0,a\n1.1,a\n").traces == 3
 
 
-@pytest.mark.parametrize("mark", ["NULL", "#N/A", "\\N", "nan"])
+@pytest.mark.parametrize(
+    "mark", ["NULL", "#N/A", "\\N", "nan", "#N/D", "#DIV/0!", "(Leer)", "--", "N.A."]
+)
 def test_rows_whose_id_is_a_mark_for_none_are_left_out(read, claims, mark):
     text = claims.text(HEADER, plain(claims) + [(mark, "Open", "2024-05-01")] * 2)
     assert read(text) == claims.log
@@ -121,6 +151,7 @@ def test_where_chooses_cases_before_events_are_removed_or_checked(read):
     assert (dict(log), list(log.cases.ids)) == ({("a",): 1}, ["1"])
     assert "--where 'user=Ann' kept 1 of 3 cases." in log.notes
     assert dict(read(WHERE, where={"channel": ["web", "desk"], "activity": "b"})) == {("b",): 1}
+    assert read(WHERE, where={"case:user": "Ann"}).traces == 1
 
 
 @pytest.mark.parametrize(

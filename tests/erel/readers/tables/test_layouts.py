@@ -132,3 +132,24 @@ def test_parquet_may_have_columns_of_any_type(read, name):
     frame.write_parquet(data := io.BytesIO())
     log = read(data.getvalue(), drop_duplicates=True)
     assert log.trace(0) == (("a", "b") if name == "Time" else ("b", "a"))
+
+
+ONE_DAY = "case,kind,Open,Check,File\n" + "".join(
+    f"{case},x,2024-03-18,2024-03-18,2024-03-19\n" for case in (1, 2, 3)
+)
+
+
+@pytest.mark.parametrize("option", ["ties", "lifecycle_column"])
+def test_a_wide_table_has_no_column_to_order_or_stage_events(read, option):
+    assert "has no effect: 'kind'" in " ".join(read(ONE_DAY, **{option: "kind"}).notes)
+    with pytest.raises(LogError, match="no column is 'kin'"):
+        read(ONE_DAY, **{option: "kin"})
+
+
+def test_a_wide_tables_ties_follow_its_columns(read):
+    assert "The order of the columns placed 3 events" in " ".join(read(ONE_DAY).notes)
+    assert read(ONE_DAY, ties="reversed").trace(0) == ("Check", "Open", "File")
+
+
+def test_a_wide_table_with_an_activitys_name_gets_a_note(read):
+    assert "rename 'task'" in " ".join(read(ONE_DAY.replace("kind", "task")).notes)

@@ -85,3 +85,12 @@ def test_a_finer_column_is_named_beside_a_vague_name_but_not_beside_activity(rea
         log = read(events_with(claims, f"{name},action", lambda name: len(name) % 2))
         assert log.activities == ("0", "1")
         assert ("--activity 'action'" in notes(log)) == is_named
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_seconds_since_1970_refine_a_date_but_a_long_id_does_not(read, claims, unit):
+    def cells(step, time):
+        return time.date(), 1_300_000_000 - step, int(time.timestamp()) * unit
+
+    assert read(claims.csv("date,document,logged", cells)) == claims.log
+    assert read(claims.csv("note,document,ts", lambda s, t: ("", *cells(s, t)[1:]))) == claims.log

@@ -102,3 +102,9 @@ def test_resources_are_numbers_and_ids_are_text(read):
     assert read(text, resource="team").cases.ids is None
     with pytest.raises(LogError, match="name one with --resource"):
         read(text, resource="Who")
+
+
+def test_start_and_done_are_found_among_unknown_stages(read, claims):
+    stages = "created", "queued", "held", "started", "done"
+    rows = [(c, a, stage) for c, a, _, _ in claims.events() for stage in stages]
+    assert read(claims.text("case,activity,state", rows), lifecycle="complete") == claims.log

@@ -68,12 +68,39 @@ def test_a_column_of_any_name_settles_ties_once_it_has_kept_rising_with_time(rea
 
 
 def test_amounts_settle_nothing_unless_they_are_named(read, claims):
-    text = claims.csv("date,amount", lambda s, t: (t.date(), s))
+    text = claims.csv("date,amount", lambda s, t: (t.date(), 7 * s))
     assert "is the same for all events of a case" in notes(read(text))
     assert read(text) == read(text, timestamp="none") != claims.log
     assert read(text, ties="amount") == claims.log
     with pytest.raises(LogError, match=r"no column is 'sum'.*--ties"):
         read(text, ties="sum")
+
+
+@pytest.mark.parametrize("number", [lambda s: s + 1, lambda s: s + 4000.0])
+def test_a_column_of_any_name_that_counts_by_one_settles_ties(read, claims, number):
+    assert read(claims.csv("date,lfd", lambda s, t: (t.date(), number(s)))) == claims.log
+
+
+def test_a_countdown_and_an_activitys_code_settle_nothing(read, claims):
+    assert read(claims.csv("left", lambda s, _: (9 - s,), claims.events())) == claims.log
+    rows = [(case, name, "abc".index(name)) for case in range(1, 9) for name in "bac"]
+    assert dict(read(claims.text("case,activity,code", rows))) == {("b", "a", "c"): 8}
+
+
+@pytest.mark.parametrize("form", ["{},5", "{}.25", "{}.00E+01"])
+def test_sorting_numbers_may_have_fractions(read, claims, form):
+    assert read(claims.csv("date,sorting", lambda s, t: (t.date(), form.format(s)))) == claims.log
+
+
+def test_a_sort_of_goods_sorts_no_events(read, claims):
+    rows = [(case, name, (case + step) % 2) for case, name, step, _ in claims.events()]
+    assert read(claims.text("case,activity,sort", rows)) == claims.log
+
+
+@pytest.mark.parametrize("header", ["from,to", "fecha_inicio,fecha_fin", "开始时间,结束时间"])
+def test_starts_settle_equal_ends_in_other_languages(read, claims, header):
+    text = claims.csv(header, lambda _, t: (t, t.replace(hour=17, minute=0)))
+    assert read(text, timestamp=header.split(",")[1]) == claims.log
 
 
 def coarse(step, time):

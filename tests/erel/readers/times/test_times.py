@@ -236,3 +236,19 @@ def test_a_placeholder_is_no_time(read, claims, never):
 def test_new_years_day_is_a_time_like_any_other(read):
     rows = "".join(f"1,a,{year}-06-01\n" for year in range(2001, 2024))
     assert read(f"case,activity,time\n{rows}1,b,2000-01-01\n").trace(0)[0] == "b"
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%Y-%m-%d-%H.%M.%S.%f",
+        "%Y%m%d-%H:%M:%S",
+        "%Y/%m/%d(月) %H:%M",
+        "%Y/%m/%d 星期一 %H:%M",
+        "%Y년 %m월 %d일 월요일 %H:%M",
+        "%y年%m月%d日 %H:%M",
+    ],
+)
+def test_a_dash_or_a_weekday_may_stand_before_the_time_of_day(read, claims, form):
+    log = read(claims.csv("time", lambda _, time: (time.strftime(form),)), timestamps=True)
+    assert sorted(log.cases.times.tolist()) == [time for *_, time in claims.events()]

@@ -61,3 +61,13 @@ def test_cases_are_chosen_by_their_process_or_their_data(read, where, traces):
 def test_faulty_mxml_is_refused(read, text, message):
     with pytest.raises(LogError, match=message):
         read(text)
+
+
+def test_an_entrys_elements_may_be_in_any_letter_case(read):
+    entries = "".join(
+        f"<AuditTrailEntry><WorkflowModelElement>{name}</WorkflowModelElement>"
+        f"<TimeStamp>2024-01-0{day}T10:00:00</TimeStamp></AuditTrailEntry>"
+        for name, day in ("b2", "a1")
+    )
+    text = f"<WorkflowLog><ProcessInstance>{entries}</ProcessInstance></WorkflowLog>"
+    assert read(text).trace(0) == ("a", "b")
