@@ -2,8 +2,9 @@
 
 Each worker is a process that has read BPIC 2012 and loaded its libraries. `seconds` run from then
 until the last worker's search has ended, with all its reading and writing of the study. Connecting
-and creating the tables comes before, once, and is given as `opening_seconds`. The sides take turns;
-seconds are medians, and a ratio is the median of those within each round.
+and creating the tables comes before, once; `opening_seconds` has it with its imports, and
+`ratio_with_opening` counts it in. The sides take turns; seconds are medians, and a ratio is the
+median of those within each round.
 """
 
 import multiprocessing
@@ -29,9 +30,9 @@ from experiments.postgres import running, server_programs
 from experiments.public_logs import log_files
 
 # A long run evens out a slow spell by itself.
-ROUNDS, SHARED_ROUNDS = 5, 1
-# Every worker runs the sweeps itself, so only a study of some length is worth sharing.
-SHARED_TRIALS = 2000
+ROUNDS, SHARED_ROUNDS = 7, 3
+# Every worker runs the sweeps itself, so a long study gains more from sharing than a default one.
+SHARED_TRIALS = (200, 1000)
 
 
 class Timing(NamedTuple):
@@ -72,7 +73,7 @@ def timed(
 def in_turn(sides: Mapping[str, Callable[[], Timing]], rounds: int) -> list[dict[str, object]]:
     """A row for each side, with its time as a ratio to that of the first."""
     by_side = list(zip(*([run() for run in sides.values()] for _ in range(rounds)), strict=True))
-    first = [timing.search for timing in by_side[0]]
+    first, whole = [timing.search for timing in by_side[0]], list(map(sum, by_side[0]))
     return [
         {
             "side": side,
@@ -80,6 +81,7 @@ def in_turn(sides: Mapping[str, Callable[[], Timing]], rounds: int) -> list[dict
             "seconds": round(median(t.search for t in timings), 2),
             "ratio": round(median(map(truediv, (t.search for t in timings), first)), 2),
             "opening_seconds": round(median(t.opening for t in timings), 2),
+            "ratio_with_opening": round(median(map(truediv, map(sum, timings), whole)), 2),
         }
         for side, timings in zip(sides, by_side, strict=True)
     ]
@@ -97,7 +99,7 @@ def with_sqlite(log: erel.EventLog, rounds: int = ROUNDS) -> list[dict[str, obje
 
 
 def with_postgresql(
-    log: erel.EventLog, rounds: int = SHARED_ROUNDS, trials: int = SHARED_TRIALS
+    log: erel.EventLog, trials: int, rounds: int = SHARED_ROUNDS
 ) -> list[dict[str, object]]:
     """A new study on a local server, run by one worker of one thread and by two."""
     programs = server_programs()
@@ -117,7 +119,8 @@ def with_postgresql(
 def main() -> None:
     """Run both benchmarks."""
     log = erel.read_log(log_files(__doc__)["bpic2012"])
-    print(write_results("storage", with_sqlite(log) + with_postgresql(log)).read_text())
+    shared = [row for trials in SHARED_TRIALS for row in with_postgresql(log, trials)]
+    print(write_results("storage", with_sqlite(log) + shared).read_text())
 
 
 if __name__ == "__main__":
