@@ -4,11 +4,11 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from discovery.outcome.keywords import as_keywords
 from discovery.outcome.points import figures
 from discovery.outcome.recommendations import Recommendation
 from discovery.outcome.result import Result
 from erel.files import StrPath
+from erel.wording import as_keywords
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,6 +9,12 @@ _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
 # Where a spreadsheet would find a formula: at the start, or after what separates cells in some
 # countries. Text that already looks guarded is guarded again, so that one apostrophe can come off.
 _FORMULA = re.compile(r"^(?='*(?:[\t\r]|\s*[=+\-@]))|(?<=[;\t\r\n])(?='*\"?[=+\-@])")
+_FLAG = re.compile(
+    r"`(?:erel|discover) [^`]*`"
+    r"|(?<![\w'-])--(?:(?P<chooser>pick|holdout-by|lifecycle|time-format) (?P<choice>[a-z][a-z-]*)"
+    r"|(?P<name>[a-z][a-z-]*)(?: (?P<value>\d+(?:\.\d+)?|'[^']*'))?)"
+)
+_SWITCHES = {"tolerant", "detours", "skip-bad-rows"}
 
 
 def quoted(value: object) -> str:
@@ -53,6 +59,25 @@ def duration(seconds: float) -> str:
 def spreadsheet_text(text: str) -> str:
     """The text for a CSV cell, with an apostrophe before what a spreadsheet would run."""
     return _FORMULA.sub("'", text)
+
+
+def as_keywords(text: str) -> str:
+    """The text with `--pick mdl` as `pick="mdl"`, `--holdout 0.2` as `holdout=0.2`, and so on.
+
+    Sentences are written with the commands' flags, and Python users get them with keywords.
+    A whole command in backticks stays as it is.
+    """
+    return _FLAG.sub(_keyword, text)
+
+
+def _keyword(flag: re.Match[str]) -> str:
+    name = flag["chooser"] or flag["name"]
+    if name is None:
+        return flag[0]
+    if name == "no-split":
+        return "split=False"
+    value = f'"{flag["choice"]}"' if flag["choice"] else flag["value"]
+    return f"{name.replace('-', '_')}={'True' if name in _SWITCHES else value or '…'}"
 
 
 class Table(NamedTuple):

@@ -23,7 +23,7 @@ from erel import ErelError
 from erel.cli.log_options import LogSource
 from erel.cli.terminal import note, printable
 from erel.readers.labels import clean
-from erel.wording import listed
+from erel.wording import counted, listed
 
 _ONLY_IN_THE_FOLDER = ("format", "version", "versions", "baselines")
 
@@ -101,7 +101,7 @@ def _as_text(frontier: Result, folder: Path) -> str:
         "report.html": "open this first: the overview, the frontier and its maps",
         "overview.json": "the overview; overview.svg shows it",
         "model.json": f"the pick (size {picked.size}, {picked.bits:.3f} bits); model.svg shows it",
-        "frontier.csv": f"all {len(frontier)} models, which are in models/",
+        "frontier.csv": f"the figures of the {counted(len(frontier), 'model')} in models/",
     }
     for stage, _ in frontier.by_stage[:-1]:
         table, subfolder = place_of(stage)

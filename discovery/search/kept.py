@@ -7,6 +7,7 @@ import numpy as np
 
 from erel import ErelError, EventLog
 from erel.readers.labels import clean
+from erel.readers.options import flag
 
 
 def kept_symbols(log: EventLog, keep: Iterable[str]) -> tuple[int, ...]:
@@ -22,5 +23,7 @@ def kept_symbols(log: EventLog, keep: Iterable[str]) -> tuple[int, ...]:
         else:
             close = difflib.get_close_matches(name, symbols, n=3, cutoff=0.3)
             hint = f"did you mean {' or '.join(map(repr, close))}?" if close else "see `erel info`"
-            raise ErelError(f"--keep {name!r}: the log has no such activity; {hint}")
+            options = " and ".join(flag(option) for option in log.preparation)
+            which = f"the log, as read with {options}," if options else "the log"
+            raise ErelError(f"--keep {name!r}: {which} has no such activity; {hint}")
     return tuple(sorted(kept))

@@ -7,9 +7,9 @@ from erel.cli.named_files import check_distinct, naming
 from erel.cli.terminal import note, printable
 from erel.cli.what_if import Branch, changed, what_if_options
 from erel.formats import read_model
-from erel.simulation.sampling import model_notes
+from erel.simulation.sampling import model_notes, prepare
 from erel.simulation.timing.source import pace_of
-from erel.simulation.writing import log_ending, simulate_to_file
+from erel.simulation.writing import log_ending, write_run
 
 
 @click.command("simulate")
@@ -83,16 +83,7 @@ def command(
             log = timing_log(log, original, detours=detours)
         notes = list(model_notes(original, detours))
         for file, model in models.items():
-            written = simulate_to_file(
-                model,
-                file,
-                cases,
-                seed=seed,
-                timing_from=log,
-                start=start,
-                arrivals=arrivals,
-                detours=detours,
-            )
+            written = write_run(prepare(model, cases, seed, log, start, arrivals, detours), file)
             notes += written.notes
             counts = f"{written.traces:,} traces with {written.events:,} events"
             click.echo(printable(f"Wrote {counts} to {file}"))

@@ -18,7 +18,7 @@ from erel.models.tolerant import TolerantMap
 from erel.simulation.timing.arrivals import check_before_year_10000
 from erel.simulation.timing.source import EvenTiming, Moment, Timed, Timing, pace_of
 from erel.simulation.traces import draw_traces, joined, sampled_chain
-from erel.wording import share
+from erel.wording import as_keywords, share
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,7 +136,7 @@ def simulate(
         times=_dates(times),
         starts=None if starts is None else _dates(starts),
     )
-    return replace(log, notes=run.notes)
+    return replace(log, notes=tuple(map(as_keywords, run.notes)))
 
 
 def simulate_frame(
@@ -167,7 +167,7 @@ def simulate_frame(
     for name, column in ((TIMESTAMP, times), (START, starts)):
         if column is not None:
             frame[name] = pd.to_datetime(column.view("datetime64[ms]"), utc=True)
-    frame.attrs["notes"] = run.notes
+    frame.attrs["notes"] = tuple(map(as_keywords, run.notes))
     return frame
 
 

@@ -3,7 +3,7 @@
 import gzip
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple, cast
 
@@ -14,9 +14,9 @@ from erel.errors import ErelError
 from erel.files import StrPath, replacing
 from erel.models.chain import STOP
 from erel.models.model import Model
-from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP, left_out, prepare
+from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP, Run, left_out, prepare
 from erel.simulation.timing.source import Moment, Timed
-from erel.wording import spreadsheet_text
+from erel.wording import as_keywords, spreadsheet_text
 
 if TYPE_CHECKING:
     import polars as pl
@@ -66,8 +66,14 @@ def simulate_to_file(
 
     The file appears whole or not at all. Raises `ErelError` for an unknown extension.
     """
-    ending = log_ending(path)
-    run = prepare(model, cases, seed, timing_from, start, arrivals, detours)
+    log_ending(path)
+    written = write_run(prepare(model, cases, seed, timing_from, start, arrivals, detours), path)
+    return replace(written, notes=tuple(map(as_keywords, written.notes)))
+
+
+def write_run(run: Run, path: StrPath) -> SimulatedFile:
+    """Draw and write a prepared run. The notes name the command's flags."""
+    ending, cases = log_ending(path), run.cases
     events = empty = 0
 
     def counted() -> Iterable[_Batch]:

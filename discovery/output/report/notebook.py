@@ -1,7 +1,6 @@
 """A frontier as the output of a notebook cell."""
 
 from discovery.outcome.filters import filters
-from discovery.outcome.keywords import as_keywords
 from discovery.outcome.result import Result
 from discovery.output.report.chart import chart_svg
 from discovery.output.report.curves import frontier_chart, pick_names
@@ -9,7 +8,7 @@ from discovery.output.report.words import elements, is_tolerant, log_line, table
 from erel import TolerantMap
 from erel.drawing import to_svg
 from erel.drawing.text import escape, percent
-from erel.wording import counted
+from erel.wording import as_keywords, counted
 
 _ROWS = 8
 

@@ -57,7 +57,7 @@ class BorrowedTiming(Timing):
             "`erel convert --timing-from` writes a .bpmn model for Prosimos."
         )
         if not real.by_end:
-            yield "Traces are in the order of starts; read them with --timestamp start_timestamp."
+            yield "Traces are in the order of starts; read them with --timestamp 'start_timestamp'."
         if not self._hours.holds(self._first).all():
             yield "The first case arrives outside the log's working hours, as the start asks."
 

@@ -65,7 +65,7 @@ class EvenTiming(Timing):
         cases = "a case" if pace.rate == 1 else f"{pace.rate:g} cases"
         self.notes = (
             f"Timestamps are artificial: {cases} a minute, an event a second. "
-            "--timing-from LOG learns real ones.",
+            "--timing-from learns real ones from a log.",
         )
 
     def timed(

@@ -1,10 +1,7 @@
 import random
 
-import pytest
-
 import discovery
 import erel
-from discovery.outcome.keywords import as_keywords
 from discovery.outcome.missing import missing_sentence
 from tests.reference import random_log, words
 
@@ -33,20 +30,6 @@ def test_a_main_activity_that_a_map_lacks_is_named_with_its_cases():
     sentence = "It lacks 'b' (in 20 cases, 20.0%), 'c' (in 20 cases, 20.0%)."
     assert missing_sentence(frontier.facts, frontier.picked.model) == sentence
     assert missing_sentence(frontier.facts, frontier.overview.model) == ""
-
-
-@pytest.mark.parametrize(
-    ("flags", "keywords"),
-    [
-        ("--pick mdl takes it; --holdout 0.2 tests", 'pick="mdl" takes it; holdout=0.2 tests'),
-        ("Try --tolerant, or --no-split.", "Try tolerant=True, or split=False."),
-        ("a larger --budget (or --top-activities 9)", "a larger budget=… (or top_activities=9)"),
-        ("give --case 'Order id'", "give case='Order id'"),
-        ("'check--out' and '--x'", "'check--out' and '--x'"),
-    ],
-)
-def test_flags_become_keywords(flags, keywords):
-    assert as_keywords(flags) == keywords
 
 
 def test_the_summary_says_which_cases_it_is_about():

@@ -121,6 +121,12 @@ def test_a_kept_name_is_cleaned_as_the_logs_names_are():
     assert discovery.discover(log, keep=" a\u00a0b", trials=0)[0].model.labels == ("a b", "c")
 
 
+def test_keeping_an_activity_that_was_filtered_out_names_the_filter():
+    log = erel.read_log(words(ab=3), without=["b"])
+    with pytest.raises(erel.ErelError, match="as read with --without, has no such"):
+        discovery.discover(log, keep=["b"])
+
+
 def test_keeping_an_unknown_activity_suggests_a_known_one():
     with pytest.raises(erel.ErelError, match="did you mean 'Backorder'"):
         discovery.discover(orders(), keep="Back order")

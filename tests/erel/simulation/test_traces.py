@@ -69,3 +69,15 @@ def test_a_net_is_timed_by_its_activities_and_refused_as_bpmn(tmp_path):
     assert np.median(log.cases.times - log.cases.starts) >= np.timedelta64(30, "m")
     with pytest.raises(erel.ModelError, match=r"write it as \.pnml"):
         erel.write_model(net, tmp_path / "m.bpmn", timing_from=real)
+
+
+def test_notes_in_python_name_keywords(tmp_path):
+    for notes in (
+        erel.simulate(MAP, 9).notes,
+        erel.simulate_frame(MAP, 9).attrs["notes"],
+        erel.simulate_to_file(MAP, tmp_path / "l.xes", 9).notes,
+    ):
+        text = " ".join(notes)
+        assert "detours=True samples" in text
+        assert "timing_from=… learns" in text
+        assert "--" not in text
