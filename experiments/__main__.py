@@ -15,6 +15,7 @@ from experiments.public_logs import log_files
 
 EXPERIMENTS = (
     "bench_discover",
+    "bench_overview",
     "bench_storage",
     "bench_scaling",
     "bench_reading",

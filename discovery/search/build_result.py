@@ -66,9 +66,8 @@ def _frontiers(search: Search, held_out: EventLog | None) -> list[tuple[Point, .
     finds = {id(find): find for archive in search.archives for find in archive.frontier()}
     scorer = Scorer(search.log, held_out, search.settings.background)
     scored: dict[int, Point] = {}
-    for key, find in finds.items():
+    for key, model in zip(finds, search.models(finds.values()), strict=True):
         search.report(Progress("scoring", len(scored), len(finds)))
-        model = search.space.model_of(find.structure)
         assert isinstance(model, ActionGraph | TolerantMap)
         scored[key] = scorer.point(model)
 

@@ -1,5 +1,7 @@
 """Running tasks on several cores with the outcome that they have on one."""
 
+import ctypes
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -49,6 +51,9 @@ class Pool(Generic[Worker]):
     def dismiss(self) -> None:
         """Let go of the workers, each of which has a copy of the log's tree."""
         self._idle.clear()
+        # The GNU allocator keeps what a thread has freed for that thread, unless it is asked.
+        if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)
 
     def _take_first(self, waiting: list[_Drawn[Worker, T]]) -> T:
         """The first task's result. Until it is there, do the tasks that no thread has begun."""

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
@@ -93,9 +93,13 @@ class Search:
                     self._try(stage, archive, trials, time_share, stored.get(stage))
                 except StorageError as error:
                     self.stop.reason, self.storage_error = "lost storage", str(error)
-        self._pool.dismiss()
         if self._hurried:
             self.stop.reason = self.stop.reason or "time limit"
+
+    def models(self, finds: Iterable[Find]) -> Iterator[Model]:
+        """The finds with the log's counts. This is the workers' last task."""
+        yield from self._pool.run(partial(self.space.model_of, find.structure) for find in finds)
+        self._pool.dismiss()
 
     def _stored(
         self, stage: Stage, storage: "RDBStorage", archive: Archive, trials: int

@@ -81,7 +81,7 @@ class Space(Protocol[W]):
         It runs in another thread, so it must copy what it needs of the archive.
         """
 
-    def model_of(self, structure: Structure) -> Model:
+    def model_of(self, structure: Structure, worker: W) -> Model:
         """The model of a structure, with the log's counts."""
 
     def stored(self, structure: Structure) -> list[list[int]]:

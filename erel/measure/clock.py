@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import LogError
-from erel.log import Cases, EventLog, has_times
-from erel.measure.prefixes import Indices, prefixes_of, ranges
+from erel.log import Cases, EventLog, has_times, runs
+from erel.measure.prefixes import Indices, prefixes_of
 from erel.readers import read_log
 
 _SECOND = 1e6  # in microseconds, which floats hold exactly for 285 years
+# Times are laid out about so many events at once, which keeps the scratch arrays small.
+_BATCH = 1 << 17
 
 Floats = NDArray[np.float64]
 
@@ -55,39 +57,49 @@ class Clock:
         self._marks = np.random.default_rng(0).bit_generator.random_raw(len(blocks))
         self._known: dict[tuple[int, int], Gaps] = {}
 
-        variants, times, starts = log.cases.variants, log.cases.times, log.cases.starts
+        self._ends = self._starts = np.full(int(tree.sizes.sum()), np.nan)
+        if log.cases.starts is not None:
+            self._starts = np.full(int(tree.sizes.sum()), np.nan)
+        self.work, self.cases, self.cycle_time = np.zeros(len(log.activities) + 1), 0, 0.0
+        variants = log.cases.variants
         ranks = tree.variants.argsort()[variants].argsort(kind="stable").argsort()
-        filled = log.lengths[variants] > 0
-        variants, ranks = variants[filled], ranks[filled]
+        lasts = np.cumsum(log.lengths[variants])
+        filled = np.flatnonzero(log.lengths[variants])
+        for cases in np.array_split(filled, min(log.events // _BATCH + 1, len(filled))):
+            events = slice(lasts[cases[0]] - log.lengths[variants[cases[0]]], lasts[cases[-1]])
+            self._enter(log, variants[cases], ranks[cases], events)
+
+    def _enter(self, log: EventLog, variants: Indices, ranks: Indices, events: slice) -> None:
+        """Lay out the times of consecutive cases, none of which is empty."""
+        assert log.cases is not None
         lengths, offsets = log.lengths[variants], log.offsets[variants] + variants
-        heads, bases = np.cumsum(lengths) - lengths, self._bases[tree.of_symbol]
-        places = bases[ranges(offsets, lengths)] + np.repeat(ranks, lengths)
-        starts = times if starts is None else np.where(np.isnat(starts), times, starts)
+        heads, of_symbol = np.cumsum(lengths) - lengths, self.prefixes.of_symbol
+        prefixes = of_symbol[runs(offsets, lengths)]
+        places = self._bases[prefixes] + np.repeat(ranks, lengths)
+        stops = self._bases[of_symbol[offsets + lengths]] + ranks
+        times = starts = log.cases.times[events]
+        if log.cases.starts is not None:
+            starts = np.where(np.isnat(log.cases.starts[events]), times, log.cases.starts[events])
         origins = np.repeat(np.fmin.reduceat(starts, heads), lengths)
 
-        def laid_out(values: Floats, at_the_end: Floats) -> Floats:
-            result = np.full(int(tree.sizes.sum()), np.nan)
-            result[ranks], result[places] = 0, values
-            result[bases[offsets + lengths] + ranks] = at_the_end
-            return result
-
         ended = (times - origins) / np.timedelta64(1, "us")
-        spans, lasts = np.fmax.reduceat(ended, heads), ended[heads + lengths - 1]
-        self.cases = int(np.isfinite(spans).sum())
-        self._ends = self._starts = laid_out(ended, lasts)
-        self.work = np.zeros(len(log.activities) + 1)
+        self._ends[places] = ended
+        self._ends[stops] = self._starts[stops] = ended[heads + lengths - 1]
+        self._ends[ranks] = self._starts[ranks] = 0
         before = np.roll(ended, 1)
         before[heads] = 0
         if starts is not times:
             began = (starts - origins) / np.timedelta64(1, "us")
             began[heads] = 0
-            self._starts = laid_out(began, lasts)
+            self._starts[places] = began
             # Work that overlaps the event before is counted once.
-            work = np.fmax(laid_out(ended - np.fmax(began, before), lasts * 0), 0)
-            np.add.at(self.work, tree.symbols, np.add.reduceat(work, blocks) / _SECOND)
+            work = np.fmax(ended - np.fmax(began, before), 0) / _SECOND
+            self.work += np.bincount(self.prefixes.symbols[prefixes], work, len(self.work))
         # In file order a clock may run backwards, and the same time then passes twice.
         passed = np.add.reduceat(np.fmax(ended - before, 0), heads)
-        self.cycle_time = float(np.fmax(spans, passed).sum()) / _SECOND
+        spans = np.fmax.reduceat(ended, heads)
+        self.cases += int(np.isfinite(spans).sum())
+        self.cycle_time += float(np.fmax(spans, passed).sum()) / _SECOND
 
     def waits(self, earlier: Indices, later: Indices) -> Gaps:
         """From the end of each earlier prefix's last event to the start of the later one's.
@@ -106,7 +118,7 @@ class Clock:
         """As `waits`, but from end to end, and only for the `cases` that are marked, by rank."""
         gaps, tree = self._gaps(earlier, later, self._ends), self.prefixes
         if cases is not None:
-            gaps = gaps[cases[ranges(tree.firsts[later], tree.sizes[later])]]
+            gaps = gaps[cases[runs(tree.firsts[later], tree.sizes[later])]]
         return _summed_up(gaps)
 
     def totals(self, earlier: Indices, later: Indices) -> Floats:
@@ -119,8 +131,8 @@ class Clock:
 
     def _gaps(self, earlier: Indices, later: Indices, until: Floats) -> Floats:
         firsts, sizes = self.prefixes.firsts[later], self.prefixes.sizes[later]
-        gaps = until.take(ranges(self._bases[later] + firsts, sizes))
-        gaps -= self._ends.take(ranges(self._bases[earlier] + firsts, sizes))
+        gaps = until.take(runs(self._bases[later] + firsts, sizes))
+        gaps -= self._ends.take(runs(self._bases[earlier] + firsts, sizes))
         return gaps
 
 

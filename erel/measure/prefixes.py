@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.log import EventLog, closed_symbols
+from erel.log import EventLog, Integers, closed_symbols, runs
 
 Indices = NDArray[np.intp]
 
@@ -32,7 +32,7 @@ class Prefixes:
     firsts: Indices
     sizes: Indices
     bounds: list[int]
-    of_symbol: Indices
+    of_symbol: NDArray[np.int32]
     variants: Indices
 
     def states(self, table: NDArray[np.int32]) -> Indices:
@@ -62,28 +62,21 @@ class Prefixes:
 def prefixes_of(log: EventLog) -> Prefixes:
     """The log's prefix tree."""
     symbols, offsets = closed_symbols(log)
-    # Big-endian bytes sort as the symbols do.
-    data = symbols.astype(">i4").tobytes()
-    traces = [data[first:last] for first, last in pairwise((offsets * 4).tolist())]
-    variants = np.array(sorted(range(log.variants), key=traces.__getitem__))
+    variants = _in_order(symbols, offsets)
     lengths, counts = log.lengths[variants] + 1, log.counts[variants]
-    heads = np.cumsum(lengths) - lengths
-    places, depths = ranges(offsets[variants], lengths), ranges(heads * 0, lengths)
+    # Arrays with a number for each symbol decide the memory of a large run, so they are narrow.
+    places = runs(offsets[variants], lengths).astype(np.int32)
+    depths = runs(lengths * 0, lengths).astype(np.min_scalar_type(lengths.max()))
     ranked = symbols[places]
-
-    # A trace's prefixes are new from where it differs from the trace before.
-    above = np.arange(len(ranked)) - np.repeat(np.append(0, lengths[:-1]), lengths)
-    shared = np.minimum.reduceat(np.where(ranked != ranked[above], depths, len(ranked)), heads)
-    shared[0] = 0
-    by_depth = depths.astype(np.min_scalar_type(lengths.max())).argsort(kind="stable")
-    is_new = (depths >= np.repeat(shared, lengths))[by_depth]
-    numbers, new = np.empty(len(ranked), np.intp), by_depth[is_new]
-    numbers[by_depth] = np.cumsum(is_new)
+    by_depth = depths.argsort(kind="stable").astype(np.int32)
+    is_new = _is_new(ranked, depths, lengths)[by_depth]
+    numbers, new = np.empty(len(ranked), np.int32), by_depth[is_new]
+    numbers[by_depth] = np.cumsum(is_new, dtype=np.int32)
     of_symbol = np.empty_like(numbers)
     of_symbol[places] = numbers
     sizes = np.add.reduceat(np.repeat(counts, lengths)[by_depth], np.flatnonzero(is_new))
     return Prefixes(
-        parents=np.append(0, np.where(depths[new] > 0, numbers[new - 1], 0)),
+        parents=np.append(0, np.where(depths[new] > 0, numbers[new - 1], 0)).astype(np.intp),
         symbols=np.append(len(log.activities), ranked[new]).astype(np.intp),
         firsts=np.append(0, np.repeat(np.cumsum(counts) - counts, lengths)[new]),
         sizes=np.append(log.traces, sizes),
@@ -93,8 +86,17 @@ def prefixes_of(log: EventLog) -> Prefixes:
     )
 
 
-def ranges(firsts: NDArray[np.int64], sizes: NDArray[np.int64]) -> Indices:
-    """The ranges with these first numbers and sizes, one after another."""
-    numbers = np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes)
-    numbers += np.arange(len(numbers))
-    return numbers
+def _in_order(symbols: NDArray[np.int32], offsets: NDArray[np.int64]) -> Indices:
+    # Big-endian bytes sort as the symbols do.
+    data = symbols.astype(">i4").tobytes()
+    traces = [data[first:last] for first, last in pairwise((offsets * 4).tolist())]
+    return np.array(sorted(range(len(traces)), key=traces.__getitem__))
+
+
+def _is_new(symbols: Integers, depths: Integers, lengths: Integers) -> NDArray[np.bool_]:
+    """Of sorted traces, the prefixes from where each differs from the one before."""
+    heads = np.cumsum(lengths) - lengths
+    above = symbols[runs(np.append(0, heads[:-1]), lengths)]
+    shared = np.minimum.reduceat(np.where(symbols != above, depths, depths.max()), heads)
+    shared[0] = 0
+    return depths >= np.repeat(shared, lengths)

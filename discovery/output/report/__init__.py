@@ -13,12 +13,15 @@ from discovery.output.side_process import alongside
 
 __all__ = ["notebook_html", "report_files"]
 
+# On a log whose variants have more events, a second process would set the peak of memory.
+_LARGEST_FORKED = 1_000_000
+
 
 def report_files(frontier: Result, *, draw_all: bool = False, fork: bool = False) -> dict[str, str]:
     """The texts of "report.html", "frontier.svg", "model.svg" and, if there is one, "overview.svg".
 
     The page draws the picks and a spread of the other models, or every model if `draw_all`.
-    With `fork`, a second process draws the overviews meanwhile.
+    With `fork`, a second process draws the overviews meanwhile, unless the log is large.
     """
     drawn, steps = select(frontier, draw_all), ladder(frontier)
     picked = [each.point.size for each in drawn].index(frontier.picked.size)
@@ -27,7 +30,7 @@ def report_files(frontier: Result, *, draw_all: bool = False, fork: bool = False
     further, maps = alongside(
         partial(packed_overviews, frontier, steps[1:]),
         partial(packed_maps, frontier, [each.point for each in drawn], picked),
-        fork=fork,
+        fork=fork and (frontier.log is None or len(frontier.log.symbols) <= _LARGEST_FORKED),
     )
     overviews += further
     files = {

@@ -1,8 +1,6 @@
 """Strict graphs, as the search sees them."""
 
-import threading
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -48,7 +46,6 @@ class StrictSpace:
         self._problem = build_problem(log, settings.background, kept)
         self.no_model_bits = self._problem.tree.no_model_bits
         self.key: list[object] = [kept]
-        self._counting = threading.Lock()
 
     def compile(self, announce: Callable[[], None]) -> None:
         compile_kernels(announce)
@@ -74,16 +71,9 @@ class StrictSpace:
         work = effort(self._problem, archive, target, number) * stage.effort
         return local_search(chosen, seed, archive, target, int(work), split=stage.split)
 
-    def model_of(self, structure: Structure) -> ActionGraph:
-        arcs = canonical(structure)
-        with self._counting:
-            self._counter.load(arcs)
-            counts, fitting = self._counter.counts(arcs).tolist(), self._counter.fitting
-        return graph_of(self._log, arcs, counts, fitting)
-
-    @cached_property
-    def _counter(self) -> Worker:
-        return self.new_worker(lambda: False)
+    def model_of(self, structure: Structure, worker: Worker) -> ActionGraph:
+        worker.load(arcs := canonical(structure))
+        return graph_of(self._log, arcs, worker.counts(arcs).tolist(), worker.fitting)
 
     def stored(self, structure: Structure) -> list[list[int]]:
         rows: list[list[int]] = structure.tolist()

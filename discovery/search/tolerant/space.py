@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -92,10 +91,10 @@ class TolerantSpace:
         sizes = range(archive.least_size, max(self._largest(stage), archive.least_size) + 1)
         return local_search(chosen, number, seed, archive, sizes, self._work(stage))
 
-    def model_of(self, structure: Structure) -> TolerantMap:
+    def model_of(self, structure: Structure, worker: Worker) -> TolerantMap:
         """The map with the log's counts: the kernels take them in a fraction of a replay's time."""
-        self._counter.load(canonical(structure))
-        return counted(self._log, self._counter.state)
+        worker.load(canonical(structure))
+        return counted(self._log, worker.state)
 
     def stored(self, structure: Structure) -> list[list[int]]:
         rows: list[list[int]] = canonical(structure).tolist()
@@ -110,10 +109,6 @@ class TolerantSpace:
         if not (self._walks.occurrences[shown].all() and np.isin(self._kept, shown).all()):
             raise ValueError("not a map of these activities")
         return Find(model.size, bits, structure)
-
-    @cached_property
-    def _counter(self) -> Worker:
-        return self.new_worker(lambda: False)
 
     def _largest(self, stage: Stage) -> int:
         """No map needs to be larger than the prefix tree, and no plain one than the full graph."""

@@ -135,3 +135,16 @@ def test_waits_are_those_of_pm4py(shared, hidden, with_starts):
     for pair, figures in theirs.items():
         expected = pytest.approx([figures[name] for name in ("median", "mean", "sum")])
         assert [ours[pair].median, ours[pair].mean, ours[pair].total] == expected
+
+
+@pytest.mark.parametrize("batch", [1, 7])
+def test_times_that_are_laid_out_in_batches_give_the_same_waits(monkeypatch, batch):
+    draw = random.Random(batch)
+    cases = [
+        [(draw.choice("abc"), 9 * n + draw.randrange(5), 9 * n + 6) for n in range(number % 5)]
+        for number in range(40)
+    ]
+    whole = waits(timed(*cases), CHAIN)
+    assert whole.working and whole.arcs
+    monkeypatch.setattr("erel.measure.clock._BATCH", batch)
+    assert waits(timed(*cases), CHAIN) == whole

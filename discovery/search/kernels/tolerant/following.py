@@ -3,7 +3,7 @@
 import numpy as np
 
 from discovery.search.kernels.jit import inlined, kernel, pasted
-from discovery.search.kernels.structure import FIRST_NODE, NOWHERE
+from discovery.search.kernels.structure import FIRST_NODE, NOWHERE, START
 from discovery.search.kernels.tolerant.editing import (
     forget_reroutes,
     recount,
@@ -13,6 +13,7 @@ from discovery.search.kernels.tolerant.editing import (
 )
 from discovery.search.kernels.tolerant.slots import (
     ONE,
+    bit,
     lowest_bit,
     slot_of,
     source_of,
@@ -66,6 +67,33 @@ def follow_edits(state: State, most: float) -> bool:
     _count_changes(state)
     _replace_entries(state)
     return True
+
+
+@pasted
+def follow_all(state: State) -> None:
+    """As `follow_edits`, for the first edits of a cleared state. They cannot be undone.
+
+    Nearly every prefix moves then, and one pass without a journal is several times as quick.
+    """
+    prefixes, slots, entries, visitors = state.prefixes, state.slots, state.entries, state.visitors
+    ranks, end, shift = state.walks.rank, state.walks.end, state.walks.shift
+    forget_reroutes(state)
+    for word in range(visitors.shape[1]):
+        visitors[START, word] = 0
+    for symbol in range(end + 1):
+        _add(state, slots, START << shift | symbol, -state.walks.occurrences[symbol])
+    for prefix in range(1, len(prefixes)):
+        record = prefixes[prefix]
+        slot = record.source << shift | record.symbol
+        _add(state, slots, slot, record.weight)
+        visitors[record.source, ranks[prefix] >> 6] |= bit(ranks[prefix])
+        node = slots[slot].target or entries[record.symbol] or record.source
+        extension = np.int64(prefix + 1)
+        while extension < record.after:
+            prefixes[extension].source = node
+            extension = np.int64(prefixes[extension].after)
+    _count_changes(state)
+    _replace_entries(state)
 
 
 @pasted

@@ -7,7 +7,7 @@ from discovery.search.kernels.reference import by_reference
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE, Structure
 from discovery.search.kernels.tolerant.best_maps import BestMaps, offer
 from discovery.search.kernels.tolerant.editing import close_move, set_arc, set_entry, touch_node
-from discovery.search.kernels.tolerant.following import follow_edits
+from discovery.search.kernels.tolerant.following import follow_all, follow_edits
 from discovery.search.kernels.tolerant.joining import join_nodes
 from discovery.search.kernels.tolerant.scoring import score_move
 from discovery.search.kernels.tolerant.slots import slot_of
@@ -16,7 +16,7 @@ from discovery.search.kernels.tolerant.state import State
 
 @entry
 def load(state: State, best: BestMaps, rows: Structure, together: int) -> None:
-    """Add rows to the current map: so many together, and the others one by one.
+    """Add rows to the current map: so many together, if it is cleared, and others one by one.
 
     Each map on the way is joined up, rid of what no case uses, and offered.
     """
@@ -33,7 +33,10 @@ def load(state: State, best: BestMaps, rows: Structure, together: int) -> None:
                 set_entry(state, symbol, target)
             else:
                 set_arc(state, slot_of(state, source, symbol), target)
-        follow_edits(state, math.inf)
+        if 0 < together == after:
+            follow_all(state)
+        else:
+            follow_edits(state, math.inf)
         join_nodes(state)
         score_move(state)
         offer(state, best)

@@ -38,7 +38,8 @@ def hot(work, patience=0.0):
 
 
 def graph_of(log, structure):
-    return StrictSpace(log, Settings(max(2 * len(structure), 40))).model_of(structure)
+    space = StrictSpace(log, Settings(max(2 * len(structure), 40)))
+    return space.model_of(structure, space.new_worker(lambda: False))
 
 
 def assert_scores(log, background, structure, size, bits):
