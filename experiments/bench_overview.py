@@ -11,7 +11,7 @@ from experiments.measuring import write_results
 from experiments.public_logs import log_files
 from experiments.releases import WORKING
 
-ROUNDS = 7
+ROUNDS = 15
 _RUN = """
 import sys, time
 from discovery.cli import main, running
@@ -37,10 +37,11 @@ def main() -> None:
     rows = []
     for name, log in log_files(__doc__).items():
         with tempfile.TemporaryDirectory() as out:
-            rounds = [
+            # The first round only warms the caches.
+            _, *rounds = (
                 [WORKING.python(_RUN, "--log", log, "--out", out, side) for side in (True, False)]
-                for _ in range(ROUNDS)
-            ]
+                for _ in range(1 + ROUNDS)
+            )
         rests = [[float(run.output.split()[0]) for run in pair] for pair in rounds]
         added = median(having - lacking for having, lacking in rests)
         without = median(lacking.seconds for _, lacking in rounds)
