@@ -36,7 +36,7 @@ _GOOD_GAIN, _LEAST_SHARE, _LONG_RUN = 0.002, 0.3, 1000
 _USUAL_SIZE = 100
 # A run's steps at that size: some for any log, and more with the root of its prefixes.
 # A tiny log has few maps, so it gets no more than `_MOST_STEPS` for each prefix.
-_BASE_STEPS, _ROOT_STEPS, _MOST_STEPS = 250e3, 3.3e3, 2e3
+_BASE_STEPS, _ROOT_STEPS, _MOST_STEPS = 250e3, 2.7e3, 2e3
 
 
 @dataclass(frozen=True)
