@@ -127,7 +127,7 @@ def main() -> None:
     """Run the benchmark."""
     parser = argparse.ArgumentParser(description="Measure the log readers beside pm4py's.")
     parser.add_argument("--logs", type=Path, required=True, help="holds the public logs")
-    parser.add_argument("--rounds", type=int, default=5, help="against the release")
+    parser.add_argument("--rounds", type=int, default=15, help="against the release")
     parser.add_argument("--events", type=int, nargs="+", default=[1_000_000, 10_000_000])
     arguments = parser.parse_args()
     real = arguments.logs / "bpic2012.xes.gz"

@@ -99,8 +99,7 @@ def plainly_clocks(values: pl.Series) -> bool:
 
 def plainly_dates(values: pl.Series) -> bool:
     """Whether they are dates, and those are not there just to carry a time of day."""
-    has_digits = as_text(values).str.contains(r"\d").any()
-    return bool(has_digits) and holds_dates(values) and not holds_clocks(values)
+    return holds_dates(values) and not holds_clocks(values)
 
 
 def _with_clock_hint(columns: Columns, clocks: Sequence[int]) -> Columns:

@@ -72,7 +72,11 @@ def only_days(values: pl.Series, time_format: str | None) -> bool:
 
 def holds_dates(values: pl.Series) -> bool:
     """Whether most of a column's values are dates."""
-    readings = parse_dates(sample_of(values)).readings.values()
+    sample = sample_of(values)
+    # A day and a year take three digits. Without them, no layout need be compiled.
+    if 2 * int((sample.str.count_matches("[0-9]") >= 3).sum()) <= len(sample):
+        return False
+    readings = parse_dates(sample).readings.values()
     return any(2 * (times != NO_TIME).sum() > len(times) for times in readings)
 
 
