@@ -5,7 +5,7 @@ from functools import partial
 from discovery.outcome.result import Result
 from discovery.output.report.chart import chart_svg
 from discovery.output.report.curves import frontier_chart
-from discovery.output.report.maps import packed_maps, packed_overviews
+from discovery.output.report.maps import lay_out_logs, packed_maps, packed_overviews
 from discovery.output.report.notebook import notebook_html
 from discovery.output.report.page import page
 from discovery.output.report.selection import ladder, select
@@ -25,14 +25,14 @@ def report_files(frontier: Result, *, draw_all: bool = False, fork: bool = False
     """
     drawn, steps = select(frontier, draw_all), ladder(frontier)
     picked = [each.point.size for each in drawn].index(frontier.picked.size)
-    # The first map leaves the log laid out for walking and timing, which both processes then use.
-    overviews = packed_overviews(frontier, steps[:1])
-    further, maps = alongside(
-        partial(packed_overviews, frontier, steps[1:]),
+    fork = fork and (frontier.log is None or len(frontier.log.symbols) <= _LARGEST_FORKED)
+    if fork:
+        lay_out_logs(frontier)
+    overviews, maps = alongside(
+        partial(packed_overviews, frontier, steps),
         partial(packed_maps, frontier, [each.point for each in drawn], picked),
-        fork=fork and (frontier.log is None or len(frontier.log.symbols) <= _LARGEST_FORKED),
+        fork=fork,
     )
-    overviews += further
     files = {
         "report.html": page(frontier, drawn, maps, overviews),
         "frontier.svg": chart_svg(frontier_chart(frontier)),

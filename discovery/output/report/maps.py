@@ -38,6 +38,15 @@ class Packed(NamedTuple):
     detail: str
 
 
+def lay_out_logs(frontier: Result) -> None:
+    """Have the logs laid out for walking and timing, so that a forked process shares that."""
+    smallest = frontier.points[0].model
+    if frontier.log is not None:
+        replay(frontier.log, smallest)
+    if frontier.timed_log is not None:
+        waits(frontier.timed_log, smallest, undrawn=0)
+
+
 def packed_overviews(frontier: Result, points: Sequence[Point]) -> list[Packed]:
     """The maps of the overview's levels of detail, each laid out by itself."""
     models = [point.model for point in points]

@@ -29,13 +29,19 @@ def busiest_arcs(follows: Follows, share: float, room: int) -> set[Pair] | None:
 def cheapest_arcs(follows: Follows, room: int) -> set[Pair]:
     """The arcs within the room that cost the fewest bits; more if the nodes need more."""
     drawing = _Drawing(follows, room)
-    losses = {arc: drawing.loss(arc) for arc in sorted(drawing.arcs)}
-    while losses:
-        arc = min(losses, key=losses.__getitem__)
-        if losses.pop(arc) > 0 and len(drawing.arcs) <= room:
+    untried: list[list[Pair]] = [[] for _ in follows.counts]
+    for arc in drawing.arcs:
+        untried[arc[0]].append(arc)
+    # Removing an arc changes the losses at its own source alone, so each source offers one arc.
+    offers = sorted(drawing.least_loss(arcs) for arcs in untried if arcs)
+    while offers:
+        loss, arc = heapq.heappop(offers)
+        if loss > 0 and len(drawing.arcs) <= room:
             break
-        if drawing.remove(arc):
-            losses |= {other: drawing.loss(other) for other in losses if other[0] == arc[0]}
+        drawing.remove(arc)
+        untried[arc[0]].remove(arc)
+        if untried[arc[0]]:
+            heapq.heappush(offers, drawing.least_loss(untried[arc[0]]))
     while len(drawing.arcs) > room and drawing.shortcut():
         pass
     return drawing.arcs
@@ -50,6 +56,8 @@ class _Drawing:
         sources, targets = np.nonzero(counts)
         order = np.argsort(-counts[sources, targets], kind="stable")
         self._ranked = list(zip(sources[order].tolist(), targets[order].tolist(), strict=True))
+        self._ranks = np.full(counts.shape, len(order))
+        self._ranks[sources[order], targets[order]] = np.arange(len(order))
         self._after, self._before = [0] * len(counts), [0] * len(counts)
         self._other = follows.totals
         self.arcs: set[Pair] = set()
@@ -57,12 +65,14 @@ class _Drawing:
         for arc in {*busiest, *self._tree(0, 0), *self._tree(self._end, 1)}:
             self._toggle(arc)
 
-    def loss(self, arc: Pair) -> float:
-        """The bits that turning an arc into a detour would cost."""
-        count, detours = self._follows.counts.item(arc), self._follows.detour_bits
-        other, degree = self._other[arc[0]], self._after[arc[0]].bit_count()
-        return (
-            count * math.log2(count) + detours(other + count, degree - 1) - detours(other, degree)
+    def least_loss(self, arcs: list[Pair]) -> tuple[float, Pair]:
+        """Of these arcs from one node, that which costs the fewest bits to turn into a detour."""
+        source, detours = arcs[0][0], self._follows.detour_bits
+        other, degree = self._other[source], self._after[source].bit_count()
+        before, counts = detours(other, degree), map(self._follows.counts.item, arcs)
+        return min(
+            (count * math.log2(count) + detours(other + count, degree - 1) - before, arc)
+            for count, arc in zip(counts, arcs, strict=True)
         )
 
     def remove(self, arc: Pair) -> bool:
@@ -98,17 +108,13 @@ class _Drawing:
 
     def _tree(self, root: int, tail: int) -> Iterable[Pair]:
         """Prim's tree of the busiest arcs, away from the root (tail 0) or towards it (tail 1)."""
-        leaving: list[list[int]] = [[] for _ in self._after]
-        for rank, arc in enumerate(self._ranked):
-            leaving[arc[tail]].append(rank)
-        seen, heap = {root}, leaving[root]
-        while len(seen) < len(leaving):
-            arc = self._ranked[heapq.heappop(heap)]
-            if (node := arc[1 - tail]) not in seen:
-                seen.add(node)
-                yield arc
-                for rank in leaving[node]:
-                    heapq.heappush(heap, rank)
+        absent = len(self._ranked)
+        ranks = (self._ranks.T if tail else self._ranks).copy()
+        best, node = np.full(len(ranks), absent), root
+        for _ in range(len(ranks) - 1):
+            ranks[:, node] = best[node] = absent
+            node = int(np.minimum(best, ranks[node], out=best).argmin())
+            yield self._ranked[best[node]]
 
 
 def _leads(neighbours: list[int], node: int, goal: int) -> bool:
