@@ -19,6 +19,7 @@ from erel.drawing.text import visible
 from erel.drawing.timing import brief, timed
 from erel.formats import graph_json
 from erel.measure.background_names import Background
+from erel.measure.clock import clock_of
 from erel.measure.deviations import Deviation, deviations_of
 from erel.measure.replay import replay
 from erel.measure.waits import ArcWait, UndrawnWait, Waits, waits
@@ -40,11 +41,10 @@ class Packed(NamedTuple):
 
 def lay_out_logs(frontier: Result) -> None:
     """Have the logs laid out for walking and timing, so that a forked process shares that."""
-    smallest = frontier.points[0].model
     if frontier.log is not None:
-        replay(frontier.log, smallest)
+        replay(frontier.log, frontier.points[0].model)
     if frontier.timed_log is not None:
-        waits(frontier.timed_log, smallest, undrawn=0)
+        clock_of(frontier.timed_log)
 
 
 def packed_overviews(frontier: Result, points: Sequence[Point]) -> list[Packed]:
