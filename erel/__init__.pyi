@@ -8,7 +8,7 @@ from .log import Cases, EventLog
 from .measure.case_files import write_cases
 from .measure.cases import case_costs
 from .measure.deviations import Deviation, deviations
-from .measure.observed import Observed
+from .measure.log_statistics import LogStatistics, Observed
 from .measure.relevance import Relevance, VariantCost, on_map, relevance, variant_costs
 from .measure.retuning import retune
 from .measure.waits import ArcWait, UndrawnWait, Waits, waits
@@ -39,6 +39,7 @@ __all__ = [
     "EventLog",
     "LivelockWarning",
     "LogError",
+    "LogStatistics",
     "Model",
     "ModelError",
     "NetTransition",

@@ -77,7 +77,7 @@ def command(
         if original_out:
             models[original_out] = original
         if log is not None:
-            from erel.simulation.timing.observed import timing_log
+            from erel.simulation.timing.timed_events import timing_log
 
             # A changed tolerant map is a strict one, which no longer knows what it passes over.
             log = timing_log(log, original, detours=detours)

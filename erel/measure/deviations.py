@@ -7,7 +7,7 @@ import numpy as np
 from erel.errors import ErelError
 from erel.log import EventLog
 from erel.measure.prefixes import Indices
-from erel.measure.replay import OFF_MODEL, Replay, detour_mask, replay
+from erel.measure.replay import OFF_MODEL, Paths, detour_mask, replay
 from erel.measure.walks import walk
 from erel.models.model import Model, require_model
 from erel.models.petri.net import PetriNet
@@ -86,7 +86,7 @@ def deviations(
 
 
 def deviations_of(
-    log: EventLog, model: Model, paths: Replay, top: int | None = None
+    log: EventLog, model: Model, paths: Paths, top: int | None = None
 ) -> list[Deviation]:
     """The deviations by node, given the log's paths through a graph or a tolerant map."""
     return _added_up(log, _in_map(model, paths), top, "node")
@@ -118,7 +118,7 @@ def _added_up(log: EventLog, strays: _Strays, top: int | None, by: str) -> list[
     ]
 
 
-def _in_map(model: Model, paths: Replay) -> _Strays:
+def _in_map(model: Model, paths: Paths) -> _Strays:
     graph, firsts = model.drawn(), paths.offsets[:-1]
     # A variant that leaves the model stays off it until its end.
     is_off = paths.steps == OFF_MODEL

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.log import EventLog
-from erel.models.petri.chances import SAFE_BITS, Chances
+from erel.models.petri.firing_probabilities import SAFE_BITS, FiringProbabilities
+from erel.models.petri.marking_sets import Hop, Move
 from erel.models.petri.net import PetriNet
 from erel.models.petri.passage import Floats, Indices, Passage, Solver
-from erel.models.petri.regions import Hop, Move
 
 # A cell is a prefix and a marking that it can lead to. The tree is cut into parts of about so
 # many, which bounds the memory.
@@ -126,7 +126,7 @@ class NetRuns:
             bits[variant] = net.trace_bits(self.log.trace(variant))
         return np.asarray(np.maximum(bits, 0))
 
-    def expect(self, chances: Chances) -> tuple[float, Floats]:
+    def expect(self, chances: FiringProbabilities) -> tuple[float, Floats]:
         """The bits of all the traces, which must fit, and their expected uses of each firing."""
         graph, solver = chances.graph, cache(chances.solver)
         total, slopes = 0.0, np.zeros(len(graph.sources))
@@ -158,7 +158,7 @@ class NetRuns:
 
 
 def _forward(
-    tree: _Tree, chances: Chances, solver: Callable[[Passage], Solver]
+    tree: _Tree, chances: FiringProbabilities, solver: Callable[[Passage], Solver]
 ) -> Iterator[tuple[_Group, _Sums]]:
     """Every group's sums, from the empty prefix down."""
     last_level: dict[_Group, _Sums] = {}

@@ -9,7 +9,7 @@ from erel.errors import ModelError
 from erel.log import EventLog
 from erel.measure.net_runs import NetRuns
 from erel.models.model import Tuning
-from erel.models.petri.chances import Chances
+from erel.models.petri.firing_probabilities import FiringProbabilities
 from erel.models.petri.net import PetriNet
 from erel.models.petri.passage import Floats
 
@@ -102,7 +102,7 @@ class _Search:
     def _usage(self, logs: Floats) -> tuple[float, Floats, Floats]:
         graph = self.runs.net.markings
         try:
-            chances = Chances(graph, np.exp(logs))
+            chances = FiringProbabilities(graph, np.exp(logs))
             # Extreme weights can overflow; they then count as worse than any others.
             with np.errstate(over="raise", invalid="raise"):
                 bits, firings = self.runs.expect(chances)

@@ -13,8 +13,8 @@ from erel.errors import LivelockWarning
 from erel.log import EventLog, Trace
 from erel.measure.background_names import Background
 from erel.measure.backgrounds import background_code
-from erel.measure.replay import Replay
-from erel.measure.walks import Paths, Walks, log_for, walk
+from erel.measure.replay import Paths
+from erel.measure.walks import PathReplay, Replay, log_for, walk
 from erel.models.model import Model
 from erel.wording import share
 
@@ -94,15 +94,15 @@ def relevance(log: object, model: Model, background: Background = "uniform") -> 
     """
     walks = walk(log, model)
     warn_of_livelock(model)
-    return relevance_of_walks(walks, background)
+    return relevance_of_replay(walks, background)
 
 
-def relevance_of(log: EventLog, model: Model, paths: Replay, background: Background) -> Relevance:
+def relevance_of(log: EventLog, model: Model, paths: Paths, background: Background) -> Relevance:
     """The relevance, given the log's paths through a deterministic model."""
-    return relevance_of_walks(Paths(log, model, paths), background)
+    return relevance_of_replay(PathReplay(log, model, paths), background)
 
 
-def relevance_of_walks(walks: Walks, background: Background) -> Relevance:
+def relevance_of_replay(walks: Replay, background: Background) -> Relevance:
     """The relevance, given the log's walks through any model."""
     bits, prelude = _coded(walks, background)
     log = walks.log
@@ -151,13 +151,13 @@ def variant_fits(log: EventLog, model: Model, background: Background = "uniform"
 
 
 def variant_bits(
-    log: EventLog, model: Model, paths: Replay, background: Background
+    log: EventLog, model: Model, paths: Paths, background: Background
 ) -> tuple[NDArray[np.float64], float]:
     """The bits of one trace of each variant, and the background's prelude."""
-    return _coded(Paths(log, model, paths), background)
+    return _coded(PathReplay(log, model, paths), background)
 
 
-def _coded(walks: Walks, background: Background) -> tuple[NDArray[np.float64], float]:
+def _coded(walks: Replay, background: Background) -> tuple[NDArray[np.float64], float]:
     code = background_code(walks.log, background, walks.fits)
     return np.where(walks.fits, walks.bits, code.bits), code.prelude
 

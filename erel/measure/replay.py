@@ -19,7 +19,7 @@ _LARGEST_TABLE = 1 << 22
 _FEW_VARIANTS = 10
 
 
-class Replay(NamedTuple):
+class Paths(NamedTuple):
     """The path of every variant through a model.
 
     steps: for each event and then the stop of each variant, an index into `model.steps`;
@@ -57,7 +57,7 @@ class _Columns(NamedTuple):
 _columns: WeakKeyDictionary[EventLog, _Columns] = WeakKeyDictionary()
 
 
-def replay(log: EventLog, model: Model) -> Replay:
+def replay(log: EventLog, model: Model) -> Paths:
     """Walk the variants side by side, one position at a time, in time linear in the log."""
     require_log(log)
     require_model(model)
@@ -80,10 +80,10 @@ def replay(log: EventLog, model: Model) -> Replay:
         row = row_after.take(steps)
     for at, places in zip(row.tolist(), columns.tails, strict=False):
         taken[places] = list(_walk(at, columns.symbols[places].tolist(), look_up, row_after))
-    return Replay(taken.take(columns.places), columns.offsets)
+    return Paths(taken.take(columns.places), columns.offsets)
 
 
-def detour_mask(model: Model, paths: Replay) -> NDArray[np.bool_]:
+def detour_mask(model: Model, paths: Paths) -> NDArray[np.bool_]:
     """Whether each of `paths.steps` is a detour."""
     return np.append(model.step_arrays.detours, False).take(paths.steps)
 

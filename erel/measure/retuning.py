@@ -5,8 +5,8 @@ from typing import overload
 from erel.errors import ModelError
 from erel.log import EventLog
 from erel.measure.overlap import require_overlap
-from erel.measure.replay import Replay
-from erel.measure.walks import Paths, Walks, log_for, walk
+from erel.measure.replay import Paths
+from erel.measure.walks import PathReplay, Replay, log_for, walk
 from erel.models.graph import ActionGraph
 from erel.models.model import Model
 from erel.models.petri.net import PetriNet
@@ -42,12 +42,12 @@ def retune(log: object, model: Model) -> Model:
     return _retuned(walk(read, model.for_counting(read.activities)))
 
 
-def retuned(log: EventLog, model: Model, paths: Replay) -> Model:
+def retuned(log: EventLog, model: Model, paths: Paths) -> Model:
     """The retuned model, given the log's paths through it. Steps that remain keep their order."""
-    return _retuned(Paths(log, model, paths))
+    return _retuned(PathReplay(log, model, paths))
 
 
-def _retuned(walks: Walks) -> Model:
+def _retuned(walks: Replay) -> Model:
     if not walks.fits.any():
         raise ModelError(
             "no trace of the log fits the model, so there is nothing to tune it to; "

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.measure.clock import Clock, clock_of, read_timed
 from erel.measure.overlap import require_overlap
+from erel.measure.prefix_times import PrefixTimes, prefix_times_of, read_timed
 from erel.measure.prefixes import Indices
 from erel.models.model import Model, require_model
 from erel.models.tolerant import TolerantMap
@@ -124,7 +124,7 @@ def waits(log: object, model: Model, *, undrawn: int = 3) -> Waits:
     require_model(model)
     timed = read_timed(log)
     require_overlap(timed, model)
-    clock = clock_of(timed)
+    clock = prefix_times_of(timed)
     graph = model.drawn()
     found, (astray, *by_arc) = [], steps_by_arc(clock, model)
     for (source, target, _), pairs in zip(graph.arcs, by_arc, strict=True):
@@ -143,7 +143,7 @@ def waits(log: object, model: Model, *, undrawn: int = 3) -> Waits:
 
 
 def _undrawn(
-    clock: Clock, model: Model, earlier: Indices, later: Indices, top: int
+    clock: PrefixTimes, model: Model, earlier: Indices, later: Indices, top: int
 ) -> Iterator[UndrawnWait]:
     names, symbols = (*clock.activities, None), clock.prefixes.symbols
     shown = (later > 0) & ~_hidden(clock, model)[symbols[later]]
@@ -157,7 +157,7 @@ def _undrawn(
             yield UndrawnWait(source, target, count, median, total / count, total, part)
 
 
-def steps_by_arc(clock: Clock, model: Model) -> Iterator[tuple[Indices, Indices]]:
+def steps_by_arc(clock: PrefixTimes, model: Model) -> Iterator[tuple[Indices, Indices]]:
     """The prefixes before and after the steps on no arc, and then those on each drawn arc."""
     graph, tree, hidden = model.drawn(), clock.prefixes, _hidden(clock, model)
     code = {name: symbol for symbol, name in enumerate((*clock.activities, None))}
@@ -186,7 +186,7 @@ def steps_by_arc(clock: Clock, model: Model) -> Iterator[tuple[Indices, Indices]
         yield earlier[first:last], later[first:last]
 
 
-def _hidden(clock: Clock, model: Model) -> NDArray[np.bool_]:
+def _hidden(clock: PrefixTimes, model: Model) -> NDArray[np.bool_]:
     """Whether the model hides each of the log's activities, and last the end."""
     hidden = set(model.hidden if isinstance(model, TolerantMap) else ())
     return np.array([*(name in hidden for name in clock.activities), False])

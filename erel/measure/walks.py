@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from erel.log import EventLog
 from erel.measure.net_runs import NetRuns
 from erel.measure.net_weights import reweighted
-from erel.measure.replay import OFF_MODEL, Replay, detour_mask, replay
+from erel.measure.replay import OFF_MODEL, Paths, detour_mask, replay
 from erel.models.model import Model, Tuning, require_model
 from erel.models.petri.net import PetriNet
 
 
-class Walks(ABC):
+class Replay(ABC):
     """A log's variants in a model. Every array has a value for each variant."""
 
     log: EventLog
@@ -50,10 +50,10 @@ class Walks(ABC):
         """The model with the probabilities that encode the fitting traces best. Some must fit."""
 
 
-class Paths(Walks):
+class PathReplay(Replay):
     """The walks in a deterministic model, where a variant has one path."""
 
-    def __init__(self, log: EventLog, model: Model, paths: Replay) -> None:
+    def __init__(self, log: EventLog, model: Model, paths: Paths) -> None:
         self.log, self._model, self._paths = log, model, paths
         self._firsts = paths.offsets[:-1]
 
@@ -93,7 +93,7 @@ class Paths(Walks):
         return self._model.recounted(counts, tuning)
 
 
-class _Runs(Walks):
+class _Runs(Replay):
     """The walks in a Petri net. A variant deviates where the last of its runs does."""
 
     def __init__(self, net: PetriNet, log: EventLog) -> None:
@@ -121,7 +121,7 @@ class _Runs(Walks):
         return reweighted(self.log, self._net, self._bits)
 
 
-def walk(log: object, model: Model) -> Walks:
+def walk(log: object, model: Model) -> Replay:
     """The walks through the model of whatever `read_log` takes."""
     return _walks_in(model, log_for(model, log))
 
@@ -144,9 +144,9 @@ def log_for(model: Model, source: object) -> EventLog:
 
 
 @singledispatch
-def _walks_in(model: Model, log: EventLog) -> Walks:
+def _walks_in(model: Model, log: EventLog) -> Replay:
     """A kind of model in which a trace has several paths registers its own walks."""
-    return Paths(log, model, replay(log, model))
+    return PathReplay(log, model, replay(log, model))
 
 
 _walks_in.register(PetriNet, _Runs)

@@ -10,9 +10,9 @@ import numpy as np
 
 from erel.errors import ErelError, LogError, ModelError
 from erel.log import EventLog, Trace, has_times
-from erel.measure.clock import read_timed
-from erel.measure.observed import Observed, observe
+from erel.measure.log_statistics import LogStatistics, observe
 from erel.measure.overlap import require_overlap
+from erel.measure.prefix_times import read_timed
 from erel.measure.waits import Waits, waits
 from erel.models.chain import Chain, chain_of
 from erel.models.model import Model, require_model
@@ -45,7 +45,7 @@ class Analysis:
     reach: dict[str, float]
     likeliest: tuple[tuple[Trace, float], ...]
     expected_cycle_time: float | None = None
-    observed: Observed | None = field(default=None, repr=False)
+    observed: LogStatistics | None = field(default=None, repr=False)
     waits: Waits | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 

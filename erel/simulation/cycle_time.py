@@ -7,7 +7,7 @@ import numpy as np
 
 from erel.errors import LogError
 from erel.log import EventLog
-from erel.measure.clock import Gaps, clock_of
+from erel.measure.prefix_times import Gaps, prefix_times_of
 from erel.measure.replay import replay
 from erel.measure.waits import steps_by_arc
 from erel.models.chain import Chain
@@ -25,7 +25,7 @@ def expected_cycle_time(log: EventLog, model: Model, chain: Chain) -> float:
     or else from all that leads to its activity, or else from all steps.
     Raises `LogError` if no case has two timestamps in a row.
     """
-    clock, graph, is_tolerant = clock_of(log), model.drawn(), isinstance(model, TolerantMap)
+    clock, graph, is_tolerant = prefix_times_of(log), model.drawn(), isinstance(model, TolerantMap)
     tree, code = clock.prefixes, {name: symbol for symbol, name in enumerate(log.activities)}
     symbols, before = tree.symbols, tree.symbols[tree.parents]
     is_later = (symbols < len(code)) & (tree.parents > 0)

@@ -64,7 +64,7 @@ def prepare(
     timing: Timing = EvenTiming(pace)
     if timing_from is not None:
         from erel.simulation.timing.borrowed import BorrowedTiming
-        from erel.simulation.timing.observed import timing_log
+        from erel.simulation.timing.timed_events import timing_log
 
         timing = BorrowedTiming(timing_log(timing_from, model, detours=detours), chain, pace)
     return Run(chain, timing, cases, seed, (*model_notes(model, detours), *timing.notes))

@@ -19,8 +19,8 @@ from erel.drawing.text import visible
 from erel.drawing.timing import brief, timed
 from erel.formats import graph_json
 from erel.measure.background_names import Background
-from erel.measure.clock import clock_of
 from erel.measure.deviations import Deviation, deviations_of
+from erel.measure.prefix_times import prefix_times_of
 from erel.measure.replay import replay
 from erel.measure.waits import ArcWait, UndrawnWait, Waits, waits
 
@@ -44,7 +44,7 @@ def lay_out_logs(frontier: Result) -> None:
     if frontier.log is not None:
         replay(frontier.log, frontier.points[0].model)
     if frontier.timed_log is not None:
-        clock_of(frontier.timed_log)
+        prefix_times_of(frontier.timed_log)
 
 
 def packed_overviews(frontier: Result, points: Sequence[Point]) -> list[Packed]:

@@ -9,7 +9,7 @@ from erel import ActionGraph, EventLog, TolerantMap
 from erel.drawing.text import visible
 from erel.measure.background_names import Background
 from erel.measure.relevance import variant_bits
-from erel.measure.replay import OFF_MODEL, Replay, detour_mask
+from erel.measure.replay import OFF_MODEL, Paths, detour_mask
 
 LISTED = 10
 
@@ -18,7 +18,7 @@ _LONGEST_EXCERPT = 120
 
 
 def variant_lists(
-    log: EventLog, model: ActionGraph | TolerantMap, paths: Replay, background: Background
+    log: EventLog, model: ActionGraph | TolerantMap, paths: Paths, background: Background
 ) -> dict[str, Any]:
     """The costliest variants that leave the drawn arcs, and the most frequent that do not."""
     fits = paths.fits

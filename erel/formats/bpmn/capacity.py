@@ -17,8 +17,8 @@ from erel.models.tolerant import TolerantMap
 from erel.simulation.timing.arrivals import arrivals_of
 from erel.simulation.timing.borrowed import lacking_steps
 from erel.simulation.timing.local_time import HOUR, SECOND, Integers
-from erel.simulation.timing.observed import Observed, observe, timing_log
 from erel.simulation.timing.source import CASE_SPACING, EVENT_SPACING
+from erel.simulation.timing.timed_events import TimedEvents, observe, timing_log
 from erel.simulation.timing.working_hours import ALWAYS
 from erel.simulation.traces import NOTHING
 from erel.wording import counted, listed, share
@@ -96,7 +96,7 @@ def learn_capacity(source: object, model: Model, chain: Chain) -> Capacity:
     )
 
 
-def _work(real: Observed, pool: Pool, activity: int) -> Json:
+def _work(real: TimedEvents, pool: Pool, activity: int) -> Json:
     events = pool.events[real.symbols[pool.events] == activity]
     if len(events) < _FEWEST_EVENTS:
         events = np.flatnonzero(real.symbols == activity)
@@ -104,7 +104,7 @@ def _work(real: Observed, pool: Pool, activity: int) -> Json:
     return fitted(working_time(pool.hours, real.starts[chosen], real.ends[chosen]) / SECOND)
 
 
-def _arcs_taken(log: EventLog, real: Observed, chain: Chain) -> Integers:
+def _arcs_taken(log: EventLog, real: TimedEvents, chain: Chain) -> Integers:
     """Each event's step in the graph, if its case fits."""
     paths = replay(log, chain.model)
     return np.where(
@@ -113,7 +113,7 @@ def _arcs_taken(log: EventLog, real: Observed, chain: Chain) -> Integers:
 
 
 def _examples(
-    real: Observed, chain: Chain, arcs: Integers | None
+    real: TimedEvents, chain: Chain, arcs: Integers | None
 ) -> Iterator[tuple[int, Integers]]:
     """For each step of the chain between two activities, the events that stand for it."""
     waited = np.flatnonzero(real.usable & (real.before != NOTHING))
@@ -130,7 +130,7 @@ def _examples(
         yield row, next(events for events in from_finest if len(events))
 
 
-def _beside(real: Observed, chain: Chain, examples: dict[int, Integers]) -> set[int]:
+def _beside(real: TimedEvents, chain: Chain, examples: dict[int, Integers]) -> set[int]:
     """The graph's steps that mostly begin nearer the start of the work before than its end."""
     early = real.starts - np.roll(real.starts, 1) < real.ready - real.starts
     # An event that takes no time runs beside nothing.
@@ -140,7 +140,7 @@ def _beside(real: Observed, chain: Chain, examples: dict[int, Integers]) -> set[
 
 
 def _timers(
-    real: Observed, chain: Chain, pools: Sequence[Pool], examples: dict[int, Integers]
+    real: TimedEvents, chain: Chain, pools: Sequence[Pool], examples: dict[int, Integers]
 ) -> Iterator[tuple[int, Json]]:
     """For each step of the graph, the waiting that neither a calendar nor a full pool explains."""
     until, hours = real.starts.copy(), {}
@@ -156,7 +156,7 @@ def _timers(
 
 
 def _notes(
-    real: Observed, teams: Sequence[Pool], staff: Sequence[Staff], routing: Routing
+    real: TimedEvents, teams: Sequence[Pool], staff: Sequence[Staff], routing: Routing
 ) -> Iterator[str]:
     for team, named in zip(teams[:_MOST_TEAMS_NOTED], staff, strict=False):
         busy = f", busy {team.load:.0%} of that time" if real.has_work else ""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from erel.formats.bpmn.calendars import calendar_of, working_time
 from erel.simulation.timing.local_time import MINUTE, Integers
-from erel.simulation.timing.observed import Observed
+from erel.simulation.timing.timed_events import TimedEvents
 from erel.simulation.timing.working_hours import WorkingHours, working_hours_of
 from erel.wording import share
 
@@ -49,7 +49,7 @@ class Pool:
     size: int
     load: float
 
-    def last_free(self, log: Observed) -> Integers:
+    def last_free(self, log: TimedEvents) -> Integers:
         """For each of its events, the last time up to its start at which someone was free."""
         starts = log.starts[self.events]
         begins, ends = self.hours.worked(starts), self.hours.worked(log.ends[self.events])
@@ -64,7 +64,7 @@ class Pool:
         return np.where(queued, np.minimum(self.hours.when(full_since), starts), starts)
 
 
-def pools_of(log: Observed, activities: int) -> list[Pool]:
+def pools_of(log: TimedEvents, activities: int) -> list[Pool]:
     """Pools that between them do all the model's activities, the busiest team first."""
     all_hours, pools = working_hours_of(log.instants), []
     for tasks, events, people in _teams(log, activities):
@@ -88,7 +88,9 @@ def pools_of(log: Observed, activities: int) -> list[Pool]:
     return pools
 
 
-def _teams(log: Observed, activities: int) -> Iterator[tuple[tuple[int, ...], Integers, Integers]]:
+def _teams(
+    log: TimedEvents, activities: int
+) -> Iterator[tuple[tuple[int, ...], Integers, Integers]]:
     """Each team's activities, its events, and who did those."""
     if log.resources is None:
         return
@@ -137,11 +139,11 @@ def _grouped(people: Integers, symbols: Integers, activities: int) -> Integers:
     return teams
 
 
-def _hours(log: Observed, events: Integers, within: WorkingHours) -> WorkingHours:
+def _hours(log: TimedEvents, events: Integers, within: WorkingHours) -> WorkingHours:
     return calendar_of(np.append(log.starts[events], log.ends[events]), within)
 
 
-def _present(log: Observed, events: Integers, people: Integers, hours: WorkingHours) -> float:
+def _present(log: TimedEvents, events: Integers, people: Integers, hours: WorkingHours) -> float:
     """How many of these people are at work at a time, allowing for turnover, shifts and helpers."""
     first, last = np.quantile(log.starts[events], [0.02, 0.98])
     order = np.argsort(people, kind="stable")
@@ -159,7 +161,7 @@ def _present(log: Observed, events: Integers, people: Integers, hours: WorkingHo
     return present
 
 
-def _at_once(log: Observed, events: Integers, hours: WorkingHours, part: float) -> int:
+def _at_once(log: TimedEvents, events: Integers, hours: WorkingHours, part: float) -> int:
     """How many of these events are in progress, at most, at this share of their starts."""
     begins, ends = hours.worked(log.starts[events]), hours.worked(log.ends[events])
     return max(1, int(np.quantile(_in_progress(begins, ends, begins), part)))

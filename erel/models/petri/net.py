@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from erel.errors import ModelError
 from erel.models.graph import ActionGraph, Number
 from erel.models.model import Model, Step, Tuning
-from erel.models.petri.chances import Chances
 from erel.models.petri.determinism import graph_of_net
+from erel.models.petri.firing_probabilities import FiringProbabilities
+from erel.models.petri.marking_sets import MarkingSets
 from erel.models.petri.markings import MarkingGraph, NetTransition, describe, explore
-from erel.models.petri.regions import Regions
 from erel.models.sdfa import SDFA
 from erel.wording import quoted
 
@@ -126,9 +126,9 @@ class PetriNet(Model):
         return explore(self.transitions, self.initial, self.finals)
 
     @cached_property
-    def chances(self) -> Chances:
+    def chances(self) -> FiringProbabilities:
         """The probabilities of the firings of `markings`."""
-        return Chances(self.markings, self.weights)
+        return FiringProbabilities(self.markings, self.weights)
 
     @property
     def weights(self) -> NDArray[np.float64]:
@@ -141,9 +141,9 @@ class PetriNet(Model):
         return tuple(sorted({t.label for t in self.transitions if t.label is not None}))
 
     @cached_property
-    def regions(self) -> Regions:
+    def regions(self) -> MarkingSets:
         """The sets of markings that the prefixes of traces lead to."""
-        return Regions(self.markings, self._firings)
+        return MarkingSets(self.markings, self._firings)
 
     @cached_property
     def _firings(self) -> dict[str, NDArray[np.intp]]:

@@ -14,8 +14,8 @@ from erel.simulation.timing.calibration import Calibration, reference_of
 from erel.simulation.timing.donors import donors_of, key_of
 from erel.simulation.timing.following import Follower, Schedule
 from erel.simulation.timing.local_time import MINUTE, WEEK, Integers, precision_of
-from erel.simulation.timing.observed import Observed, observe
 from erel.simulation.timing.source import Pace, Timed, Timing
+from erel.simulation.timing.timed_events import TimedEvents, observe
 from erel.simulation.timing.working_hours import working_hours_of
 from erel.simulation.traces import NOTHING, Traces, joined, succession_uses, successions
 from erel.wording import share
@@ -104,7 +104,7 @@ class BorrowedTiming(Timing):
         return self._real.clock.utc(local)
 
 
-def lacking_steps(real: Observed, chain: Chain) -> Integers:
+def lacking_steps(real: TimedEvents, chain: Chain) -> Integers:
     """The second activity of each of the chain's steps that the log never took, with a warning.
 
     Raises `LogError` if there are steps between activities, and the log has none to lend.

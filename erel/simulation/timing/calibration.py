@@ -19,7 +19,7 @@ from erel.models.petri.net import PetriNet
 from erel.simulation.timing.donors import Groups
 from erel.simulation.timing.following import Schedule
 from erel.simulation.timing.local_time import HOUR, WEEK, Integers
-from erel.simulation.timing.observed import Observed
+from erel.simulation.timing.timed_events import TimedEvents
 from erel.simulation.traces import Traces, draw_traces, joined
 
 # With fewer fitting cases, their cycle times are mostly noise.
@@ -127,7 +127,7 @@ class Reference(NamedTuple):
         return best
 
 
-def reference_of(log: EventLog, real: Observed, chain: Chain) -> Reference | None:
+def reference_of(log: EventLog, real: TimedEvents, chain: Chain) -> Reference | None:
     """What to calibrate against, if enough cases fit the model."""
     # Tuning a net takes many times longer than simulating it.
     if isinstance(chain.model, PetriNet):

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.simulation.timing.local_time import DAY, MINUTE, WEEK, Integers
-from erel.simulation.timing.observed import Observed
 from erel.simulation.timing.similarity import Floats, Forest, grow
+from erel.simulation.timing.timed_events import TimedEvents
 from erel.simulation.traces import NOTHING
 
 # A sample of this many steps stands for a larger group. It bounds the time of learning.
@@ -71,7 +71,7 @@ def circumstances(paths: Floats, now: Integers, arrivals: Integers) -> Floats:
     return features
 
 
-def donors_of(log: Observed, activities: int, lacking: Integers) -> tuple[Groups, Forest]:
+def donors_of(log: TimedEvents, activities: int, lacking: Integers) -> tuple[Groups, Forest]:
     """The log's groups of steps and their trees, with a fall-back for each `lacking` activity."""
     width = activities + 1
     rows, keys = _members(log, width, lacking)
@@ -97,7 +97,7 @@ def donors_of(log: Observed, activities: int, lacking: Integers) -> tuple[Groups
     return groups, grow(sample, sizes, features, targets.astype(np.float32))
 
 
-def _members(log: Observed, width: int, lacking: Integers) -> tuple[Integers, Integers]:
+def _members(log: TimedEvents, width: int, lacking: Integers) -> tuple[Integers, Integers]:
     """Events, some of them several times, and the key of the group that each is in."""
     usable = np.flatnonzero(log.usable)
     later = usable[log.before[usable] != NOTHING]

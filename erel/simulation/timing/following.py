@@ -6,9 +6,9 @@ import numpy as np
 
 from erel.simulation.timing.donors import Groups, circumstances
 from erel.simulation.timing.local_time import Integers
-from erel.simulation.timing.observed import Observed
 from erel.simulation.timing.similarity import Forest
 from erel.simulation.timing.stretches import Stretches
+from erel.simulation.timing.timed_events import TimedEvents
 from erel.simulation.timing.working_hours import WorkingHours
 from erel.simulation.traces import NOTHING, Traces
 
@@ -26,7 +26,9 @@ class Schedule(NamedTuple):
 class Follower:
     """Gives traces the waits and the work of a log's events, within its working hours."""
 
-    def __init__(self, log: Observed, groups: Groups, forest: Forest, hours: WorkingHours) -> None:
+    def __init__(
+        self, log: TimedEvents, groups: Groups, forest: Forest, hours: WorkingHours
+    ) -> None:
         self._log, self._groups, self._forest = log, groups, forest
         # Work that began beside earlier work of its case did not wait for that to end.
         self._beside = log.starts < log.ready

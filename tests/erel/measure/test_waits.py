@@ -146,5 +146,5 @@ def test_times_that_are_laid_out_in_batches_give_the_same_waits(monkeypatch, bat
     ]
     whole = waits(timed(*cases), CHAIN)
     assert whole.working and whole.arcs
-    monkeypatch.setattr("erel.measure.clock._BATCH", batch)
+    monkeypatch.setattr("erel.measure.prefix_times._BATCH", batch)
     assert waits(timed(*cases), CHAIN) == whole

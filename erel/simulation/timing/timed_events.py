@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import EventLog
-from erel.measure.clock import read_timed
+from erel.measure.prefix_times import read_timed
 from erel.models.chain import Chain
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
@@ -19,12 +19,12 @@ from erel.simulation.traces import NOTHING
 
 
 @dataclass(frozen=True, eq=False)
-class Observed:
+class TimedEvents:
     """The events that have a time, case after case in trace order. Times are local.
 
     symbols: (events,) the activity's index in the model; one past the last if it lacks it.
     before: (events,) the same for the event before, or NOTHING.
-    places: (events,) its index into the steps of a `Replay` of the log.
+    places: (events,) its index into the steps of a `Paths` of the log.
     lengths: (cases,) each case's number of events.
     starts, ends: (events,) equal where the log has one time for an event.
     usable: (events,) whether the step to this event shows a wait: no event before it is
@@ -102,7 +102,7 @@ def timing_log(
     return log
 
 
-def observe(log: EventLog, chain: Chain) -> Observed:
+def observe(log: EventLog, chain: Chain) -> TimedEvents:
     """The events of a log that has timestamps. Warns of those that end before they start.
 
     Raises `LogError` if the log has too few timestamps, or no activity of the model.
@@ -132,7 +132,7 @@ def observe(log: EventLog, chain: Chain) -> Observed:
     clock = local_time_of(np.append(starts, ends))
     # The hour that the autumn repeats must not make work end before it starts.
     starts, ends = clock.of(starts), clock.of(ends)
-    return Observed(
+    return TimedEvents(
         symbols[known],
         before[known],
         (events + variant)[known],

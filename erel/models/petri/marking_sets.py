@@ -27,7 +27,7 @@ class Move(NamedTuple):
     hops: list[Hop]
 
 
-class Regions:
+class MarkingSets:
     """A net's regions, found as they are asked for. Each is a passage through silent firings.
 
     firings: for each activity, which of the graph's firings have it as their label.

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from erel.models.petri.markings import MarkingGraph
 from erel.models.petri.passage import Floats, Flows, Passage, Solver, WholeSolver, flows
 
-# Chances within so many bits of each other are multiplied as floats without fear of underflow.
+# Probabilities within so many bits of each other are multiplied as floats without underflow.
 SAFE_BITS = 400
 
 
-class Chances:
+class FiringProbabilities:
     """A net's markings under one choice of weights.
 
     shares: (firings,) each firing's share of the weight that its source enables.

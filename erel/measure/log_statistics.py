@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from erel.log import EventLog, Trace, has_times, symbol_counts
-from erel.measure.clock import clock_of
+from erel.measure.prefix_times import prefix_times_of
 from erel.measure.walks import walk
 from erel.models.model import Model
 
 
 @dataclass(frozen=True)
-class Observed:
+class LogStatistics:
     """What a log's cases are like, and how they overlap with a model's traces.
 
     length, visits, reach: as in an `Analysis`, over all cases.
@@ -35,7 +35,7 @@ class Observed:
     unique: float
 
 
-def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> Observed:
+def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> LogStatistics:
     """The log's figures, with the most frequent activities first, and the shares of `traces`."""
     width, cases = len(log.activities), log.traces
     events = symbol_counts(log, log.counts)[:-1]
@@ -44,8 +44,8 @@ def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> Observed:
     order = np.argsort(-events, kind="stable").tolist()
     walks = walk(log, model)
     unseen = 1 - float(np.exp2(-walks.bits[walks.fits]).sum())
-    counts, clock = dict(log), clock_of(log) if has_times(log) else None
-    return Observed(
+    counts, clock = dict(log), prefix_times_of(log) if has_times(log) else None
+    return LogStatistics(
         cases=cases,
         length=log.events / cases,
         visits={log.activities[i]: int(events[i]) / cases for i in order},
@@ -57,3 +57,7 @@ def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> Observed:
         unseen=unseen if unseen > 1e-12 else 0.0,
         unique=int((log.counts == 1).sum()) / cases,
     )
+
+
+# The name under which it was first released.
+Observed = LogStatistics

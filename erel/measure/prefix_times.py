@@ -37,7 +37,7 @@ def read_timed(source: object) -> EventLog:
     return log
 
 
-class Clock:
+class PrefixTimes:
     """A log's times by prefix. They count from each case's beginning, which the empty prefix has.
 
     An end has the time of the case's last event.
@@ -145,10 +145,10 @@ def _summed_up(gaps: Floats) -> Gaps:
 
 
 # A log is usually timed on many models. Equal logs may differ in their times: the key is `cases`.
-_clocks: WeakKeyDictionary[Cases, Clock] = WeakKeyDictionary()
+_clocks: WeakKeyDictionary[Cases, PrefixTimes] = WeakKeyDictionary()
 
 
-def clock_of(log: EventLog) -> Clock:
+def prefix_times_of(log: EventLog) -> PrefixTimes:
     """The clock of a log that has timestamps."""
     assert log.cases is not None
-    return _clocks.get(log.cases) or _clocks.setdefault(log.cases, Clock(log))
+    return _clocks.get(log.cases) or _clocks.setdefault(log.cases, PrefixTimes(log))
