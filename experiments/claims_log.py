@@ -3,7 +3,7 @@
 It has known answers. Large claims are inspected, and claims by post lack documents. The West office
 rejects more and assesses slowly. From July, an automatic check replaces the manual one. `amount`
 and `size` tell the same, `customer age` and `policy` tell nothing, and `paid` is known only at the
-payment. The log stops on 1 December, with cases still running.
+payment. The log stops on 1 December, with cases still running, and `status` is as of that day.
 """
 
 import gzip
@@ -54,7 +54,7 @@ def handle_claim(
 def csv_lines() -> Iterator[str]:
     """The log as CSV."""
     rng = Random(SEED)
-    yield "case,activity,timestamp,amount,size,channel,office,customer age,policy,paid"
+    yield "case,activity,timestamp,amount,size,channel,office,customer age,policy,paid,status"
     arrival, case = FIRST_DAY, 0
     while (arrival := arrival + wait(HOURS_BETWEEN_CLAIMS * math.log(2), rng)) < CUT:
         case += 1
@@ -63,11 +63,14 @@ def csv_lines() -> Iterator[str]:
         size = "large" if amount >= LARGE else "small"
         age, policy = 18 + int(rng.random() * 60), f"P{case * 7919 % 100_000:05}"
         time = arrival
-        for activity, hours in handle_claim(arrival, amount, channel, office, rng):
-            time += wait(hours, rng)
+        steps = handle_claim(arrival, amount, channel, office, rng)
+        events = [(activity, time := time + wait(hours, rng)) for activity, hours in steps]
+        trace = [activity for activity, _ in events]
+        status = "open" if time >= CUT else "settled" if "Pay claim" in trace else "unpaid"
+        for activity, time in events:
             if time < CUT:
                 paid = amount - 100 if activity == "Pay claim" else ""
-                values = (amount, size, channel, office, age, policy, paid)
+                values = (amount, size, channel, office, age, policy, paid, status)
                 yield ",".join(map(str, (f"claim-{case:04}", activity, time, *values)))
 
 
