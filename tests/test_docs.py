@@ -22,7 +22,8 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "docs").mkdir()
     for folder in (tmp_path, tmp_path / "docs"):
-        shutil.copy(EXAMPLE, folder)
+        for log in (EXAMPLE, EXAMPLE.with_name("claims.csv.gz")):
+            shutil.copy(log, folder)
     names = {}
     for language, code in examples(page):
         if language == "python":
