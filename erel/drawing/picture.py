@@ -71,6 +71,7 @@ class Arrow(NamedTuple):
     weight: from 0 for the rarest arcs to 1 for one pass a case, and a little more for busy loops.
     routed: False for a rare arc of a large map, which passes behind the nodes.
     timed: whether the weight stands for the time spent on the arc instead.
+    dashed: whether most of its steps pass over hidden activities.
     """
 
     source: int
@@ -81,6 +82,7 @@ class Arrow(NamedTuple):
     routed: bool
     tooltip: str
     timed: bool = False
+    dashed: bool = False
 
     @property
     def thickness(self) -> float:

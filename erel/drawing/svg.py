@@ -55,11 +55,12 @@ def _places(places: tuple[complex, ...]) -> str:
 
 def _arc(index: int, arrow: Arrow) -> str:
     colour, kind = arrow.colour, " timed" if arrow.timed else "" if arrow.routed else " faint"
+    dashes = f' stroke-dasharray="{5 + arrow.thickness:.0f} 4"' * arrow.dashed
     return (
-        f'<g class="arc{kind}" data-arc="{index}" '
+        f'<g class="arc{kind}{" dashed" * arrow.dashed}" data-arc="{index}" '
         f'style="--weight:{arrow.weight:.2f}"><title>{escape(arrow.tooltip)}</title>'
         f'<path d="{_path(arrow.curve)}" fill="none" '
-        f'stroke="{colour}" stroke-width="{arrow.thickness:.1f}"/>'
+        f'stroke="{colour}" stroke-width="{arrow.thickness:.1f}"{dashes}/>'
         f'<polygon points="{_places(arrow.head)}" fill="{colour}"/></g>'
     )
 

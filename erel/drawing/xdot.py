@@ -99,8 +99,9 @@ def _shapes(picture: Picture) -> Iterator[str]:
         return f"{len(places)} {' '.join(pairs)}"
 
     for arrow in sorted(picture.arrows, key=lambda arrow: arrow.weight):
-        yield f"{_pen(arrow.colour, arrow.colour, arrow.thickness)} B {points(arrow.curve)}"
-        yield f"{_pen(arrow.colour, arrow.colour, 0.1)} P {points(arrow.head)}"
+        pen = _pen(arrow.colour, arrow.colour, arrow.thickness)
+        yield f"{pen} S {_string('dashed' if arrow.dashed else 'solid')} B {points(arrow.curve)}"
+        yield f"S {_string('solid')} {_pen(arrow.colour, arrow.colour, 0.1)} P {points(arrow.head)}"
     for _, text, centre, _ in picture.labels:
         yield f"{_pen(PAPER, PAPER, 0.1)} b {points(_rounded(centre, *label_size(text), 4))}"
     for box, centre in zip(picture.boxes, picture.centres, strict=True):
