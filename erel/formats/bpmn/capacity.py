@@ -31,12 +31,16 @@ _MOST_TEAMS_NOTED = 10
 
 
 class Staff(NamedTuple):
-    """A pool as Prosimos has it. `work` is the duration of each activity that it does."""
+    """A pool as Prosimos has it.
+
+    work, shares: for each activity that it does, the duration, and its share among the pools.
+    """
 
     name: str
     size: int
     calendar: list[dict[str, str]]
     work: dict[str, Json]
+    shares: dict[str, float]
 
 
 class Capacity(NamedTuple):
@@ -54,7 +58,7 @@ def artificial_capacity(chain: Chain) -> Capacity:
     """A case a minute and a second for each task, at all hours."""
     always, work = periods(ALWAYS, 0), fixed(EVENT_SPACING / SECOND)
     pools = [
-        Staff(f"unstaffed_{number}", 1, always, {activity: work})
+        Staff(f"unstaffed_{number}", 1, always, {activity: work}, {activity: 1.0})
         for number, activity in enumerate(chain.activities, 1)
     ]
     note = "The times for Prosimos are artificial; --timing-from LOG learns real ones."
@@ -78,6 +82,7 @@ def learn_capacity(source: object, model: Model, chain: Chain) -> Capacity:
             pool.size,
             periods(pool.hours, shift),
             {chain.activities[task]: _work(real, pool, task) for task in pool.activities},
+            {chain.activities[task]: _share(real, pools, pool, task) for task in pool.activities},
         )
         for number, pool in enumerate(pools, 1)
     ]
@@ -102,6 +107,13 @@ def _work(real: TimedEvents, pool: Pool, activity: int) -> Json:
         events = np.flatnonzero(real.symbols == activity)
     chosen = events if len(events) else slice(None)
     return fitted(working_time(pool.hours, real.starts[chosen], real.ends[chosen]) / SECOND)
+
+
+def _share(real: TimedEvents, pools: Sequence[Pool], pool: Pool, activity: int) -> float:
+    done = {
+        p: np.sum(real.symbols[p.events] == activity) for p in pools if activity in p.activities
+    }
+    return float(done[pool] / sum(done.values())) if len(done) > 1 else 1.0
 
 
 def _arcs_taken(log: EventLog, real: TimedEvents, chain: Chain) -> Integers:
@@ -160,12 +172,25 @@ def _notes(
 ) -> Iterator[str]:
     for team, named in zip(teams[:_MOST_TEAMS_NOTED], staff, strict=False):
         busy = f", busy {team.load:.0%} of that time" if real.has_work else ""
+        shifts = " in shifts" if team.in_shifts else ""
         yield (
-            f"{named.name}: {team.size:,} at a time ({counted(team.people, 'resource')} in the "
-            f"log), {team.hours.week / HOUR:.0f} hours a week{busy}; does {listed(named.work, 3)}."
+            f"{named.name}: {team.size:,} at a time ({counted(team.people, 'resource')}{shifts} in "
+            f"the log), {team.hours.week / HOUR:.0f} hours a week{busy}; does "
+            f"{listed(named.work, 3)}."
         )
     if len(teams) > _MOST_TEAMS_NOTED:
         yield f"There are {len(teams)} teams in all."
+    if any(team.in_shifts for team in teams):
+        yield (
+            "Prosimos cannot route by the time of day, so teams that do a task in shifts are one "
+            "pool for it, with the hours of them all."
+        )
+    shared = sorted({name for pool in staff for name, part in pool.shares.items() if part < 1})
+    if shared and real.has_work:
+        yield (
+            f"Each team gets its share in the log of {listed(shared, 3)}, even while another is "
+            "free. Where teams really help each other out, queues are shorter than in Prosimos."
+        )
     if not real.has_work:
         yield (
             "The log has no start times, so tasks take no time, nothing queues, and a pool's size "

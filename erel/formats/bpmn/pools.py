@@ -18,7 +18,9 @@ _ALIKE = 0.3
 # The teams are formed by at most so many people with at least so many events; the rest join one.
 _MOST_FOUNDERS, _FOUNDER_EVENTS = 1000, 10
 # A team that does less than this share of an activity is not asked to do it.
-_SIDELINE = 0.1
+_SIDELINE = 0.02
+# Teams work in shifts if fixed shares would send more of a task than this to one that is off.
+_OFF_DUTY = 0.05
 # Someone who is there this share of a team's hours is there for all; their events show no more.
 _FULL_TIME = 0.75
 # Someone with under this share of a usual member's events only helps out, and counts for less.
@@ -40,6 +42,7 @@ class Pool:
     people: how many the log names; 0 if it stands for no team, and only keeps a task's hours.
     size: how many tasks it can do at once.
     load: the share of its working time that its events fill.
+    in_shifts: whether it stands for several teams that take turns at its activities.
     """
 
     activities: tuple[int, ...]
@@ -48,6 +51,7 @@ class Pool:
     people: int
     size: int
     load: float
+    in_shifts: bool = False
 
     def last_free(self, log: TimedEvents) -> Integers:
         """For each of its events, the last time up to its start at which someone was free."""
@@ -67,15 +71,22 @@ class Pool:
 def pools_of(log: TimedEvents, activities: int) -> list[Pool]:
     """Pools that between them do all the model's activities, the busiest team first."""
     all_hours, pools = working_hours_of(log.instants), []
-    for tasks, events, people in _teams(log, activities):
+    for tasks, events, in_shifts in _teams(log, activities, all_hours):
+        assert log.resources is not None
         hours = _hours(log, events, all_hours)
-        size = max(
-            round(_present(log, events, people, hours)), _at_once(log, events, hours, _AT_ONCE)
+        everyone = np.flatnonzero(
+            np.isin(log.resources, log.resources[events]) & (log.symbols < activities)
         )
+        people = log.resources[everyone]
+        # People who also work in another pool count by the part of their work that is in this one.
+        effort = log.ends - log.starts if log.has_work else np.ones(len(log.ends))
+        part = effort[events].sum() / max(effort[everyone].sum(), 1)
+        present = part * _present(log, everyone, people, hours)
+        size = max(round(present), _at_once(log, events, hours, _AT_ONCE))
         work = working_time(hours, log.starts[events], log.ends[events]).sum()
         span = np.ptp(hours.worked(log.instants))
         load = float(work / max(size * span, 1))
-        pools.append(Pool(tasks, events, hours, len(np.unique(people)), size, load))
+        pools.append(Pool(tasks, events, hours, len(np.unique(people)), size, load, in_shifts))
     pools.sort(key=lambda pool: (-pool.load, -len(pool.events)))
     staffed = {activity for pool in pools for activity in pool.activities}
     for activity in sorted(set(range(activities)) - staffed):
@@ -89,9 +100,9 @@ def pools_of(log: TimedEvents, activities: int) -> list[Pool]:
 
 
 def _teams(
-    log: TimedEvents, activities: int
-) -> Iterator[tuple[tuple[int, ...], Integers, Integers]]:
-    """Each team's activities, its events, and who did those."""
+    log: TimedEvents, activities: int, all_hours: WorkingHours
+) -> Iterator[tuple[tuple[int, ...], Integers, bool]]:
+    """Each team's activities, its events, and whether it stands for several teams in shifts."""
     if log.resources is None:
         return
     if (named := float(np.mean(log.resources >= 0))) < 0.5:
@@ -105,7 +116,8 @@ def _teams(
     if not len(events):
         return
     symbols, people = log.symbols[events], np.unique(log.resources[events], return_inverse=True)[1]
-    teams = _grouped(people, symbols, activities)[people]
+    alike = np.unique(_grouped(people, symbols, activities)[people], return_inverse=True)[1]
+    teams = _with_shifts_joined(log, events, alike, all_hours)
     counts = np.zeros((teams.max() + 1, activities), np.int64)
     np.add.at(counts, (teams, symbols), 1)
     totals = np.bincount(log.symbols, minlength=activities)[:activities]
@@ -114,7 +126,27 @@ def _teams(
     does &= 2 * counts.sum(axis=0) > totals
     for team in np.flatnonzero(does.any(axis=1)).tolist():
         tasks = sorted(np.flatnonzero(does[team]).tolist(), key=lambda task: -counts[team, task])
-        yield tuple(tasks), events[teams == team], people[teams == team]
+        yield tuple(tasks), events[teams == team], bool(team > alike.max())
+
+
+def _with_shifts_joined(
+    log: TimedEvents, events: Integers, teams: Integers, all_hours: WorkingHours
+) -> Integers:
+    """Each event's team, with a new one for the activities that teams do at different hours.
+
+    Prosimos cannot route by the time of day, so it would keep such a task for a team that is off.
+    """
+    hours = [_hours(log, events[teams == team], all_hours) for team in range(teams.max() + 1)]
+    joined, symbols = teams.copy(), log.symbols[events]
+    numbers: dict[tuple[int, ...], int] = {}
+    for activity in np.unique(symbols).tolist():
+        its = symbols == activity
+        shares = np.bincount(teams[its]) / its.sum()
+        doing = np.flatnonzero(shares >= min(_SIDELINE, shares.max())).tolist()
+        at_work = np.array([hours[team].holds(log.starts[events[its]]) for team in doing])
+        if shares[doing] @ (at_work.any(axis=0) & ~at_work).mean(axis=1) > _OFF_DUTY:
+            joined[its] = numbers.setdefault(tuple(doing), len(hours) + len(numbers))
+    return joined
 
 
 def _grouped(people: Integers, symbols: Integers, activities: int) -> Integers:

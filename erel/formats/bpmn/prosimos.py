@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 
 from erel.formats.bpmn import process as bpmn
-from erel.formats.bpmn.capacity import Capacity, artificial_capacity, learn_capacity
+from erel.formats.bpmn.capacity import Capacity, Staff, artificial_capacity, learn_capacity
 from erel.formats.bpmn.distributions import Json
 from erel.models.chain import chain_of
 from erel.models.model import Model
@@ -25,11 +25,10 @@ def scenario(model: Model, timing_from: object = None) -> tuple[str, str]:
         capacity = artificial_capacity(chain)
     else:
         capacity = learn_capacity(timing_from, model, chain)
-    process = bpmn.process_of(capacity.routing, capacity.timers)
-    tasks = {name: shape.name for name, shape in process.shapes.items() if shape.tag == "task"}
+    process, doers = _by_pool(bpmn.process_of(capacity.routing, capacity.timers), capacity.pools)
     parameters = {
         "notes": capacity.notes,
-        **_resources(capacity, tasks),
+        **_resources(capacity, process, doers),
         "arrival_time_distribution": capacity.arrivals,
         "arrival_time_calendar": capacity.arrival_calendar,
         "gateway_branching_probabilities": _choices(process),
@@ -41,6 +40,32 @@ def scenario(model: Model, timing_from: object = None) -> tuple[str, str]:
     return bpmn.to_xml(process), json.dumps(parameters, indent=1) + "\n"
 
 
+def _by_pool(process: bpmn.Process, pools: list[Staff]) -> tuple[bpmn.Process, dict[str, Staff]]:
+    """The process with a choice between copies of each task that pools share, and each task's pool.
+
+    Left to itself, Prosimos gives a task to whoever has been free longest, whatever their team.
+    """
+    shapes, flows, doers = dict(process.shapes), dict(process.flows), {}
+    first, last = {}, {}
+    for task, shape in process.shapes.items():
+        able = [pool for pool in pools if shape.tag == "task" and shape.name in pool.work]
+        if len(able) == 1:
+            doers[task] = able[0]
+        elif able:
+            first[task], last[task] = f"{task}_choice", f"{task}_join"
+            shapes[first[task]] = shapes[last[task]] = bpmn.Shape("exclusiveGateway")
+            del shapes[task]
+            for pool in able:
+                copy = f"{task}_{pool.name}"
+                shapes[copy], doers[copy] = shape, pool
+                flows[f"flow_to_{copy}"] = bpmn.Flow(first[task], copy, pool.shares[shape.name])
+                flows[f"flow_from_{copy}"] = bpmn.Flow(copy, last[task])
+    for name, flow in process.flows.items():
+        source, target = last.get(flow.source, flow.source), first.get(flow.target, flow.target)
+        flows[name] = flow._replace(source=source, target=target)
+    return process._replace(shapes=shapes, flows=flows), doers
+
+
 def _choices(process: bpmn.Process) -> list[Json]:
     paths = defaultdict(list)
     for name, flow in process.flows.items():
@@ -49,11 +74,11 @@ def _choices(process: bpmn.Process) -> list[Json]:
     return [{"gateway_id": gateway, "probabilities": ways} for gateway, ways in paths.items()]
 
 
-def _resources(capacity: Capacity, tasks: dict[str, str]) -> Json:
+def _resources(capacity: Capacity, process: bpmn.Process, doers: dict[str, Staff]) -> Json:
     """A pool is one resource with an `amount`, so that one number changes its size."""
-    profiles, calendars, workers = [], [], defaultdict(list)
-    for name, size, calendar, work in capacity.pools:
-        assigned = [task for task, activity in tasks.items() if activity in work]
+    profiles, calendars = [], []
+    for name, size, calendar, *_ in capacity.pools:
+        assigned = [task for task, pool in doers.items() if pool.name == name]
         resource = {
             "id": name,
             "name": name,
@@ -64,12 +89,14 @@ def _resources(capacity: Capacity, tasks: dict[str, str]) -> Json:
         }
         profiles.append({"id": f"{name}_pool", "name": name, "resource_list": [resource]})
         calendars.append({"id": f"{name}_hours", "name": f"{name}_hours", "time_periods": calendar})
-        for task in assigned:
-            workers[task].append({"resource_id": name, **work[tasks[task]]})
     return {
         "resource_profiles": profiles,
         "resource_calendars": calendars,
         "task_resource_distribution": [
-            {"task_id": task, "resources": workers[task]} for task in tasks
+            {
+                "task_id": task,
+                "resources": [{"resource_id": pool.name, **pool.work[process.shapes[task].name]}],
+            }
+            for task, pool in doers.items()
         ],
     }

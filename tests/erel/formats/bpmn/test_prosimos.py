@@ -1,12 +1,9 @@
-import csv
 import json
 import os
 import re
 import shlex
 import shutil
 import subprocess
-from collections import defaultdict
-from datetime import datetime
 from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
@@ -27,13 +24,6 @@ from tests.erel.formats.samples import (
 from tests.erel.simulation.offices import claims, cycle_hours, in_office_hours, side_by_side, timed
 from tests.reference import ROOT
 
-RUN = """
-import random, sys, numpy
-from prosimos.simulation_engine import run_simulation
-random.seed(1)
-numpy.random.seed(1)
-run_simulation(*sys.argv[1:3], int(sys.argv[3]), None, "log.csv", "2024-01-01T09:00:00+00:00")
-"""
 SEEDED_COMMAND = """
 import random, numpy
 from importlib.metadata import entry_points
@@ -41,31 +31,6 @@ random.seed(1)
 numpy.random.seed(1)
 entry_points(group="console_scripts")["prosimos"].load()()
 """
-
-
-@pytest.fixture
-def prosimos(tmp_path):
-    """Have Prosimos simulate a model; gives each case's (activity, seconds) pairs."""
-    python = os.environ.get("PROSIMOS_PYTHON")
-    if not python:
-        pytest.skip("needs PROSIMOS_PYTHON, the Python of an environment with Prosimos")
-
-    def run(model, cases, timing_from=None, halved=False):
-        files = erel.write_model(model, tmp_path / "m.bpmn", timing_from=timing_from)
-        if halved:
-            parameters = json.loads(files[1].read_text())
-            parameters["resource_profiles"][0]["resource_list"][0]["amount"] //= 2
-            files[1].write_text(json.dumps(parameters))
-        command = [Path(python).absolute(), "-c", RUN, *files, str(cases)]
-        subprocess.run(command, cwd=tmp_path, check=True)
-        events = defaultdict(list)
-        with (tmp_path / "log.csv").open(encoding="utf-8", newline="") as file:
-            for row in csv.DictReader(file):
-                seconds = datetime.fromisoformat(row["end_time"]).timestamp()
-                events[int(row["case_id"])].append((row["activity"], seconds))
-        return [events[case] for case in range(cases)]
-
-    return run
 
 
 def log_of(cases):
@@ -106,7 +71,7 @@ def test_prosimos_keeps_the_logs_pace(prosimos):
 
 def simulated_frame(folder):
     frame = pd.read_csv(folder / "log.csv").rename(columns={"case_id": "case"})
-    for column in ("start_time", "end_time"):
+    for column in ("enable_time", "start_time", "end_time"):
         frame[column] = pd.to_datetime(frame[column], format="ISO8601")
     return frame
 
