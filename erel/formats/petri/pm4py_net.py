@@ -72,6 +72,7 @@ def from_petri_net(
     """The model of pm4py's net and markings, as `pm4py.discover_petri_net_inductive` gives them.
 
     Weights come from the stochastic map, or else from the transitions; without either they are 1.
+    Priorities are ignored, as they are in pm4py.
     Raises `ModelError` with the cause if the net is invalid, unbounded or has too many markings.
     """
     found = _net(net, initial, final, stochastic_map)
@@ -106,9 +107,7 @@ def _net(net: Any, initial: Any, final: Any, stochastic_map: Any) -> PetriNet:
         if transition.properties.get("guard", "true") != "true":
             raise ModelError(f"transition {name} has a guard; only nets without data can be read")
         variable = (stochastic_map or {}).get(transition, transition.properties.get(_DISTRIBUTION))
-        weight, priority = variable, None
-        if hasattr(variable, "get_weight"):
-            weight, priority = variable.get_weight(), variable.get_priority()
+        weight = variable.get_weight() if hasattr(variable, "get_weight") else variable
         unweighted += weight is None
         ours.append(
             NetTransition(
@@ -117,7 +116,6 @@ def _net(net: Any, initial: Any, final: Any, stochastic_map: Any) -> PetriNet:
                 number(1 if weight is None else weight, f"the weight of transition {name}"),
                 tokens((arc.source, arc.weight) for arc in transition.in_arcs),
                 tokens((arc.target, arc.weight) for arc in transition.out_arcs),
-                1 if priority is None else priority,
             )
         )
     start, end = (tokens((marking or {}).items()) for marking in (initial, final))

@@ -9,7 +9,8 @@ from erel.errors import ModelError
 from erel.formats.json_text import parse as parse_json
 from erel.formats.node_link import coverage_of, preparation_of
 from erel.formats.petri.net import Net, checked_net, net_of
-from erel.formats.values import activity, number, whole
+from erel.formats.petri.pnml_weights import STOCHASTIC_TOOL, priorities_of, properties, weights_of
+from erel.formats.values import activity, whole
 from erel.models.graph import Number
 from erel.models.model import Model
 from erel.models.petri.markings import NetTransition
@@ -17,7 +18,7 @@ from erel.models.petri.net import PetriNet
 from erel.wording import listed, quoted
 from erel.xml_text import add, check_labels, parse, serialise
 
-_TOOL, _OUR_TOOL = "StochasticPetriNet", "erel"
+_OUR_TOOL = "erel"
 _INVISIBLE = "$invisible$"
 _NET_TYPE = "http://www.pnml.org/version-2009/grammar/pnmlcoremodel"
 _SILENT_KEYS = {"invisible": True, "isinvisible": True, "silent": True, "issilent": True}
@@ -33,6 +34,11 @@ _SILENT_NAME = re.compile(
 def loads(text: str) -> PetriNet:
     """The net of a `.pnml` file."""
     nets = list(parse(text).iter("net"))
+    if nets and (inner := nets[0].find(".//page[net]")) is not None:
+        raise ModelError(
+            f"{quoted(inner.get('id', ''))} is a subprocess, with a net of its own; put its places "
+            "and transitions into the main net"
+        )
     if len(nets) != 1:
         raise ModelError(f"the file has {len(nets)} <net> elements; give it exactly one")
     pages = [nets[0], *nets[0].iter("page")]
@@ -49,10 +55,14 @@ def loads(text: str) -> PetriNet:
         for tag in ("initialMarking", "finalMarking")
     )
     labels, notes = _labels(transitions)
-    by_name = {
-        element.attrib["id"]: _transition(element, label)
-        for element, label in zip(transitions, labels, strict=True)
-    }
+    weights, (priorities, assumed) = weights_of(transitions, arcs), priorities_of(transitions)
+    by_name = {}
+    for element, label in zip(transitions, labels, strict=True):
+        name = element.attrib["id"]
+        if element.get("guard", "true") != "true":
+            raise ModelError(f"transition {name} has a guard; only nets without data can be read")
+        weight = weights.get(name, 1)
+        by_name[name] = NetTransition(name, label, weight, Counter(), Counter(), priorities[name])
     # A page may stand for a node of another page by a reference.
     references = {node.get("id"): node.get("ref") for page in pages for node in page}
     for arc in arcs:
@@ -65,7 +75,7 @@ def loads(text: str) -> PetriNet:
         if markings.tag.lower() == "finalmarkings"
         for ends in markings.iterfind("marking")
     ]
-    ours = _properties(nets[0], _OUR_TOOL)
+    ours = properties(nets[0], _OUR_TOOL)
     found = Net(
         tuple(initial),
         tuple(by_name.values()),
@@ -74,7 +84,7 @@ def loads(text: str) -> PetriNet:
         coverage_of(ours.get("coverage")),
         preparation_of(parse_json(ours.get("preparation", "null"))),
     )
-    return checked_net(found, sum("weight" not in _properties(t) for t in transitions), notes)
+    return checked_net(found, len(transitions) - len(weights), notes + assumed)
 
 
 def _text(element: Element, tag: str) -> str | None:
@@ -99,11 +109,6 @@ def _tokens(element: Element, tag: str, default: int) -> int:
     if tokens < 0:
         raise ModelError(f"{what} is {tokens}; it cannot be negative")
     return tokens
-
-
-def _properties(element: Element, tool: str = _TOOL) -> dict[str | None, str]:
-    found = element.iterfind(f"toolspecific[@tool='{tool}']/property")
-    return {entry.get("key"): (entry.text or "").strip() for entry in found}
 
 
 def _declared_silent(transition: Element) -> bool | None:
@@ -157,20 +162,6 @@ def _labels(transitions: list[Element]) -> tuple[list[str | None], list[str]]:
             "make one silent, remove its <name>"
         )
     return labels, notes
-
-
-def _transition(element: Element, label: str | None) -> NetTransition:
-    name, properties = element.attrib["id"], _properties(element)
-    if element.get("guard", "true") != "true":
-        raise ModelError(f"transition {name} has a guard; only nets without data can be read")
-    return NetTransition(
-        name,
-        label,
-        number(properties.get("weight", 1), f"the weight of transition {name}"),
-        Counter(),
-        Counter(),
-        whole(properties.get("priority", 1), f"the priority of transition {name}"),
-    )
 
 
 def _connect(arc: Element, places: Counter[str], transitions: dict[str, NetTransition]) -> None:
@@ -240,7 +231,7 @@ def _add_transition(page: Element, transition: NetTransition, identity: str) -> 
     silent = transition.label is None
     element = add(page, "transition", id=identity)
     add(add(element, "name"), "text", transition.name if silent else transition.label)
-    tool = add(element, "toolspecific", tool=_TOOL, version="0.2")
+    tool = add(element, "toolspecific", tool=STOCHASTIC_TOOL, version="0.2")
     add(tool, "property", "IMMEDIATE", key="distributionType")
     add(tool, "property", transition.priority, key="priority")
     add(tool, "property", str(silent).lower(), key="invisible")
