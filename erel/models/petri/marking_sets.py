@@ -36,9 +36,11 @@ class MarkingSets:
     def __init__(self, graph: MarkingGraph, firings: Mapping[str, Indices]) -> None:
         self._graph = graph
         possible = ~graph.doomed[graph.targets]
-        self._firings = {name: found[possible[found]] for name, found in firings.items()}
-        self._silent = np.flatnonzero(graph.quiet & possible)
-        self._bounds = graph.sources[self._silent].searchsorted(np.arange(len(graph) + 1))
+        self._firings: dict[str | None, Indices] = {
+            name: found[possible[found]] for name, found in firings.items()
+        }
+        self._firings[None] = np.flatnonzero(graph.quiet & possible)
+        self._sources = {name: graph.sources[found] for name, found in self._firings.items()}
         self._known: dict[bytes, Passage] = {}
         self._moves: dict[tuple[Passage, str], Move | None] = {}
         self.first = self._around(np.zeros(1, np.intp))
@@ -50,8 +52,9 @@ class MarkingSets:
         return self._moves[region, activity]
 
     def _move(self, region: Passage, activity: str) -> Move | None:
-        graph, firings = self._graph, self._firings.get(activity, self._silent[:0])
-        firings = firings[np.isin(graph.sources[firings], region.markings, kind="table")]
+        if activity not in self._firings:
+            return None
+        graph, firings = self._graph, self._leaving(np.sort(region.markings), activity)
         if not len(firings):
             return None
         after, fired = self._around(graph.targets[firings]), graph.transitions[firings]
@@ -66,15 +69,16 @@ class MarkingSets:
         inside = np.zeros(len(self._graph), bool)
         while len(seeds):
             inside[seeds] = True
-            reached = self._graph.targets[self._silent_from(seeds)]
+            reached = self._graph.targets[self._leaving(seeds, None)]
             seeds = np.unique(reached[~inside[reached]])
         markings = np.flatnonzero(inside)
         if (key := markings.tobytes()) not in self._known:
-            self._known[key] = Passage(self._graph, markings, self._silent_from(markings))
+            self._known[key] = Passage(self._graph, markings, self._leaving(markings, None))
         return self._known[key]
 
-    def _silent_from(self, markings: Indices) -> Indices:
-        first = self._bounds[markings]
-        ways = self._bounds[markings + 1] - first
+    def _leaving(self, markings: Indices, label: str | None) -> Indices:
+        """The firings with this label from these markings."""
+        first = self._sources[label].searchsorted(markings)
+        ways = self._sources[label].searchsorted(markings, "right") - first
         at: Indices = np.arange(ways.sum()) + np.repeat(first + ways - ways.cumsum(), ways)
-        return self._silent[at]
+        return self._firings[label][at]

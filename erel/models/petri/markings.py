@@ -19,6 +19,8 @@ MAX_MARKINGS = 50_000
 MAX_FIRINGS = 2_000_000
 # How many of the first markings of a net that is too large are examined for endless growth.
 _SECOND_LOOKS = 1000
+# A net is wide beyond so many firings in all, and for each of its transitions.
+_FEW_FIRINGS, _WIDE = 2000, 20
 _SIMPLER = "mine it with a higher noise threshold, or from fewer activities"
 
 Tokens = Mapping[str, int]
@@ -58,6 +60,11 @@ class MarkingGraph:
     def describe(self, marking: int) -> str:
         """How messages name a marking."""
         return describe(self.markings[marking])
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether concurrency gives the net too many firings for a process map to list."""
+        return len(self.sources) > max(_FEW_FIRINGS, _WIDE * len(np.unique(self.transitions)))
 
     @cached_property
     def dead(self) -> NDArray[np.bool_]:

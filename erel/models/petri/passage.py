@@ -41,6 +41,8 @@ def elimination_order(size: int, sources: Indices, targets: Indices) -> Indices:
 
     A concurrent net's factors then stay sparse; the solver's own orders fill them in.
     """
+    if not len(sources):
+        return np.arange(size)
     from scipy.sparse import csc_array
     from scipy.sparse.csgraph import connected_components
 
@@ -90,7 +92,10 @@ class Solver:
     """
 
     def __init__(self, passage: Passage, given: Flows) -> None:
-        markings = passage.markings
+        markings, self._factors = passage.markings, None
+        # Without firings the system is the identity. A wide net has thousands of such passages.
+        if not len(passage.firings):
+            return
         across, diagonal = passage.sources != passage.targets, np.arange(len(markings))
         entries = np.append(given.ways_out[markings], -given.probabilities[passage.firings[across]])
         at = (np.append(diagonal, end[across]) for end in (passage.sources, passage.targets))
@@ -107,13 +112,14 @@ class Solver:
 
     def forward(self, arrivals: Floats) -> Floats:
         """The expected visits to each marking, for each row of chances of setting out from them."""
-        visits: Floats = self._factors.solve(arrivals.T, "T").T
-        return visits
+        return self._solved(arrivals, "T")
 
     def backward(self, rewards: Floats) -> Floats:
         """What a run from each marking is expected to collect, for each row of rewards a visit."""
-        collected: Floats = self._factors.solve(rewards.T, "N").T
-        return collected
+        return self._solved(rewards, "N")
+
+    def _solved(self, rows: Floats, transposed: str) -> Floats:
+        return rows.copy() if self._factors is None else self._factors.solve(rows.T, transposed).T
 
 
 class WholeSolver:
