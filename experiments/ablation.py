@@ -20,7 +20,7 @@ from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
 SEEDS = (0, 1)
-# The samplers choose each trial's size, start and heat.
+# The samplers choose each trial's size, start and temperature.
 VARIANTS = {
     "plain sweeps alone": (Settings(split=False, trials=0), Recipe()),
     "plain sweeps + local search": (Settings(split=False), Recipe()),
@@ -40,7 +40,10 @@ def search_bits(log: erel.EventLog, settings: Settings, recipe: Recipe) -> NDArr
     """The best bits within each size."""
     search = Search(log, settings, jobs=2, stop=Stop(), report=lambda _: None, recipe=recipe)
     search.run()
-    curve = [(find.size, find.bits / log.traces) for find in search.archives[-1].frontier()]
+    curve = [
+        (candidate.size, candidate.bits / log.traces)
+        for candidate in search.archives[-1].frontier()
+    ]
     return bits_within(curve, search.space.no_model_bits / log.traces)[SMALLEST:]
 
 

@@ -15,7 +15,7 @@ _GAIN_MEMORY = 16
 _FIRST_GAIN = 0.002
 
 
-class Find(NamedTuple):
+class Candidate(NamedTuple):
     """A graph, its size, and its relevance in bits for the whole log."""
 
     size: int
@@ -29,49 +29,55 @@ class Archive:
     def __init__(self, budget: int, no_model_bits: float) -> None:
         self.budget, self.no_model_bits = budget, no_model_bits
         self.bits = np.full(budget + 1, math.inf)
-        self._finds: dict[int, Find] = {}
+        self._candidates: dict[int, Candidate] = {}
         self._gains = np.full(budget + 1, _FIRST_GAIN)
 
-    def add(self, finds: Iterable[Find]) -> list[Find]:
-        """Keep the finds that are the best of their size, and return them."""
+    def add(self, candidates: Iterable[Candidate]) -> list[Candidate]:
+        """Keep the candidates that are the best of their size, and return them."""
         kept = []
-        for find in finds:
-            if find.size <= self.budget and find.bits < self.bits[find.size] - self._resolution:
-                self.bits[find.size], self._finds[find.size] = find.bits, find
-                kept.append(find)
+        for candidate in candidates:
+            if (
+                candidate.size <= self.budget
+                and candidate.bits < self.bits[candidate.size] - self._resolution
+            ):
+                self.bits[candidate.size], self._candidates[candidate.size] = (
+                    candidate.bits,
+                    candidate,
+                )
+                kept.append(candidate)
         return kept
 
-    def add_trial(self, finds: Iterable[Find]) -> None:
-        """Add a trial's finds, and note what they gain."""
+    def add_trial(self, candidates: Iterable[Candidate]) -> None:
+        """Add a trial's candidates, and note what they gain."""
         before = self._curve()
         self._gains *= 1 - 1 / _GAIN_MEMORY
-        if self.add(finds):
+        if self.add(candidates):
             self._gains += (before - self._curve()) / np.maximum(before, 1)
 
     def recent_gain(self, size: int) -> float:
         """The share of their bits that the last trials have saved around this size."""
         return float(self._gains[max(size - _reach(size), 0) : size + _reach(size) + 1].mean())
 
-    def finds(self) -> list[Find]:
+    def candidates(self) -> list[Candidate]:
         """The best graph of every size."""
-        return list(self._finds.values())
+        return list(self._candidates.values())
 
-    def frontier(self) -> list[Find]:
+    def frontier(self) -> list[Candidate]:
         """The graphs that beat every smaller one, by rising size."""
         smaller = np.minimum.accumulate(np.concatenate([[math.inf], self.bits[:-1]]))
         sizes = np.flatnonzero(self.bits < smaller - self._resolution)
-        return [self._finds[size] for size in sizes.tolist()]
+        return [self._candidates[size] for size in sizes.tolist()]
 
     @property
     def least_size(self) -> int:
         """The size of the smallest graph."""
-        return min(self._finds)
+        return min(self._candidates)
 
-    def best_within(self, size: float) -> Find:
+    def best_within(self, size: float) -> Candidate:
         """The best graph of at most this size, or else the smallest."""
-        return self._finds[int(self.bits[: max(int(size), self.least_size) + 1].argmin())]
+        return self._candidates[int(self.bits[: max(int(size), self.least_size) + 1].argmin())]
 
-    def price(self, size: int) -> float:
+    def size_penalty(self, size: int) -> float:
         """The bits that one unit of size buys around this size."""
         curve, reach = self._curve(), _reach(size)
         while True:

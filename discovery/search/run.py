@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from discovery.outcome.stages import STAGES, Stage, stages_of
 from discovery.progress import Progress, Stop
-from discovery.search.archive import Archive, Find
+from discovery.search.archive import Archive, Candidate
 from discovery.search.pool import Pool
-from discovery.search.space import Curve, Outcome, Searcher, Space, Sweep
+from discovery.search.space import Curve, Space, Sweep
 from discovery.search.spaces import space_for
-from discovery.search.studies.storage import StorageError
+from discovery.search.studies.errors import StorageError
+from discovery.search.trial import LocalSearch
 from discovery.search.warm_start import WarmStart
+from discovery.search.worker import Worker
 from discovery.settings import Settings
 from erel import EventLog, Model
 
@@ -86,7 +88,7 @@ class Search:
         swept = self._sweep(list(archives), warm_start.models)
         for stage, trials, time_share in plan:
             archive = archives[stage]
-            archive.add([*(self.archives[-1].finds() if self.archives else ()), *swept[stage]])
+            archive.add([*(self.archives[-1].candidates() if self.archives else ()), *swept[stage]])
             self.archives.append(archive)
             if not self.storage_error:
                 try:
@@ -96,9 +98,11 @@ class Search:
         if self._hurried:
             self.stop.reason = self.stop.reason or "time limit"
 
-    def models(self, finds: Iterable[Find]) -> Iterator[Model]:
-        """The finds with the log's counts. This is the workers' last task."""
-        yield from self._pool.run(partial(self.space.model_of, find.structure) for find in finds)
+    def models(self, candidates: Iterable[Candidate]) -> Iterator[Model]:
+        """The candidates with the log's counts. This is the workers' last task."""
+        yield from self._pool.run(
+            partial(self.space.model_of, candidate.structure) for candidate in candidates
+        )
         self._pool.dismiss()
 
     def _stored(
@@ -113,12 +117,16 @@ class Search:
             stored.join()
         return stored
 
-    def _sweep(self, stages: Sequence[Stage], starts: Sequence[Model]) -> dict[Stage, list[Find]]:
-        """Each stage's finds. No sweep needs an archive, so those of all stages run together."""
+    def _sweep(
+        self, stages: Sequence[Stage], starts: Sequence[Model]
+    ) -> dict[Stage, list[Candidate]]:
+        """Each stage's candidates. No sweep needs an archive, so all stages' run together."""
 
-        def run(stage: Stage, sweep: Sweep[Any], worker: Searcher) -> tuple[Curve, list[Find]]:
+        def run(
+            stage: Stage, sweep: Sweep[Any], worker: Worker[Any]
+        ) -> tuple[Curve, list[Candidate]]:
             worker.begin(self._seed(stage))
-            return sweep.run(worker), worker.finds()
+            return sweep.run(worker), worker.candidates()
 
         # The later stages' take longest, and no core should be left waiting for them.
         sweeps = [
@@ -128,11 +136,11 @@ class Search:
             if sweep.name not in self._recipe.without_sweeps
         ]
         results = list(self._pool.run(partial(run, *each) for each in sweeps))
-        swept: dict[Stage, list[Find]] = {stage: [] for stage in stages}
-        for (stage, sweep), (curve, finds) in sorted(
+        swept: dict[Stage, list[Candidate]] = {stage: [] for stage in stages}
+        for (stage, sweep), (curve, candidates) in sorted(
             zip(sweeps, results, strict=True), key=lambda done: stages.index(done[0][0])
         ):
-            swept[stage] += finds
+            swept[stage] += candidates
             if curve:
                 self.baselines[sweep.name] += curve
         return swept
@@ -150,7 +158,7 @@ class Search:
 
         running: deque[Draw] = deque()
 
-        def searches() -> Iterator[Callable[[Any], Outcome | None]]:
+        def searches() -> Iterator[LocalSearch]:
             while (number := counted.finished + len(running)) < trials and not self.stop():
                 if self.stop.spent(time_share):
                     self._hurried = True
@@ -168,7 +176,7 @@ class Search:
             for outcome in self._pool.run(searches()):
                 finished = study.tell(running.popleft(), outcome)
                 if outcome:
-                    archive.add_trial(outcome.finds)
+                    archive.add_trial(outcome.candidates)
                 if stored and finished:
                     stored.add(finished)
                 self._tell_progress(stage, archive, min(counted.finished, trials))

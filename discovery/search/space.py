@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from discovery.outcome.stages import Stage
-from discovery.search.archive import Archive, Find
+from discovery.search.archive import Archive, Candidate
 from discovery.search.kernels.structure import Structure
+from discovery.search.trial import LocalSearch
+from discovery.search.worker import Worker
 from erel import Model
 
 if TYPE_CHECKING:
@@ -14,21 +16,7 @@ if TYPE_CHECKING:
 
 Curve = list[tuple[int, float]]
 
-# The parameter that places a trial among the sizes. The sampler spreads its values evenly.
-PLACE = "place"
-
-
-class Searcher(Protocol):
-    """One thread's hold on a kind's kernels: a worker."""
-
-    def begin(self, seed: int) -> None:
-        """Start a task, whose outcome will not depend on the tasks before it."""
-
-    def finds(self) -> list[Find]:
-        """The best graph of each size that the task has seen."""
-
-
-W = TypeVar("W", bound=Searcher)
+W = TypeVar("W", bound=Worker[Any])
 
 
 @dataclass(frozen=True)
@@ -40,14 +28,6 @@ class Sweep(Generic[W]):
 
     name: str
     run: Callable[[W], Curve]
-
-
-class Outcome(NamedTuple):
-    """The size and bits per trace at which a local search ended, and what it found on the way."""
-
-    size: int
-    bits: float
-    finds: list[Find]
 
 
 class Space(Protocol[W]):
@@ -75,11 +55,8 @@ class Space(Protocol[W]):
 
     def trial(
         self, stage: Stage, chosen: Mapping[str, float], number: int, seed: int, archive: Archive
-    ) -> Callable[[W], Outcome | None]:
-        """The local search of the trial with this number and these choices.
-
-        It runs in another thread, so it must copy what it needs of the archive.
-        """
+    ) -> LocalSearch:
+        """The local search of the trial with this number and these choices."""
 
     def model_of(self, structure: Structure, worker: W) -> Model:
         """The model of a structure, with the log's counts."""
@@ -87,5 +64,5 @@ class Space(Protocol[W]):
     def stored(self, structure: Structure) -> list[list[int]]:
         """A structure as a stored study holds it. Like `restored`, it runs in another thread."""
 
-    def restored(self, rows: object, bits: float) -> Find:
+    def restored(self, rows: object, bits: float) -> Candidate:
         """The inverse of `stored`. Kernels check no index, so a bad one is a `ValueError`."""

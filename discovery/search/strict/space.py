@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from discovery.outcome.stages import Stage
-from discovery.search.archive import Archive, Find
+from discovery.search.archive import Archive, Candidate
 from discovery.search.compiling import announcing
 from discovery.search.kept import kept_symbols
-from discovery.search.kernels.strict.annealing import Schedule
+from discovery.search.kernels.schedule import Schedule
 from discovery.search.kernels.strict.moves import ADMIT, mix_of
 from discovery.search.kernels.structure import END, START, Structure
 from discovery.search.kernels.tree import build_problem
@@ -19,14 +19,9 @@ from discovery.search.strict.structures import canonical, graph_of
 from discovery.search.strict.sweeps import plain_sweeps, split_sweeps, warm_sweeps
 from discovery.search.strict.sweeps.contexts import context_graph
 from discovery.search.strict.sweeps.state_merging import alergia_graphs
-from discovery.search.strict.trials import (
-    LocalSearch,
-    effort,
-    local_search,
-    search_space,
-    target_size,
-)
-from discovery.search.strict.worker import NO_ARCS, Worker, size_limit
+from discovery.search.strict.trials import local_search, search_space
+from discovery.search.strict.worker import NO_ARCS, StrictWorker, size_limit
+from discovery.search.trial import LocalSearch
 from discovery.settings import Settings
 from erel import ActionGraph, EventLog, Model
 from erel.log import full_size, log_of_traces
@@ -50,10 +45,10 @@ class StrictSpace:
     def compile(self, announce: Callable[[], None]) -> None:
         compile_kernels(announce)
 
-    def new_worker(self, stopped: Callable[[], bool]) -> Worker:
-        return Worker(self._problem, self._budget, stopped)
+    def new_worker(self, stopped: Callable[[], bool]) -> StrictWorker:
+        return StrictWorker(self._problem, self._budget, stopped)
 
-    def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[Worker]]:
+    def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[StrictWorker]]:
         graphs = (model.drawn() for model in starts)
         own = split_sweeps() if stage.split else plain_sweeps(self._graph, self._smallest)
         return own + warm_sweeps(self._log, [g for g in graphs if g.is_split == stage.split])
@@ -67,11 +62,9 @@ class StrictSpace:
         # No graph needs to be larger than the prefix tree, and no plain one than the full graph.
         largest = 2 * len(self._problem.prefixes) if stage.split else self._full_size
         sizes = range(archive.least_size, min(largest, archive.budget) + 1)
-        target = target_size(chosen, sizes)
-        work = effort(self._problem, archive, target, number) * stage.effort
-        return local_search(chosen, seed, archive, target, int(work), split=stage.split)
+        return local_search(self._problem, stage, sizes, chosen, number, seed, archive)
 
-    def model_of(self, structure: Structure, worker: Worker) -> ActionGraph:
+    def model_of(self, structure: Structure, worker: StrictWorker) -> ActionGraph:
         worker.load(arcs := canonical(structure))
         return graph_of(self._log, arcs, worker.counts(arcs).tolist(), worker.fitting)
 
@@ -79,7 +72,7 @@ class StrictSpace:
         rows: list[list[int]] = structure.tolist()
         return rows
 
-    def restored(self, rows: object, bits: float) -> Find:
+    def restored(self, rows: object, bits: float) -> Candidate:
         arcs, end = canonical(np.array(rows, np.int16)), self._problem.tree.end
         sources, symbols, targets = arcs.T
         nodes = len(set(targets.tolist())) + 1
@@ -92,12 +85,12 @@ class StrictSpace:
         )
         if not valid or nodes + len(arcs) > size_limit(self._budget):
             raise ValueError("not a graph")
-        return Find(nodes + len(arcs), bits, arcs)
+        return Candidate(nodes + len(arcs), bits, arcs)
 
 
 def compile_kernels(announce: Callable[[], None]) -> None:
     """Call every kernel on a tiny log. `announce` is called first if they are not in the cache."""
-    worker = Worker(build_problem(log_of_traces([["a"]]), "uniform"), 5, lambda: False)
+    worker = StrictWorker(build_problem(log_of_traces([["a"]]), "uniform"), 5, lambda: False)
     mix = mix_of({ADMIT: 1}, split=False)
     with announcing(announce):
         worker.load(NO_ARCS)

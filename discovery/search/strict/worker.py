@@ -1,18 +1,18 @@
-"""One thread's hold on the kernels."""
+"""One thread's strict graph under search."""
 
 from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from discovery.search.archive import Find
-from discovery.search.kernels.strict.annealing import Schedule, search
-from discovery.search.kernels.strict.best_by_size import best_graph, new_best_by_size
+from discovery.search.kernels.schedule import Schedule
+from discovery.search.kernels.strict.annealing import search
 from discovery.search.kernels.strict.loading import load
 from discovery.search.kernels.strict.moves import Mix
-from discovery.search.kernels.strict.state import CURRENT, new_state
+from discovery.search.kernels.strict.state import CURRENT, State, new_state
 from discovery.search.kernels.structure import Structure
 from discovery.search.kernels.tree import Problem
+from discovery.search.worker import Worker
 
 NO_ARCS: Structure = np.zeros((0, 3), np.int16)
 
@@ -25,23 +25,23 @@ def size_limit(budget: int) -> int:
     return 2 * budget + 20
 
 
-class Worker:
-    """A graph under search, and the best graphs seen since `begin`."""
+class StrictWorker(Worker[Mix]):
+    """A `Worker` for strict graphs."""
+
+    state: State
 
     def __init__(self, problem: Problem, budget: int, stopped: Callable[[], bool]) -> None:
-        self.problem, self.budget, self.stopped = problem, budget, stopped
+        super().__init__(problem.tree.traces, budget, stopped)
+        self.problem = problem
         # Each node needs an arc, so a graph has at most half its size in nodes.
         self.state = new_state(problem, max_nodes=size_limit(budget) // 2 + 16)
-        self.by_size = new_best_by_size(budget)
 
     @property
     def size(self) -> int:
-        """The current graph's size."""
         return int(self.state.scores[CURRENT]["size"])
 
     @property
     def bits(self) -> float:
-        """The current graph's relevance, in bits for the whole log."""
         return float(self.state.scores[CURRENT]["bits"])
 
     @property
@@ -55,33 +55,27 @@ class Worker:
         counts: NDArray[np.int64] = self.state.slots["count"][slots]
         return counts
 
-    def begin(self, seed: int, to_beat: NDArray[np.float64] | float = np.inf) -> None:
-        """Start a task, whose outcome will not depend on the tasks before it."""
-        self.by_size.bits[:], self.by_size.lengths[:] = to_beat, 0
-        self.state.counters["random"] = seed
-
     def load(self, graph: Structure) -> None:
         """Make a graph the current one."""
-        load(self.state, self.by_size, graph, True)
+        load(self.state, self.best, graph, True)
 
     def extend(self, arcs: Structure) -> None:
         """Add arcs to the current graph."""
-        load(self.state, self.by_size, arcs, False)
+        load(self.state, self.best, arcs, False)
 
     def anneal(self, mix: Mix, schedule: Schedule) -> None:
         """Anneal from the current graph."""
-        search(self.state, self.by_size, mix, schedule, 0)
+        search(self.state, self.best, mix, schedule, 0)
+
+    def improve(self, start: Structure, mix: Mix, schedule: Schedule) -> None:
+        self.load(start)
+        self.anneal(mix, schedule)
 
     def go_greedily(self, mix: Mix, target: int) -> None:
         """Grow or shrink the current graph by its best moves until it has the target size."""
-        # A greedy step takes only the target and the patience from a schedule.
+        # A greedy step takes only the target from a schedule.
         schedule = Schedule(float(target), 0.0, 0.0, 0.0, 0.0, 0)
         direction = np.sign(target - self.size)
         while (target - self.size) * direction > 0 and not self.stopped():
-            if not search(self.state, self.by_size, mix, schedule, _SAMPLES):
+            if not search(self.state, self.best, mix, schedule, _SAMPLES):
                 return
-
-    def finds(self) -> list[Find]:
-        """The graphs that beat what was known at their size."""
-        sizes = np.flatnonzero(self.by_size.lengths).tolist()
-        return [Find(s, float(self.by_size.bits[s]), best_graph(self.by_size, s)) for s in sizes]

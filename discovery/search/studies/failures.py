@@ -8,7 +8,7 @@ import optuna
 import sqlalchemy
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
-from discovery.search.studies.storage import StorageError
+from discovery.search.studies.errors import StorageError
 
 DATABASE_ERRORS = (SQLAlchemyError, optuna.exceptions.StorageInternalError)
 

@@ -4,14 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from erel import ErelError
-
 if TYPE_CHECKING:
     from optuna.storages import RDBStorage
-
-
-class StorageError(ErelError):
-    """The database cannot be used. The message tells the cause and the fix, and has no password."""
 
 
 @contextmanager

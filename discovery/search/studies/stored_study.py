@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import optuna
 from optuna.trial import FrozenTrial, TrialState, create_trial
 
-from discovery.search.archive import Archive, Find
+from discovery.search.archive import Archive, Candidate
 from discovery.search.space import Space
+from discovery.search.studies.errors import StorageError
 from discovery.search.studies.failures import explained, failure
-from discovery.search.studies.storage import StorageError
 from discovery.search.studies.study import DIRECTIONS, Finished
 
 VERSION = 2
@@ -32,7 +32,7 @@ class _News(NamedTuple):
     """What other runs have stored: a number of trials, and their graphs."""
 
     trials: int
-    finds: list[Find]
+    candidates: list[Candidate]
 
 
 class StoredStudy:
@@ -76,7 +76,7 @@ class StoredStudy:
     @contextmanager
     def in_step(self) -> Iterator[None]:
         """The block in which trials are added. Before and after it, nothing is left to exchange."""
-        self._take_in(_News(0, self._first_news.finds))
+        self._take_in(_News(0, self._first_news.candidates))
         self._take_in(self._exchange([], []))
         with ThreadPoolExecutor(1) as self._thread:
             yield
@@ -85,7 +85,7 @@ class StoredStudy:
         self._take_in(self._exchange(self._batch, self._unstored()))
 
     def add(self, trial: Finished) -> None:
-        """Enter a trial whose finds are in the archive. This never waits for the database."""
+        """Enter a trial whose candidates are in the archive. This never waits for the database."""
         self._batch.append(trial)
         self.finished += 1
         if self._sending and self._sending.done():
@@ -97,30 +97,30 @@ class StoredStudy:
             self._sending = self._thread.submit(self._exchange, self._batch, self._unstored())
             self._batch, self._sent_at = [], now
 
-    def _unstored(self) -> list[Find]:
+    def _unstored(self) -> list[Candidate]:
         """The frontier's graphs that the study lacks, be they of trials, sweeps or warm starts."""
         return self._in_storage.add(self._archive.frontier())
 
     def _take_in(self, news: _News) -> None:
-        self._archive.add(news.finds)
-        self._in_storage.add(news.finds)
+        self._archive.add(news.candidates)
+        self._in_storage.add(news.candidates)
         self.finished += news.trials
 
-    def _exchange(self, trials: Sequence[Finished], finds: Sequence[Find]) -> _News:
+    def _exchange(self, trials: Sequence[Finished], candidates: Sequence[Candidate]) -> _News:
         with self._explained():
-            if trials or finds:
-                self._write(trials, finds)
+            if trials or candidates:
+                self._write(trials, candidates)
             return self._news(list(self._new_records()))
 
-    def _write(self, trials: Sequence[Finished], finds: Sequence[Find]) -> int:
+    def _write(self, trials: Sequence[Finished], candidates: Sequence[Candidate]) -> int:
         """Add a record, and return its id. One without trials is pruned, as it is no run."""
         if self._version != VERSION:
             self._study.set_user_attr("version", VERSION)
             self._version = VERSION
         # Optuna copies a record deeply, which for nested lists takes longer than storing it.
         graphs = [
-            {"bits": find.bits, "arcs": json.dumps(self._space.stored(find.structure))}
-            for find in finds
+            {"bits": candidate.bits, "arcs": json.dumps(self._space.stored(candidate.structure))}
+            for candidate in candidates
         ]
         record = create_trial(
             state=TrialState.COMPLETE if trials else TrialState.PRUNED,
@@ -148,19 +148,19 @@ class StoredStudy:
                 yield self._storage.get_trial(record_id)
 
     def _news(self, records: Sequence[FrozenTrial]) -> _News:
-        trials, finds = 0, []
+        trials, candidates = 0, []
         for record in records:
             try:
                 if record.state in (TrialState.COMPLETE, TrialState.PRUNED):
-                    finds += [self._checked(graph) for graph in record.user_attrs["graphs"]]
+                    candidates += [self._checked(graph) for graph in record.user_attrs["graphs"]]
                 if record.state == TrialState.COMPLETE:
                     trials += len(record.user_attrs.get("trials", [record]))
             except (LookupError, TypeError, ValueError, OverflowError) as error:
                 cause = f"is damaged at its trial {record.number}"
                 raise self._failure(cause, "Delete the study, or use another database") from error
-        return _News(trials, finds)
+        return _News(trials, candidates)
 
-    def _checked(self, graph: dict[str, object]) -> Find:
+    def _checked(self, graph: dict[str, object]) -> Candidate:
         bits, arcs = graph["bits"], graph["arcs"]
         if not isinstance(bits, float):
             raise ValueError("no bits")

@@ -12,7 +12,7 @@ from optuna.distributions import BaseDistribution, FloatDistribution
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
-from discovery.search.space import PLACE, Outcome
+from discovery.search.trial import PLACE, Outcome
 
 DIRECTIONS = (StudyDirection.MINIMIZE, StudyDirection.MINIMIZE)
 SamplerFactory = Callable[[int], optuna.samplers.BaseSampler]

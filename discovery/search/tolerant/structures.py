@@ -49,7 +49,7 @@ def uncounted(log: EventLog, structure: Structure) -> TolerantMap:
 
 def counted(log: EventLog, state: State) -> TolerantMap:
     """The state's current map, with the counts of the log that it walks."""
-    used, shift = state.counters["nodes"][0], state.walks.shift
+    used, shift = state.counters["nodes"][0], state.tree.shift
     slots = state.slots[: used << shift].reshape(used, -1)[:, : len(state.entries)]
     nodes = np.flatnonzero(state.nodes["total"])
     number = np.zeros(used, np.int64)

@@ -1,24 +1,24 @@
-"""One thread's hold on the tolerant kernels."""
+"""One thread's tolerant map under search."""
 
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from discovery.search.archive import Find
+from discovery.search.kernels.best_by_size import BestBySize, new_best_by_size
+from discovery.search.kernels.schedule import Schedule
 from discovery.search.kernels.structure import NOWHERE, Structure
-from discovery.search.kernels.tolerant.annealing import Schedule, anneal
-from discovery.search.kernels.tolerant.best_maps import BestMaps, new_best_maps
+from discovery.search.kernels.tolerant.annealing import anneal
 from discovery.search.kernels.tolerant.loading import load
 from discovery.search.kernels.tolerant.moves import Mix
-from discovery.search.kernels.tolerant.state import State, Walks, clear, new_state
+from discovery.search.kernels.tolerant.state import PrefixTree, State, clear, new_state
+from discovery.search.worker import Worker
 
 # Room for the copies that a move makes before it is refused.
 _SPARE_NODES = 16
 # If a trace of a sample stands for k, and a step on an arc saves b bits, an arc that just pays is
-# misjudged by √(k·b / price) prices. With this b, a generous one, that is to stay below the heat.
+# misjudged by √(k·b / penalty) penalties. That must stay below the temperature; this b is generous.
 _BITS_PER_STEP = 10
 # The share of a run's work, and of its cooling, that is spent on a sample.
 _SAMPLED_SHARE = 0.65
@@ -29,33 +29,31 @@ def node_limit(budget: int) -> int:
     return budget // 2
 
 
-class Worker:
-    """A map under search, and the best maps seen since `begin`.
+class TolerantWorker(Worker[Mix]):
+    """A `Worker` for tolerant maps.
 
     samples: the log and its samples, as `samples_of` gives them.
     """
 
-    def __init__(self, samples: Sequence[Walks], budget: int, stopped: Callable[[], bool]) -> None:
-        self.walks, self.budget, self.stopped = samples[0], budget, stopped
+    state: State
+
+    def __init__(
+        self, samples: Sequence[PrefixTree], budget: int, stopped: Callable[[], bool]
+    ) -> None:
+        self.tree = samples[0]
+        super().__init__(int(self.tree.occurrences[-1]), budget, stopped)
         nodes, self._thinnest = node_limit(budget) + _SPARE_NODES, len(samples) - 1
         self._state_of = cache(lambda level: new_state(samples[level], nodes))
         self.state = self._state_of(0)
-        self._best, self._no_record = new_best_maps(budget), new_best_maps(0)
+        self._no_record = new_best_by_size(0)
 
     @property
     def size(self) -> int:
-        """The current map's size."""
         return int(self.state.counters[0]["size"])
 
     @property
     def bits(self) -> float:
-        """The current map's relevance, in bits for the whole log."""
         return float(self.state.counters[0]["bits"])
-
-    def begin(self, seed: int, to_beat: NDArray[np.float64] | float = np.inf) -> None:
-        """Start a task, whose outcome will not depend on the tasks before it."""
-        self._best.bits[:], self._best.lengths[:] = to_beat, 0
-        self.state.counters["random"] = seed
 
     def branch(self, number: int) -> None:
         """Turn to random numbers that tasks with the same seed and another number do not use."""
@@ -63,15 +61,15 @@ class Worker:
 
     def load(self, structure: Structure) -> None:
         """Make a map the current one, with what arcs it takes to join its nodes."""
-        _load(self.state, self._best, structure)
+        _load(self.state, self.best, structure)
 
     def draw_in_turn(self, arcs: Structure) -> None:
         """Add arcs to the current map, one by one."""
-        load(self.state, self._best, np.array(arcs, np.int16, order="C"), 0)
+        load(self.state, self.best, np.array(arcs, np.int16, order="C"), 0)
 
     def anneal(self, mix: Mix, schedule: Schedule) -> float:
-        """Anneal from the current map. Returns the price of a unit of size near the target."""
-        return anneal(self.state, self._best, mix, schedule)
+        """Anneal from the current map. Returns the size penalty at the target size."""
+        return anneal(self.state, self.best, mix, schedule)
 
     def improve(self, start: Structure, mix: Mix, schedule: Schedule) -> float:
         """Anneal from a map, and make the outcome the current one. Returns what `anneal` does.
@@ -79,44 +77,40 @@ class Worker:
         Where a unit of size is dear, rare traces decide nothing. The hot part of the run is then
         made on a sample of the log, where moves are several times as quick.
         """
-        every = schedule.price * schedule.heat**2 / _BITS_PER_STEP
+        every = schedule.size_penalty * schedule.temperature**2 / _BITS_PER_STEP
         level = int(math.log2(max(every, 1.0)))
         sample = self._state_of(min(level, self._thinnest))
         if sample is not self.state:
             hot, schedule = _in_two(schedule)
             _load(sample, self._no_record, start)
             sample.counters["random"] = self.state.counters["random"]
-            schedule = schedule._replace(price=anneal(sample, self._no_record, mix, hot))
+            schedule = schedule._replace(size_penalty=anneal(sample, self._no_record, mix, hot))
             self.state.counters["random"] = sample.counters["random"]
             start = structure_of(sample)
         self.load(start)
         return self.anneal(mix, schedule)
 
-    def finds(self) -> list[Find]:
-        """The maps that beat what was known at their size."""
-        bits, lengths, rows = self._best
-        sizes = np.flatnonzero(lengths).tolist()
-        return [Find(s, float(bits[s]), rows[s, : lengths[s]].copy()) for s in sizes]
-
 
 def structure_of(state: State) -> Structure:
     """The state's current map."""
     slots, shown = state.arcs[: state.counters["arcs"][0]], np.flatnonzero(state.entries[:-1])
-    arcs = (*np.divmod(slots, 1 << state.walks.shift), state.slots["target"][slots])
+    arcs = (*np.divmod(slots, 1 << state.tree.shift), state.slots["target"][slots])
     entries = (np.full(len(shown), NOWHERE), shown, state.entries[shown])
     return np.hstack([entries, arcs]).T.astype(np.int16)
 
 
-def _load(state: State, best: BestMaps, structure: Structure) -> None:
+def _load(state: State, best: BestBySize, structure: Structure) -> None:
     clear(state)
     load(state, best, np.array(structure, np.int16, order="C"), len(structure))
 
 
 def _in_two(schedule: Schedule) -> tuple[Schedule, Schedule]:
     """The part of a run for a sample, and the rest."""
-    heat = schedule.heat * (schedule.final_heat / schedule.heat) ** _SAMPLED_SHARE
+    temperature = (
+        schedule.temperature * (schedule.final_temperature / schedule.temperature) ** _SAMPLED_SHARE
+    )
     work = int(_SAMPLED_SHARE * schedule.work)
     return (
-        schedule._replace(final_heat=heat, work=work),
-        schedule._replace(heat=heat, work=schedule.work - work),
+        schedule._replace(final_temperature=temperature, work=work),
+        schedule._replace(temperature=temperature, work=schedule.work - work),
     )

@@ -1,52 +1,29 @@
 """The two ways of choosing among moves: annealing, and greedy by bits per unit of size."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from discovery.search.kernels.best_by_size import BestBySize
 from discovery.search.kernels.jit import entry, kernel
 from discovery.search.kernels.random import uniform
 from discovery.search.kernels.reference import by_reference
-from discovery.search.kernels.strict.best_by_size import BestBySize, offer
+from discovery.search.kernels.schedule import Schedule, allowed_loss, penalty_delta, steered
 from discovery.search.kernels.strict.moves import Mix, propose
-from discovery.search.kernels.strict.moves.terms import Terms
+from discovery.search.kernels.strict.moves.context import MoveContext
+from discovery.search.kernels.strict.recording import offer
 from discovery.search.kernels.strict.scoring import keep_move, undo_move
 from discovery.search.kernels.strict.state import CURRENT, PROPOSED, State
 
-# The price reacts to at most this many slacks of excess size: e³ times the base price already
-# refuses nearly all growth, and more would only wind the base up.
+# The slacks of excess size to which the penalty reacts. At e³ times the base, little can grow.
 _MOST_EXCESS = 3.0
-# The frontier's slope is only a first guess at the price. A run that stayed one slack above its
-# target throughout would correct it by e to this power.
-_PRICE_DRIFT = 4.0
 # A variant may overshoot the target by `_ROOM / (uniform + _ROOM_FLOOR)` units: mostly by a few,
 # and now and then by up to 150, since a long variant pays only when it is admitted whole.
 _ROOM, _ROOM_FLOOR = 3, 0.02
-# The price and the heat are set anew after each kept move, and this often in a run besides.
+# The penalty and the temperature are set anew after each kept move, and this often in a run too.
 _REVIEWS = 200
-# Some moves are free, and the memory of moves divides by the price.
-_LEAST_PRICE = 1e-9
-
-
-class Schedule(NamedTuple):
-    """One annealing run.
-
-    target: the size to stay near.
-    price: the bits for the whole log that one unit of size is first taken to be worth.
-    slack: the price grows by a factor e for every `slack` units of size above the target.
-    heat, final_heat: the temperature at the start and at the end, in prices.
-    work: the effort, in steps.
-    patience: how long a move that lost waits to be scored again; see `memory`.
-    """
-
-    target: float
-    price: float
-    slack: float
-    heat: float
-    final_heat: float
-    work: int
-    patience: float = 3000.0
+# Some moves are free, and the move cache divides by the penalty.
+_LEAST_PENALTY = 1e-9
 
 
 @entry
@@ -64,28 +41,26 @@ def search(state: State, by_size: BestBySize, mix: Mix, schedule: Schedule, samp
 
 @kernel
 def _anneal(state: State, by_size: BestBySize, mix: Mix, schedule: Schedule) -> None:
-    """Anneal on bits + price × size from the current graph, offering every graph on the way."""
+    """Anneal on bits + penalty × size from the current graph, offering every graph on the way."""
     counters, current, proposed = state.counters[0], state.scores[CURRENT], state.scores[PROPOSED]
-    slack, base, progress, began = schedule.slack, schedule.price, 0.0, counters.work
-    price, heat, review = base, schedule.heat, began
+    base, done, began = schedule.size_penalty, 0.0, counters.work
+    penalty, temperature, review = base, 0.0, began
+    cooling = schedule.final_temperature / schedule.temperature
     while counters.work - began < schedule.work:
         if counters.work >= review:
-            excess = max(-_MOST_EXCESS, min(_MOST_EXCESS, (current.size - schedule.target) / slack))
-            elapsed = (counters.work - began) / schedule.work - progress
-            progress += elapsed
-            base *= math.exp(_PRICE_DRIFT * excess * elapsed)
-            price = base * math.exp(excess)
-            heat = schedule.heat * (schedule.final_heat / schedule.heat) ** progress
+            elapsed = (counters.work - began) / schedule.work - done
+            done += elapsed
+            base, penalty = steered(schedule, base, current.size, elapsed, _MOST_EXCESS)
+            temperature = schedule.temperature * cooling**done * penalty
             review = counters.work + schedule.work // _REVIEWS
         overshoot = _ROOM / (uniform(state.counters) + _ROOM_FLOOR)
         room = int(max(schedule.target - current.size, 0) + overshoot)
-        if not propose(state, mix, Terms(price, room, mix.split, schedule.patience)):
+        if not propose(state, mix, MoveContext(penalty, room, mix.split, mix.patience)):
             continue
         offer(state, by_size)
-        # The price integrated over the change of size, and Metropolis' rule solved for the loss.
-        rent = price * slack * math.expm1((proposed.size - current.size) / slack)
-        allowed = -heat * price * math.log(1.0 - uniform(state.counters))
-        if proposed.lacking <= current.lacking and proposed.bits - current.bits + rent < allowed:
+        delta = penalty_delta(schedule, penalty, proposed.size - current.size)
+        allowed = allowed_loss(state.counters, temperature)
+        if proposed.lacking <= current.lacking and proposed.bits - current.bits + delta < allowed:
             keep_move(state)
             review = began
         else:
@@ -101,21 +76,23 @@ def _step_greedily(
     Returns False if none of them led that way.
     """
     counters, current, proposed = state.counters[0], state.scores[CURRENT], state.scores[PROPOSED]
-    target, patience = int(schedule.target), schedule.patience
+    target, patience = int(schedule.target), mix.patience
     growing = target > current.size
     average = max(state.tree.no_model_bits - current.bits, 1.0) / current.size
-    best, best_price, best_random = math.inf, 0.0, np.uint64(0)
+    best, best_penalty, best_random = math.inf, 0.0, np.uint64(0)
     for sample in range(samples + 1):
-        # At the best rate so far as its price, a move is remembered as a loss if it is no better.
-        price = max(-best if growing and best < 0 else min(abs(best), average), _LEAST_PRICE)
+        # At the best rate so far as its penalty, a move is remembered as a loss if it is no better.
+        penalty = max(-best if growing and best < 0 else min(abs(best), average), _LEAST_PENALTY)
         again = sample == samples
         if again:
             if best == math.inf:
                 break
             # The same random numbers give the same move.
-            counters.random, price, patience = best_random, best_price, 0.0
+            counters.random, penalty, patience = best_random, best_penalty, 0.0
         random = counters.random
-        if not propose(state, mix, Terms(price, target - current.size, mix.split, patience)):
+        if not propose(
+            state, mix, MoveContext(penalty, target - current.size, mix.split, patience)
+        ):
             continue
         if again:
             keep_move(state)
@@ -124,6 +101,6 @@ def _step_greedily(
         units = proposed.size - current.size if growing else current.size - proposed.size
         rate = (proposed.bits - current.bits) / max(units, 1)
         if units > 0 and proposed.lacking <= current.lacking and rate < best:
-            best, best_price, best_random = rate, price, random
+            best, best_penalty, best_random = rate, penalty, random
         undo_move(state)
     return False

@@ -2,9 +2,9 @@
 
 import math
 
+from discovery.search.kernels.best_by_size import BestBySize
 from discovery.search.kernels.jit import entry, inlined
 from discovery.search.kernels.reference import by_reference
-from discovery.search.kernels.strict.best_by_size import BestBySize, offer
 from discovery.search.kernels.strict.editing import (
     follow_edits,
     move_visitor,
@@ -12,18 +12,19 @@ from discovery.search.kernels.strict.editing import (
     set_target,
     touch_node,
 )
+from discovery.search.kernels.strict.recording import offer
 from discovery.search.kernels.strict.scoring import keep_move, score_move
 from discovery.search.kernels.strict.state import CURRENT, FREE, State
 from discovery.search.kernels.structure import END, FIRST_NODE, NOWHERE, START, Structure
 
 
 @entry
-def load(state: State, by_size: BestBySize, graph: Structure, afresh: bool) -> None:
+def load(state: State, best: BestBySize, graph: Structure, afresh: bool) -> None:
     """Add these arcs to the current graph and offer the result.
 
     With `afresh` they replace it, and nothing of it has any effect on what follows.
     """
-    state, by_size = by_reference(state), by_reference(by_size)
+    state, best = by_reference(state), by_reference(best)
     counters = state.counters[0]
     if afresh:
         _forget(state)
@@ -39,7 +40,7 @@ def load(state: State, by_size: BestBySize, graph: Structure, afresh: bool) -> N
     else:
         follow_edits(state, math.inf)
     score_move(state)
-    offer(state, by_size)
+    offer(state, best)
     keep_move(state)
 
 
@@ -54,8 +55,8 @@ def _forget(state: State) -> None:
         slot.target = slot.count = symbol.nodes = 0
     for node in range(FIRST_NODE, counters.nodes):
         state.nodes[node].label, state.nodes[node].count = FREE, 0
-    for index in range(len(state.memories)):
-        state.memories[index].key = -1
+    for index in range(len(state.move_cache)):
+        state.move_cache[index].key = -1
     state.nodes[START].count = counters.arcs = counters.work = score.fitting = 0
     score.size, score.path_bits, score.saved_bits, counters.nodes = 2, 0.0, 0.0, FIRST_NODE
 

@@ -56,8 +56,10 @@ MOVED = np.dtype([("prefix", "i4"), ("slot", "i4"), ("node", "i4")])
 WAITING = np.dtype([("prefix", "i8"), ("traces", "i8")])
 
 # What a move added to the score, the steps that scoring it took, and the step at which it was.
-MEMORY = np.dtype([("key", "i8"), ("bits", "f8"), ("size", "i8"), ("work", "i8"), ("when", "i8")])
-MEMORIES = 4096  # more than the different moves of a trial
+CACHED_MOVE = np.dtype(
+    [("key", "i8"), ("bits", "f8"), ("size", "i8"), ("work", "i8"), ("when", "i8")]
+)
+CACHED_MOVES = 4096  # more than the different moves of a trial
 
 COUNTERS = np.dtype([
     ("arcs", "i8"),  # the filled lengths of the arrays with these names
@@ -91,7 +93,7 @@ class State(NamedTuple):
     counters: (1,) a COUNTERS record.
     scratch: (2, slots in use) lists that moves build while they choose.
     contexts: (MAX_CONTEXTS + 2, MAX_CONTEXTS) scratch for counting a node's ways in by ways out.
-    memories: (MEMORIES,) MEMORY records, by key.
+    move_cache: (CACHED_MOVES,) CACHED_MOVE records, by key.
     """
 
     tree: Tree
@@ -111,7 +113,7 @@ class State(NamedTuple):
     counters: Records
     scratch: NDArray[np.int32]
     contexts: NDArray[np.float64]
-    memories: Records
+    move_cache: Records
 
 
 def new_state(problem: Problem, max_nodes: int) -> State:
@@ -152,5 +154,5 @@ def new_state(problem: Problem, max_nodes: int) -> State:
         counters=np.zeros(1, COUNTERS),
         scratch=np.zeros((2, max(len(prefixes), 2 * node_count)), np.int32),
         contexts=np.zeros((MAX_CONTEXTS + 2, MAX_CONTEXTS)),
-        memories=np.zeros(MEMORIES, MEMORY),
+        move_cache=np.zeros(CACHED_MOVES, CACHED_MOVE),
     )

@@ -143,7 +143,7 @@ def _close_prefixes(state: State, keep: int) -> None:
     for index in range(state.counters[0].moved):
         prefix = moved[index]
         if keep:
-            rank = state.walks.rank[prefix]
+            rank = state.tree.rank[prefix]
             state.visitors[old_sources[prefix], rank >> 6] ^= bit(rank)
             state.visitors[prefixes[prefix].source, rank >> 6] ^= bit(rank)
         else:

@@ -30,8 +30,8 @@ _SLOT_WORK = 4
 def list_visitors(state: State, slot: int, count: int) -> int:
     """Extend `listed`, of this length, by a slot's unmoved prefixes; return its new length."""
     symbol, visitors = symbol_of(state, slot), state.visitors[source_of(state, slot)]
-    first, after = state.walks.first_rank[symbol], state.walks.first_rank[symbol + 1]
-    by_rank, old_sources, listed = state.walks.by_rank, state.old_sources, state.listed
+    first, after = state.tree.first_rank[symbol], state.tree.first_rank[symbol + 1]
+    by_rank, old_sources, listed = state.tree.by_rank, state.old_sources, state.listed
     before = count
     for word in range(first >> 6, (after + 63) >> 6):
         bits = visitors[word]
@@ -76,12 +76,12 @@ def follow_all(state: State) -> None:
     Nearly every prefix moves then, and one pass without a journal is several times as quick.
     """
     prefixes, slots, entries, visitors = state.prefixes, state.slots, state.entries, state.visitors
-    ranks, end, shift = state.walks.rank, state.walks.end, state.walks.shift
+    ranks, end, shift = state.tree.rank, state.tree.end, state.tree.shift
     forget_reroutes(state)
     for word in range(visitors.shape[1]):
         visitors[START, word] = 0
     for symbol in range(end + 1):
-        _add(state, slots, START << shift | symbol, -state.walks.occurrences[symbol])
+        _add(state, slots, START << shift | symbol, -state.tree.occurrences[symbol])
     for prefix in range(1, len(prefixes)):
         record = prefixes[prefix]
         slot = record.source << shift | record.symbol
@@ -106,8 +106,8 @@ def _follow_listed(state: State, count: int) -> None:
     old_sources, moved, end, shift = (
         state.old_sources,
         state.moved,
-        state.walks.end,
-        state.walks.shift,
+        state.tree.end,
+        state.tree.shift,
     )
     counters, steps = state.counters[0], count
     for index in range(count):

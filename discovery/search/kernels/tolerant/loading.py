@@ -2,25 +2,26 @@
 
 import math
 
+from discovery.search.kernels.best_by_size import BestBySize
 from discovery.search.kernels.jit import entry
 from discovery.search.kernels.reference import by_reference
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE, Structure
-from discovery.search.kernels.tolerant.best_maps import BestMaps, offer
 from discovery.search.kernels.tolerant.editing import close_move, set_arc, set_entry, touch_node
 from discovery.search.kernels.tolerant.following import follow_all, follow_edits
 from discovery.search.kernels.tolerant.joining import join_nodes
+from discovery.search.kernels.tolerant.recording import offer
 from discovery.search.kernels.tolerant.scoring import score_move
 from discovery.search.kernels.tolerant.slots import slot_of
 from discovery.search.kernels.tolerant.state import State
 
 
 @entry
-def load(state: State, best: BestMaps, rows: Structure, together: int) -> None:
+def load(state: State, best: BestBySize, rows: Structure, together: int) -> None:
     """Add rows to the current map: so many together, if it is cleared, and others one by one.
 
     Each map on the way is joined up, rid of what no case uses, and offered.
     """
-    state = by_reference(state)
+    state, best = by_reference(state), by_reference(best)
     counters, first = state.counters[0], 0
     for after in range(together, len(rows) + 1):
         for row in range(first, after):

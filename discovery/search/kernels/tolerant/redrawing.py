@@ -1,4 +1,4 @@
-"""Completing a move: the arcs around it are chosen anew, at the price of a unit of size.
+"""Completing a move: the arcs around it are chosen anew, given the size penalty.
 
 An arc into an entry node changes no case's walk, so drawing or erasing one needs no following.
 """
@@ -15,32 +15,32 @@ from discovery.search.kernels.tolerant.scoring import arc_gain, score_move
 from discovery.search.kernels.tolerant.slots import entry_of, source_of
 from discovery.search.kernels.tolerant.state import State
 
-# An arc into a copy is trimmed below a random share of this many times its price. It may be worth
+# An arc into a copy is trimmed below a random share of this many times its penalty. It may be worth
 # more than it gains at its own node, so those near break-even are tried both ways.
 _TRIM_REACH = 2.0
 
 
 @pasted
-def complete_move(state: State, price: float, most: float, hope: float) -> bool:
+def complete_move(state: State, penalty: float, most: float, hope: float) -> bool:
     """Follow the open move's edits, redraw, and score it. The map is then a valid one.
 
     Returns False, and the move must be undone, if that means following over `most` prefixes, or
-    if bits + price × size is sure to rise by more than `hope`.
+    if bits + penalty × size is sure to rise by more than `hope`.
     """
     counters, trimmed = state.counters[0], False
     while True:
         if not follow_edits(state, math.inf if trimmed else most):
             return False
-        _draw_paying_arcs(state, price)
+        _draw_paying_arcs(state, penalty)
         score_move(state)
-        loss = counters.new_bits - counters.bits + price * (counters.new_size - counters.size)
-        if loss - _unpaid(state, price) > hope:
+        loss = counters.new_bits - counters.bits + penalty * (counters.new_size - counters.size)
+        if loss - _unpaid(state, penalty) > hope:
             return False
-        if trimmed or not _trim(state, price * _TRIM_REACH * uniform(state.counters)):
+        if trimmed or not _trim(state, penalty * _TRIM_REACH * uniform(state.counters)):
             break
         trimmed = True
     join_nodes(state)
-    _erase_unpaid_arcs(state, price)
+    _erase_unpaid_arcs(state, penalty)
     score_move(state)
     return True
 
@@ -51,11 +51,11 @@ def _may_erase(state: State, slot: int) -> bool:
 
 
 @pasted
-def _draw_paying_arcs(state: State, price: float) -> None:
+def _draw_paying_arcs(state: State, penalty: float) -> None:
     """An arc pays more once a busier one is drawn beside it, so this goes on until none does."""
-    counters, symbols, arcs = state.counters[0], state.walks.end + 1, -1
+    counters, symbols, arcs = state.counters[0], state.tree.end + 1, -1
     # No step saves more than naming its symbol costs.
-    least = price / max(state.log2[symbols], 1.0)
+    least = penalty / max(state.log2[symbols], 1.0)
     while arcs != counters.arcs:
         arcs = counters.arcs
         for index in range(counters.touched_slots):
@@ -64,17 +64,17 @@ def _draw_paying_arcs(state: State, price: float) -> None:
             if record.count <= least or record.target != NOWHERE or slot == counters.pinned:
                 continue
             above_average = record.count >= node.other / (symbols - node.degree)
-            if above_average and entry_of(state, slot) and arc_gain(state, slot) > price:
+            if above_average and entry_of(state, slot) and arc_gain(state, slot) > penalty:
                 set_arc(state, slot, entry_of(state, slot))
 
 
 @pasted
-def _unpaid(state: State, price: float) -> float:
+def _unpaid(state: State, penalty: float) -> float:
     """What erasing every touched arc that does not pay would save, if nothing needed them."""
     saving = 0.0
     for index in range(state.counters[0].touched_slots):
         if _may_erase(state, state.touched_slots[index]):
-            saving += max(price - arc_gain(state, state.touched_slots[index]), 0.0)
+            saving += max(penalty - arc_gain(state, state.touched_slots[index]), 0.0)
     return saving
 
 
@@ -92,9 +92,9 @@ def _trim(state: State, least_gain: float) -> bool:
 
 
 @pasted
-def _erase_unpaid_arcs(state: State, price: float) -> None:
+def _erase_unpaid_arcs(state: State, penalty: float) -> None:
     for index in range(state.counters[0].touched_slots):
         slot = state.touched_slots[index]
         into_entry = _may_erase(state, slot) and state.slots[slot].target == entry_of(state, slot)
-        if into_entry and arc_gain(state, slot) < price:
+        if into_entry and arc_gain(state, slot) < penalty:
             erase_unless_needed(state, slot)

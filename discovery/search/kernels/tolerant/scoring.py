@@ -20,7 +20,7 @@ def xlogx(state: State, count: int) -> float:
 
 @inlined
 def _detour_bits(state: State, other: int, degree: int) -> float:
-    return other * float(state.log2[state.walks.end + 1 - degree]) - xlogx(state, other)
+    return other * float(state.log2[state.tree.end + 1 - degree]) - xlogx(state, other)
 
 
 @kernel

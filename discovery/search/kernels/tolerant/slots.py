@@ -13,31 +13,31 @@ ONE = np.uint64(1)
 @inlined
 def slot_of(state: State, node: int, symbol: int) -> int:
     """The slot of a symbol that is read at a node."""
-    return node << state.walks.shift | symbol
+    return node << state.tree.shift | symbol
 
 
 @inlined
 def source_of(state: State, slot: int) -> int:
     """The node that a slot belongs to."""
-    return slot >> state.walks.shift
+    return slot >> state.tree.shift
 
 
 @inlined
 def symbol_of(state: State, slot: int) -> int:
     """The symbol that a slot reads."""
-    return slot & ((1 << state.walks.shift) - 1)
+    return slot & ((1 << state.tree.shift) - 1)
 
 
 @inlined
 def entry_of(state: State, slot: int) -> int:
     """The entry node of a slot's symbol; NOWHERE if that is hidden."""
-    return int(state.entries[slot & ((1 << state.walks.shift) - 1)])
+    return int(state.entries[slot & ((1 << state.tree.shift) - 1)])
 
 
 @inlined
 def destination(state: State, node: int, symbol: int) -> int:
     """Where a case at this node is after the symbol, be it by an arc or by a detour."""
-    target = np.int64(state.slots[node << state.walks.shift | symbol].target)
+    target = np.int64(state.slots[node << state.tree.shift | symbol].target)
     if target == NOWHERE:
         target = state.entries[symbol]
     return node if target == NOWHERE else int(target)

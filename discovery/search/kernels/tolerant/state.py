@@ -71,7 +71,7 @@ COUNTERS = np.dtype([
 ])  # fmt: skip
 
 
-class Walks(NamedTuple):
+class PrefixTree(NamedTuple):
     """The log, which never changes in a search.
 
     prefixes: (prefixes,) PREFIX records for the map that hides every activity.
@@ -122,7 +122,7 @@ class State(NamedTuple):
         and the steps that follow each.
     """
 
-    walks: Walks
+    tree: PrefixTree
     prefixes: Records
     slots: Records
     nodes: Records
@@ -147,21 +147,21 @@ class State(NamedTuple):
     tallies: NDArray[np.int64]
 
 
-def new_state(walks: Walks, max_nodes: int) -> State:
+def new_state(tree: PrefixTree, max_nodes: int) -> State:
     """A state with room for this many activity nodes. It has no map until it is cleared."""
-    nodes, prefixes = FIRST_NODE + max_nodes, len(walks.prefixes)
+    nodes, prefixes = FIRST_NODE + max_nodes, len(tree.prefixes)
     slots, words, counts = (
-        nodes << walks.shift,
+        nodes << tree.shift,
         nodes // 64 + 1,
         np.arange(_TABULATED, dtype=np.float64),
     )
     return State(
-        walks=walks,
-        prefixes=walks.prefixes.copy(),
+        tree=tree,
+        prefixes=tree.prefixes.copy(),
         slots=np.zeros(slots, SLOT),
         nodes=np.zeros(nodes, NODE),
-        entries=np.zeros(walks.end + 1, np.int64),
-        old_entries=np.zeros(walks.end + 1, np.int64),
+        entries=np.zeros(tree.end + 1, np.int64),
+        old_entries=np.zeros(tree.end + 1, np.int64),
         arcs=np.zeros(slots, np.int32),
         places=np.zeros(slots, np.int32),
         neighbours=np.zeros((2, nodes, words), np.uint64),
@@ -173,7 +173,7 @@ def new_state(walks: Walks, max_nodes: int) -> State:
         touched_nodes=np.zeros(nodes, np.int32),
         counters=np.zeros(1, COUNTERS),
         xlogx=np.log2(np.maximum(counts, 1)) * counts,
-        log2=np.log2(np.maximum(np.arange(walks.end + 2), 1)),
+        log2=np.log2(np.maximum(np.arange(tree.end + 2), 1)),
         listed=np.zeros(prefixes, np.int32),
         reached=np.zeros(words, np.uint64),
         waiting=np.zeros(words, np.uint64),
@@ -184,21 +184,21 @@ def new_state(walks: Walks, max_nodes: int) -> State:
 
 def clear(state: State) -> None:
     """Hide every activity and erase every arc, so that nothing of the old map has any effect."""
-    walks, counters = state.walks, state.counters[0]
-    used, steps = int(counters["nodes"]), int(walks.occurrences.sum())
+    tree, counters = state.tree, state.counters[0]
+    used, steps = int(counters["nodes"]), int(tree.occurrences.sum())
     # NumPy copies records field by field, but plain bytes at once.
-    state.prefixes.view(np.uint8)[:] = walks.prefixes.view(np.uint8)
-    state.slots[: used << walks.shift].view(np.uint8)[:] = 0
+    state.prefixes.view(np.uint8)[:] = tree.prefixes.view(np.uint8)
+    state.slots[: used << tree.shift].view(np.uint8)[:] = 0
     state.nodes.view(np.uint8)[:] = 0
     state.neighbours[:] = state.visitors[:used] = state.entries[:] = 0
 
     state.visitors[START] = ~np.uint64(0)
-    state.slots["count"][START << walks.shift :][: walks.end + 1] = walks.occurrences
+    state.slots["count"][START << tree.shift :][: tree.end + 1] = tree.occurrences
     state.nodes["label"] = FREE
-    state.nodes["label"][END], state.entries[walks.end] = walks.end, END
+    state.nodes["label"][END], state.entries[tree.end] = tree.end, END
     state.old_entries[:] = state.entries
     start = state.nodes[START]
     start["total"], start["other"], start["bits"] = steps, steps, steps * state.log2[-1]
     counters["arcs"], counters["nodes"], counters["visited"] = 0, FIRST_NODE, 1
-    counters["size"], counters["bits"] = 2, start["bits"] + walks.prelude
+    counters["size"], counters["bits"] = 2, start["bits"] + tree.prelude
     counters["pinned"] = NO_SLOT

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from discovery.search.kernels.strict.merging import merge_states, new_merger
 from discovery.search.kernels.structure import Structure
-from discovery.search.strict.worker import Worker, size_limit
+from discovery.search.strict.worker import StrictWorker, size_limit
 
 _SIGNIFICANCES = (1e-128, 1e-64, 1e-32, 1e-16, 1e-8, 1e-4, 0.05, 0.5)
 _VARIANT_FILTERS = 12
 _LEEWAY_STEP = 4
 
 
-def alergia_graphs(worker: Worker) -> Iterator[Structure]:
+def alergia_graphs(worker: StrictWorker) -> Iterator[Structure]:
     """ALERGIA's graphs within the budget, over a grid of variant filters and significances."""
     tree, prefixes = worker.problem.tree, worker.problem.prefixes
     merger = new_merger(prefixes, tree.end, worker.budget)
@@ -29,7 +29,7 @@ def alergia_graphs(worker: Worker) -> Iterator[Structure]:
             yield merger.graph[:arcs]
 
 
-def graphs_merged_by_bits(worker: Worker, phase: float) -> Iterator[tuple[Structure, float]]:
+def graphs_merged_by_bits(worker: StrictWorker, phase: float) -> Iterator[tuple[Structure, float]]:
     """Ever larger graphs of the whole log, each with the bits that a merge could lose in it.
 
     Those fall by a constant factor. Phases from 0 to 1 lie between one another's steps.
@@ -46,7 +46,7 @@ def graphs_merged_by_bits(worker: Worker, phase: float) -> Iterator[tuple[Struct
         leeway /= _LEEWAY_STEP
 
 
-def _leaf_counts(worker: Worker, top: int) -> NDArray[np.int64]:
+def _leaf_counts(worker: StrictWorker, top: int) -> NDArray[np.int64]:
     """For each prefix, its count if it is the leaf of one of the `top` most frequent variants."""
     variants = worker.problem.tree.variants[:top]
     counts = np.zeros(len(worker.problem.prefixes), np.int64)

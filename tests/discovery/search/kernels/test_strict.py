@@ -4,22 +4,22 @@ import numpy as np
 import pytest
 
 import erel
+from discovery.search.kernels.schedule import Schedule
 from discovery.search.kernels.strict import moves
-from discovery.search.kernels.strict.annealing import Schedule
 from discovery.search.kernels.tree import build_problem
 from discovery.search.strict.space import StrictSpace
 from discovery.search.strict.structures import canonical
-from discovery.search.strict.worker import NO_ARCS, Worker
+from discovery.search.strict.worker import NO_ARCS, StrictWorker
 from discovery.settings import Settings
 from erel.measure.background_names import BACKGROUNDS
 from tests.reference import is_sound, plain_bits, random_log, words
 
 ALL_MOVES = moves.MOVES
-EVERY_MOVE = moves.mix_of(dict.fromkeys(ALL_MOVES, 1), split=True)
+EVERY_MOVE = moves.mix_of(dict.fromkeys(ALL_MOVES, 1), split=True)._replace(patience=0.0)
 
 
 def new_worker(log, background="uniform", budget=60, seed=0):
-    worker = Worker(build_problem(log, background), budget, lambda: False)
+    worker = StrictWorker(build_problem(log, background), budget, lambda: False)
     worker.begin(seed)
     worker.load(NO_ARCS)
     return worker
@@ -32,9 +32,9 @@ def current(worker):
     return np.column_stack([sources, symbols, state.slots["target"][slots]]).astype(np.int16)
 
 
-def hot(work, patience=0.0):
+def hot(work):
     """A schedule under which most moves are kept."""
-    return Schedule(40.0, 20.0, 20.0, 5.0, 5.0, work, patience)
+    return Schedule(40.0, 20.0, 20.0, 5.0, 5.0, work)
 
 
 def graph_of(log, structure):
@@ -60,7 +60,7 @@ def test_the_incremental_score_equals_the_plain_one_after_every_kind_of_move(bac
         worker = new_worker(log, background, seed=seed)
         for _ in range(250):
             move, before = random.choice([moves.ADMIT, *ALL_MOVES]), current(worker)
-            worker.anneal(moves.mix_of({move: 1}, split=True), hot(work=1))
+            worker.anneal(moves.mix_of({move: 1}, split=True)._replace(patience=0.0), hot(work=1))
             after = current(worker)
             if len(after) and not np.array_equal(before, after):
                 changed_by[move] += bool(len(before))
@@ -75,8 +75,8 @@ def test_shelved_graphs_score_what_they_say_after_long_runs(background):
         log = random_log(random, variants=30, longest=9)
         worker = new_worker(log, background, seed=seed)
         worker.anneal(EVERY_MOVE, hot(work=1_000_000))
-        assert len(worker.finds()) > 30
-        for size, bits, structure in worker.finds():
+        assert len(worker.candidates()) > 30
+        for size, bits, structure in worker.candidates():
             assert_scores(log, background, structure, size, bits)
 
 
@@ -94,12 +94,12 @@ def test_replacing_a_graph_that_has_an_arc_for_every_prefix_stays_within_the_arc
 def test_a_task_does_not_depend_on_the_workers_earlier_tasks():
     log = random_log(Random(7), variants=30)
     fresh, used = new_worker(log), new_worker(log)
-    used.anneal(EVERY_MOVE, hot(work=100_000, patience=50.0))
-    start = used.finds()[10].structure
+    used.anneal(EVERY_MOVE._replace(patience=50.0), hot(work=100_000))
+    start = used.candidates()[10].structure
     for worker in (fresh, used):
         worker.begin(1)
         worker.load(start)
-        worker.anneal(EVERY_MOVE, hot(work=100_000, patience=50.0))
+        worker.anneal(EVERY_MOVE._replace(patience=50.0), hot(work=100_000))
     assert fresh.bits == used.bits
     assert np.array_equal(canonical(current(fresh)), canonical(current(used)))
 
@@ -136,8 +136,10 @@ def test_a_move_that_lost_is_not_scored_again_at_once():
         worker = new_worker(log)
         worker.go_greedily(moves.mix_of({moves.ADMIT: 1}, split=False), 60)
         before = worker.state.counters["moves"][0]
-        cheap_size = Schedule(60.0, 0.01, 1e6, 0.01, 0.01, 200_000, patience)
-        worker.anneal(moves.mix_of({moves.DROP_ARC: 1}, split=False), cheap_size)
+        cheap_size = Schedule(60.0, 0.01, 1e6, 0.01, 0.01, 200_000)
+        worker.anneal(
+            moves.mix_of({moves.DROP_ARC: 1}, split=False)._replace(patience=patience), cheap_size
+        )
         proposed.append(worker.state.counters["moves"][0] - before)
     assert proposed[1] > 1.3 * proposed[0]
 

@@ -3,13 +3,13 @@ from random import Random
 import numpy as np
 import pytest
 
+from discovery.search.kernels.schedule import Schedule
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE
-from discovery.search.kernels.tolerant.annealing import Schedule
 from discovery.search.kernels.tolerant.moves import MOVES, mix_of
 from discovery.search.kernels.tree import build_problem
+from discovery.search.tolerant.prefix_tree import prefix_tree_of
 from discovery.search.tolerant.structures import canonical, rows_of, structure_from
-from discovery.search.tolerant.walks import walks_of
-from discovery.search.tolerant.worker import Worker, structure_of
+from discovery.search.tolerant.worker import TolerantWorker, structure_of
 from tests.discovery.search.tolerant.plain import plain_score
 from tests.reference import random_graph, random_log, words
 
@@ -17,15 +17,17 @@ EVERY_MOVE = mix_of(dict.fromkeys(MOVES, 1))
 
 
 def new_worker(log, budget=60, seed=0, kept=()):
-    worker = Worker([walks_of(build_problem(log, "uniform"), kept, 0.0)], budget, lambda: False)
+    worker = TolerantWorker(
+        [prefix_tree_of(build_problem(log, "uniform"), kept, 0.0)], budget, lambda: False
+    )
     worker.begin(seed)
     worker.load(structure_from([(NOWHERE, s, node) for node, s in enumerate(kept, FIRST_NODE)]))
     return worker
 
 
-def hot(work, size=30.0, price=1.0):
+def hot(work, size=30.0, penalty=1.0):
     """A schedule under which many moves are kept."""
-    return Schedule(size, price, 20.0, 5.0, 5.0, work)
+    return Schedule(size, penalty, 20.0, 5.0, 5.0, work)
 
 
 def assert_scores(log, structure, size, bits):
@@ -49,7 +51,7 @@ def test_every_move_keeps_the_plain_score_or_is_undone_without_a_trace():
         for _ in range(400):
             move, before, bits = random.choice(MOVES), contents(worker.state), worker.bits
             rows = canonical(structure_of(worker.state))
-            worker.anneal(mix_of({move: 1}), hot(work=1, price=random.choice([0.3, 3.0, 30.0])))
+            worker.anneal(mix_of({move: 1}), hot(work=1, penalty=random.choice([0.3, 3.0, 30.0])))
             after = structure_of(worker.state)
             if all(map(np.array_equal, before, contents(worker.state))):
                 undone[move] += 1
@@ -68,8 +70,8 @@ def test_every_map_that_a_long_run_offers_is_valid_and_has_the_plain_score(seed)
     for size in (10.0, 30.0, 55.0):
         worker.anneal(EVERY_MOVE, hot(200_000, size))
     assert_scores(log, structure_of(worker.state), worker.size, worker.bits)
-    assert len(worker.finds()) > 25
-    for size, bits, structure in worker.finds():
+    assert len(worker.candidates()) > 25
+    for size, bits, structure in worker.candidates():
         assert_scores(log, structure, size, bits)
 
 
@@ -84,7 +86,7 @@ def test_a_map_of_more_nodes_than_a_word_has_bits_has_the_plain_score():
 def test_moves_that_find_no_room_for_a_node_leave_a_valid_map():
     log = random_log(Random(2), variants=60, longest=12)
     worker = new_worker(log, budget=4)
-    worker.anneal(EVERY_MOVE, hot(500_000, size=500.0, price=0.01))
+    worker.anneal(EVERY_MOVE, hot(500_000, size=500.0, penalty=0.01))
     assert worker.state.counters["nodes"][0] == len(worker.state.nodes)
     assert_scores(log, structure_of(worker.state), worker.size, worker.bits)
 
@@ -101,9 +103,9 @@ def test_any_graph_is_joined_up_and_rid_of_unused_parts_when_it_is_loaded():
 def test_no_move_hides_a_kept_activity():
     log = words(ab=500, abab=300, az=1)
     worker = new_worker(log, kept=(2,))
-    worker.anneal(EVERY_MOVE, hot(300_000, size=8.0, price=50.0))
-    assert len(worker.finds()) > 3
-    assert all(2 in structure[:, 1] for _, _, structure in worker.finds())
+    worker.anneal(EVERY_MOVE, hot(300_000, size=8.0, penalty=50.0))
+    assert len(worker.candidates()) > 3
+    assert all(2 in structure[:, 1] for _, _, structure in worker.candidates())
 
 
 def test_a_task_does_not_depend_on_the_tasks_before_it():
@@ -115,5 +117,5 @@ def test_a_task_does_not_depend_on_the_tasks_before_it():
     for worker in (fresh, used):
         worker.begin(7)
         worker.improve(start, EVERY_MOVE, hot(100_000))
-        outcomes.append([(size, bits, rows.tolist()) for size, bits, rows in worker.finds()])
+        outcomes.append([(size, bits, rows.tolist()) for size, bits, rows in worker.candidates()])
     assert outcomes[0] == outcomes[1]

@@ -280,7 +280,7 @@ def test_runs_that_share_a_study_draw_different_trials(sqlite):
     for trials in (3, 6):
         discovery.discover(words(ab=3), split=False, trials=trials, storage=sqlite)
     records = finished_trials(sqlite)
-    assert len({t["params"]["heat"] for r in records for t in r.user_attrs["trials"]}) == 6
+    assert len({t["params"]["temperature"] for r in records for t in r.user_attrs["trials"]}) == 6
 
 
 def test_importing_the_search_loads_neither_optuna_nor_sqlalchemy():

@@ -141,8 +141,8 @@ ROWS = [[1, 0, 3], [3, 2, 4], [4, 2, 5], [4, 6, 2], [5, 6, 2], [0, 0, 3], [0, 2,
 
 def test_a_stored_map_comes_back_as_it_was():
     space = TolerantSpace(LOG, Settings(tolerant=True))
-    find = space.restored(ROWS, 9.0)
-    assert (find.size, find.bits, space.stored(find.structure)) == (10, 9.0, ROWS)
+    candidate = space.restored(ROWS, 9.0)
+    assert (candidate.size, candidate.bits, space.stored(candidate.structure)) == (10, 9.0, ROWS)
 
 
 @pytest.mark.parametrize(

@@ -1,43 +1,28 @@
 """The moves. Each edits the graph and says whether it found something to do."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from discovery.search.kernels.jit import inlined, kernel, pasted
+from discovery.search.kernels.jit import inlined, kernel
+from discovery.search.kernels.moves import Move, draw_move, shares_of, switch
 from discovery.search.kernels.random import uniform
 from discovery.search.kernels.strict.editing import follow_edits, set_target
-from discovery.search.kernels.strict.memory import is_hopeless, key_of_edits, remember
+from discovery.search.kernels.strict.move_cache import is_hopeless, key_of_edits, remember
 from discovery.search.kernels.strict.moves.admitting import admit_variant
+from discovery.search.kernels.strict.moves.context import MoveContext
 from discovery.search.kernels.strict.moves.dropping import drop_arc, drop_node
 from discovery.search.kernels.strict.moves.redirecting import merge_twins, redirect_arc
 from discovery.search.kernels.strict.moves.splitting import split_chain, split_node
-from discovery.search.kernels.strict.moves.terms import Terms
 from discovery.search.kernels.strict.scoring import score_move, undo_move
 from discovery.search.kernels.strict.state import CURRENT, PROPOSED, State
 from discovery.search.kernels.structure import NOWHERE
 
-Edit = Callable[[State, Terms], bool]
-
-
-class Move(NamedTuple):
-    """A way to edit the graph.
-
-    weight: its chance in a trial, against the other moves'.
-    reshapes: whether it needs split nodes. Such a move sends traces down other arcs, so the arcs
-        that it leaves nearly unused are dropped with it.
-    """
-
-    edit: Edit
-    weight: float
-    reshapes: bool = False
-
-
 # A new move is a function in this folder and a line here. The moves that are dear to score get less
-# weight, and those that the memory of moves mostly turns away get more.
+# weight, and those that the move cache mostly turns away get more.
 MOVES = (
     ADMIT := Move(admit_variant, 0.6),
     DROP_ARC := Move(drop_arc, 1.5),
@@ -67,59 +52,45 @@ class Mix(NamedTuple):
 
     shares: (moves,) each move's chance, in the order of MOVES.
     split: whether an admitted variant may get new nodes for activities that have one.
+    patience: how long a move that lost waits to be scored again; see `move_cache`.
     """
 
     shares: NDArray[np.float64]
     split: bool
+    patience: float = 3000.0
 
 
 def mix_of(weights: Mapping[Move, float], *, split: bool) -> Mix:
     """The mix with these relative weights for some of the moves."""
-    shares = np.array([weights.get(move, 0.0) for move in MOVES])
-    return Mix(shares / shares.sum(), split)
+    return Mix(shares_of(MOVES, weights), split)
 
 
-def _switch(first: int) -> Callable[[int, State, Terms], bool]:
-    """A kernel that makes the move with an index from `first` on. Numba cannot index functions."""
-    edit = MOVES[first].edit
-    if first == len(MOVES) - 1:
-        return pasted(lambda _, state, terms: edit(state, terms))
-    later = _switch(first + 1)
-    return pasted(
-        lambda move, state, terms: (
-            edit(state, terms) if move == first else later(move, state, terms)
-        )
-    )
-
-
-_make_move = _switch(0)
+_make_move = switch(MOVES)
 
 
 @kernel
-def propose(state: State, mix: Mix, terms: Terms) -> bool:
+def propose(state: State, mix: Mix, context: MoveContext) -> bool:
     """Open a random move and score it; False, with no move open, if it came to nothing."""
     counters, current = state.counters[0], state.scores[CURRENT]
     counters.work += _MOVE_WORK
     counters.moves += 1
-    move, left, price = 0, uniform(state.counters), terms.price
-    while move < len(mix.shares) - 1 and left >= mix.shares[move]:
-        left -= mix.shares[move]
-        move += 1
+    move, penalty = draw_move(state.counters, mix.shares), context.size_penalty
     if not counters.arcs:
         move = _ADMIT
-    edited = _make_move(move, state, terms)
+    edited = _make_move(move, state, context)
     key, began = key_of_edits(state) if edited else 0, counters.work
-    if not edited or is_hopeless(state, key, price, terms.patience):
+    if not edited or is_hopeless(state, key, penalty, context.patience):
         undo_move(state)
         return False
 
     saving = max(current.saved_bits - current.path_bits, 1.0)
-    worth = price * _LOSS_UNITS / (uniform(state.counters) + _LOSS_FLOOR)
+    worth = penalty * _LOSS_UNITS / (uniform(state.counters) + _LOSS_FLOOR)
     if not follow_edits(state, worth * (current.saved_bits + 1) / saving):
         remember(state, key, worth, _USUAL_SHRINKAGE, counters.work - began)
         undo_move(state)
         return False
-    if _RESHAPES[move] and _trim(state, price * current.fitting / saving):
+    # Such a move sends traces down other arcs, so those that it leaves nearly unused go with it.
+    if _RESHAPES[move] and _trim(state, penalty * current.fitting / saving):
         follow_edits(state, math.inf)
     score_move(state)
     proposed = state.scores[PROPOSED]

@@ -4,7 +4,7 @@ from discovery.search.kernels.jit import inlined, kernel
 from discovery.search.kernels.random import below, uniform
 from discovery.search.kernels.strict.editing import new_node, set_target
 from discovery.search.kernels.strict.moves.choosing import node_labelled
-from discovery.search.kernels.strict.moves.terms import Terms
+from discovery.search.kernels.strict.moves.context import MoveContext
 from discovery.search.kernels.strict.state import State
 from discovery.search.kernels.structure import END, NOWHERE, START
 
@@ -13,14 +13,14 @@ _FRESH_NODE_CHANCE = 0.1
 
 
 @kernel
-def admit_variant(state: State, terms: Terms) -> bool:
-    """Admit a variant that does not fit, if that takes at most `terms.room` new nodes and arcs."""
-    tree, room = state.tree, terms.room
+def admit_variant(state: State, context: MoveContext) -> bool:
+    """Admit a variant that does not fit, if that adds at most `context.room` to the size."""
+    tree, room = state.tree, context.room
     chosen = _unfit_variant(state)
     if chosen < 0:
         return False
     variant, node = tree.variants[chosen], START
-    fresh = terms.split and uniform(state.counters) < _FRESH_NODE_CHANCE
+    fresh = context.split and uniform(state.counters) < _FRESH_NODE_CHANCE
     for position in range(variant.first, variant.last + 1):
         symbol = tree.symbols[position]
         slot = node << tree.shift | symbol

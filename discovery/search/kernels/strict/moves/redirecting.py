@@ -4,7 +4,7 @@ from discovery.search.kernels.jit import inlined, kernel
 from discovery.search.kernels.random import uniform
 from discovery.search.kernels.strict.editing import set_target
 from discovery.search.kernels.strict.moves.choosing import any_arc, node_labelled, rare_arc
-from discovery.search.kernels.strict.moves.terms import Terms
+from discovery.search.kernels.strict.moves.context import MoveContext
 from discovery.search.kernels.strict.state import State
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE
 
@@ -17,13 +17,13 @@ _FOLD_CHANCE = 0.4
 
 
 @inlined
-def redirect_arc(state: State, _: Terms) -> bool:
+def redirect_arc(state: State, _: MoveContext) -> bool:
     """Send an arc to a twin of its target."""
     return _redirect(state, False)
 
 
 @inlined
-def merge_twins(state: State, _: Terms) -> bool:
+def merge_twins(state: State, _: MoveContext) -> bool:
     """Send all the arcs into a node to a twin of it."""
     return _redirect(state, True)
 

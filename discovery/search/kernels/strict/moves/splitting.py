@@ -4,7 +4,7 @@ from discovery.search.kernels.jit import inlined, kernel
 from discovery.search.kernels.random import below, uniform
 from discovery.search.kernels.strict.editing import list_visitors, new_node, set_target
 from discovery.search.kernels.strict.moves.choosing import any_arc, list_arcs
-from discovery.search.kernels.strict.moves.terms import Terms
+from discovery.search.kernels.strict.moves.context import MoveContext
 from discovery.search.kernels.strict.scoring import xlogx
 from discovery.search.kernels.strict.state import MAX_CONTEXTS, State
 from discovery.search.kernels.structure import FIRST_NODE, NOWHERE
@@ -16,7 +16,7 @@ _STAYS, _LEAVES = MAX_CONTEXTS, MAX_CONTEXTS + 1
 
 
 @kernel
-def split_node(state: State, terms: Terms) -> bool:
+def split_node(state: State, context: MoveContext) -> bool:
     """Give a node's twin those of its incoming arcs after which cases go on differently."""
     tree = state.tree
     node = state.slots[any_arc(state)].target
@@ -26,7 +26,7 @@ def split_node(state: State, terms: Terms) -> bool:
     if ways_in < 2:
         return False
     ways_out = _count_contexts(state, node, ways_in)
-    leaving = _partition(state, ways_in, ways_out, terms.price)
+    leaving = _partition(state, ways_in, ways_out, context.size_penalty)
     twin = new_node(state, state.nodes[node].label) if leaving else NOWHERE
     if twin == NOWHERE:
         return False
@@ -65,7 +65,7 @@ def _count_contexts(state: State, node: int, ways_in: int) -> int:
 
 
 @inlined
-def _partition(state: State, ways_in: int, ways_out: int, price: float) -> int:
+def _partition(state: State, ways_in: int, ways_out: int, penalty: float) -> int:
     """A bit set of the ways in to give to the twin, found by hill climbing from a random one."""
     table = state.contexts
     for out in range(ways_out):
@@ -74,23 +74,23 @@ def _partition(state: State, ways_in: int, ways_out: int, price: float) -> int:
             table[_STAYS, out] += table[way, out]
     first = below(state.counters, ways_in)
     leaving = 1 << first
-    cost = _shift(state, first, 1.0, ways_out, price)
+    cost = _shift(state, first, 1.0, ways_out, penalty)
     for step in range(1, 2 * ways_in):
         way = (first + step) % ways_in
         sign = -1.0 if leaving >> way & 1 else 1.0
         if way != first:
-            tried = _shift(state, way, sign, ways_out, price)
+            tried = _shift(state, way, sign, ways_out, penalty)
             if tried < cost:
                 cost, leaving = tried, leaving ^ 1 << way
             else:
-                _shift(state, way, -sign, ways_out, price)
+                _shift(state, way, -sign, ways_out, penalty)
     state.counters[0].work += 8 * ways_in * ways_out
     return 0 if leaving == (1 << ways_in) - 1 else leaving
 
 
 @kernel
-def _shift(state: State, way: int, sign: float, ways_out: int, price: float) -> float:
-    """Move a way in to the twin, or back; return the two nodes' bits plus their arcs' price."""
+def _shift(state: State, way: int, sign: float, ways_out: int, penalty: float) -> float:
+    """Move a way in to the twin, or back; return the two nodes' bits plus their arcs' penalty."""
     table, cost = state.contexts, 0.0
     for side in range(_STAYS, _LEAVES + 1):
         visits, sign = 0.0, -sign
@@ -98,13 +98,13 @@ def _shift(state: State, way: int, sign: float, ways_out: int, price: float) -> 
             table[side, out] += sign * table[way, out]
             visits += table[side, out]
             if table[side, out] > 0:
-                cost += price - xlogx(table[side, out])
+                cost += penalty - xlogx(table[side, out])
         cost += xlogx(visits)
     return cost
 
 
 @kernel
-def split_chain(state: State, terms: Terms) -> bool:
+def split_chain(state: State, context: MoveContext) -> bool:
     """Copy a few connected nodes for one incoming arc, carrying a choice to where it matters."""
     tree, nodes, chain = state.tree, state.nodes, state.scratch[1]
     slot = any_arc(state)

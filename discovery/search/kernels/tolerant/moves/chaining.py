@@ -8,31 +8,31 @@ from discovery.search.kernels.structure import NOWHERE
 from discovery.search.kernels.tolerant.editing import new_node, set_arc
 from discovery.search.kernels.tolerant.following import list_visitors
 from discovery.search.kernels.tolerant.moves.choosing import any_shared_way_in, luck
+from discovery.search.kernels.tolerant.moves.context import MoveContext
 from discovery.search.kernels.tolerant.moves.splitting import copy_arcs
 from discovery.search.kernels.tolerant.moves.tallying import begin_split, shift
-from discovery.search.kernels.tolerant.moves.terms import Terms
 from discovery.search.kernels.tolerant.slots import slot_of
 from discovery.search.kernels.tolerant.state import NO_SLOT, State
 
 # The move looks 2 + _MAX_CHAIN · uniform² steps ahead: short chains pay most often.
 _MAX_CHAIN = 10
-# A chain that seems to lose is still tried within a random margin, with this mean in prices.
+# A chain that seems to lose is still tried within a random margin, with this mean in penalties.
 _MARGIN = 1.0
 
 
 @kernel
-def split_chain(state: State, terms: Terms) -> bool:
+def split_chain(state: State, context: MoveContext) -> bool:
     """Copy, for one way in, as many of a random case's next nodes as seems to pay best."""
     slot = any_shared_way_in(state)
     if slot == NO_SLOT:
         return False
     visitors = list_visitors(state, slot, 0)
-    if visitors > terms.most:
+    if visitors > context.most:
         return False
     nodes, chain = state.nodes, state.ways
     seen = _list_chain(state, state.listed[below(state.counters, visitors)])
     _tally_chain(state, slot, visitors)
-    length = _best_length(state, seen, terms.price)
+    length = _best_length(state, seen, context.size_penalty)
     for link in range(seen):
         node = nodes[chain[link]]
         node.twin = new_node(state, node.label) if link < length else NOWHERE
@@ -56,7 +56,7 @@ def _list_chain(state: State, first: int) -> int:
     """
     prefixes, prefix, seen = state.prefixes, np.int64(first), 0
     left = 2 + int(_MAX_CHAIN * uniform(state.counters) ** 2)
-    while left and prefixes[prefix].symbol != state.walks.end:
+    while left and prefixes[prefix].symbol != state.tree.end:
         node = prefixes[prefix + 1].source
         left -= state.entries[prefixes[prefix].symbol] != NOWHERE
         if not state.nodes[node].twin:
@@ -92,12 +92,12 @@ def _tally_chain(state: State, slot: int, visitors: int) -> None:
 
 
 @pasted
-def _best_length(state: State, seen: int, price: float) -> int:
+def _best_length(state: State, seen: int, penalty: float) -> int:
     """How many of the listed nodes to copy; 0 if no number seems to pay."""
-    length, cost, least = 0, 0.0, luck(state, _MARGIN * price)
+    length, cost, least = 0, 0.0, luck(state, _MARGIN * penalty)
     for link in range(seen):
         begin_split(state, state.ways[link])
-        cost += price + shift(state, link, 1, price)
+        cost += penalty + shift(state, link, 1, penalty)
         if cost < least:
             length, least = link + 1, cost
     return length

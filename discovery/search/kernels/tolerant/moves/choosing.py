@@ -53,7 +53,7 @@ def any_detour(state: State) -> int:
 def any_way_in(state: State) -> int:
     """The slot of a random arc or detour to an activity node; NO_SLOT now and then."""
     slot = any_detour(state) if uniform(state.counters) < _DETOUR_SHARE else any_arc(state)
-    return NO_SLOT if symbol_of(state, slot) == state.walks.end else slot
+    return NO_SLOT if symbol_of(state, slot) == state.tree.end else slot
 
 
 @kernel

@@ -5,17 +5,17 @@ from discovery.search.kernels.random import uniform
 from discovery.search.kernels.structure import NOWHERE
 from discovery.search.kernels.tolerant.editing import set_arc, touch_slot
 from discovery.search.kernels.tolerant.moves.choosing import any_arc, any_detour
-from discovery.search.kernels.tolerant.moves.terms import Terms
+from discovery.search.kernels.tolerant.moves.context import MoveContext
 from discovery.search.kernels.tolerant.scoring import arc_gain
 from discovery.search.kernels.tolerant.slots import entry_of, source_of
 from discovery.search.kernels.tolerant.state import NO_SLOT, State
 
-# Erasing is always tried on an arc that gains up to this many prices, and on others less often.
+# Erasing is always tried on an arc that gains up to this many penalties, and on others less often.
 _LIKELY_GAIN = 1.0
 
 
 @kernel
-def draw_arc(state: State, terms: Terms) -> bool:
+def draw_arc(state: State, context: MoveContext) -> bool:
     """Draw a detour, and call into question the other arcs from its source and to its target."""
     counters, slot = state.counters[0], any_detour(state)
     if slot == NO_SLOT:
@@ -32,10 +32,10 @@ def draw_arc(state: State, terms: Terms) -> bool:
 
 
 @kernel
-def erase_arc(state: State, terms: Terms) -> bool:
+def erase_arc(state: State, context: MoveContext) -> bool:
     """Turn an arc into a detour."""
     slot = any_arc(state)
-    if arc_gain(state, slot) * uniform(state.counters) > _LIKELY_GAIN * terms.price:
+    if arc_gain(state, slot) * uniform(state.counters) > _LIKELY_GAIN * context.size_penalty:
         return False
     state.counters[0].pinned = slot
     set_arc(state, slot, NOWHERE)

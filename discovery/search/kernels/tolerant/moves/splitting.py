@@ -5,8 +5,8 @@ from discovery.search.kernels.random import below, uniform
 from discovery.search.kernels.structure import NOWHERE, START
 from discovery.search.kernels.tolerant.editing import new_node, set_arc
 from discovery.search.kernels.tolerant.moves.choosing import any_shared_way_in, luck
+from discovery.search.kernels.tolerant.moves.context import MoveContext
 from discovery.search.kernels.tolerant.moves.tallying import begin_split, shift, tally_after
-from discovery.search.kernels.tolerant.moves.terms import Terms
 from discovery.search.kernels.tolerant.slots import (
     destination,
     entry_of,
@@ -16,19 +16,19 @@ from discovery.search.kernels.tolerant.slots import (
 )
 from discovery.search.kernels.tolerant.state import MAX_WAYS, NO_SLOT, State
 
-# A split that seems to lose is still tried within a random margin, with this mean in prices.
+# A split that seems to lose is still tried within a random margin, with this mean in penalties.
 _MARGIN = 1.0
 
 
 @kernel
-def split_node(state: State, terms: Terms) -> bool:
+def split_node(state: State, context: MoveContext) -> bool:
     """Give a new twin those ways into a node after which cases go on differently."""
     slot = any_shared_way_in(state)
-    if slot == NO_SLOT or not tally_after(state, slot, 0, terms.most):
+    if slot == NO_SLOT or not tally_after(state, slot, 0, context.most):
         return False
     node = destination(state, source_of(state, slot), symbol_of(state, slot))
-    ways = _tally_ways(state, slot, node, terms.most)
-    leaving = _partition(state, node, ways, terms.price)
+    ways = _tally_ways(state, slot, node, context.most)
+    leaving = _partition(state, node, ways, context.size_penalty)
     twin = new_node(state, state.nodes[node].label) if leaving else NOWHERE
     if twin == NOWHERE:
         return False
@@ -58,20 +58,20 @@ def _tally_ways(state: State, first: int, node: int, most: float) -> int:
 
 
 @pasted
-def _partition(state: State, node: int, ways: int, price: float) -> int:
+def _partition(state: State, node: int, ways: int, penalty: float) -> int:
     """A bit set of ways for the twin, found by hill climbing from the first; 0 if none pays."""
     begin_split(state, node)
-    leaving, cost = 1, price + shift(state, 0, 1, price)
+    leaving, cost = 1, penalty + shift(state, 0, 1, penalty)
     offset = below(state.counters, ways)
     for step in range(2 * (ways - 1)):
         way = 1 + (offset + step) % (ways - 1)
         sign = -1 if leaving >> way & 1 else 1
-        change = shift(state, way, sign, price)
+        change = shift(state, way, sign, penalty)
         if change < 0:
             cost, leaving = cost + change, leaving ^ 1 << way
         else:
-            shift(state, way, -sign, price)
-    return leaving if cost < luck(state, _MARGIN * price) else 0
+            shift(state, way, -sign, penalty)
+    return leaving if cost < luck(state, _MARGIN * penalty) else 0
 
 
 @kernel

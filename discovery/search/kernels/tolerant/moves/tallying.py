@@ -61,9 +61,9 @@ def begin_split(state: State, node: int) -> None:
 
 
 @kernel
-def shift(state: State, row: int, sign: int, price: float) -> float:
-    """Move a row's steps to the twin, or back; return about what bits + price × arcs rise by."""
-    tallies, cost, detour_bits = state.tallies, 0.0, state.log2[state.walks.end] / 2
+def shift(state: State, row: int, sign: int, penalty: float) -> float:
+    """Move a row's steps to the twin, or back; return about what bits + penalty × arcs rise by."""
+    tallies, cost, detour_bits = state.tallies, 0.0, state.log2[state.tree.end] / 2
     for side in range(_STAYS, _LEAVES + 1):
         sign, before, after = -sign, 0, 0
         for column in range(state.counters[0].nodes):
@@ -73,7 +73,7 @@ def shift(state: State, row: int, sign: int, price: float) -> float:
             if new != old:
                 cost -= xlogx(state, new) - xlogx(state, old)
                 if column != NOWHERE:
-                    cost += min(price, new * detour_bits) - min(price, old * detour_bits)
+                    cost += min(penalty, new * detour_bits) - min(penalty, old * detour_bits)
         cost += xlogx(state, after) - xlogx(state, before)
     state.counters[0].work += state.counters[0].nodes >> 1
     return cost

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 
-class Terms(NamedTuple):
-    """The terms of one move.
+class MoveContext(NamedTuple):
+    """What one move may count on.
 
-    price: the bits for the whole log that one unit of size is worth.
+    size_penalty: the bits for the whole log that one unit of size is worth.
     most: how many prefixes this move may send elsewhere.
     """
 
-    price: float
+    size_penalty: float
     most: float

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from discovery.search.kernels.jit import kernel
-from discovery.search.kernels.strict.state import MEMORIES, State
+from discovery.search.kernels.strict.state import CACHED_MOVES, State
 
 # Odd numbers with well-mixed bits, for hashing.
 _MIX, _MIX_AGAIN = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9)
@@ -28,20 +28,20 @@ def key_of_edits(state: State) -> int:
 
 
 @kernel
-def is_hopeless(state: State, key: int, price: float, patience: float) -> bool:
+def is_hopeless(state: State, key: int, penalty: float, patience: float) -> bool:
     """Whether this move lost too much, too lately, for what it costs to score.
 
-    One that lost the price of n units of size waits `patience` · n² times its own steps.
+    One that lost the penalty of n units of size waits `patience` · n² times its own steps.
     """
-    memory = state.memories[key % MEMORIES]
-    lost = memory.bits / price + memory.size
-    waited = state.counters[0].work - memory.when
-    return bool(memory.key == key and lost > 0 and waited < patience * lost * lost * memory.work)
+    cached = state.move_cache[key % CACHED_MOVES]
+    lost = cached.bits / penalty + cached.size
+    waited = state.counters[0].work - cached.when
+    return bool(cached.key == key and lost > 0 and waited < patience * lost * lost * cached.work)
 
 
 @kernel
 def remember(state: State, key: int, bits: float, size: int, work: int) -> None:
     """Note that a move added these bits and this size, and took this many steps to score."""
-    memory = state.memories[key % MEMORIES]
-    memory.key, memory.bits, memory.size, memory.work = key, bits, size, work
-    memory.when = state.counters[0].work
+    cached = state.move_cache[key % CACHED_MOVES]
+    cached.key, cached.bits, cached.size, cached.work = key, bits, size, work
+    cached.when = state.counters[0].work

@@ -1,4 +1,4 @@
-"""A log as the tolerant kernels walk it, and thinner samples of it."""
+"""The prefix tree that the tolerant kernels read, and thinner samples of it."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from discovery.search.kernels.structure import RESOLUTION, START
-from discovery.search.kernels.tolerant.state import PREFIX, Walks
+from discovery.search.kernels.tolerant.state import PREFIX, PrefixTree
 from discovery.search.kernels.tree import Problem, Records
 
 # A sample is thinned no further than to about this many prefixes: moves are then no cheaper.
 _FEWEST_PREFIXES = 1500
 
 
-def walks_of(problem: Problem, kept: Sequence[int], prelude: float) -> Walks:
+def prefix_tree_of(problem: Problem, kept: Sequence[int], prelude: float) -> PrefixTree:
     """The prefix tree with every trace counted, for all of them fit a tolerant map."""
     tree = problem.tree
     prefixes = np.zeros(len(problem.prefixes), PREFIX)
@@ -25,28 +25,28 @@ def walks_of(problem: Problem, kept: Sequence[int], prelude: float) -> Walks:
     return _weighed(prefixes, ending, is_kept, float(prelude), RESOLUTION * tree.no_model_bits)
 
 
-def samples_of(walks: Walks) -> list[Walks]:
+def samples_of(tree: PrefixTree) -> list[PrefixTree]:
     """The log, and ever smaller samples. In sample i, a rare trace stands for 2ⁱ of them."""
-    samples = [walks]
-    while (every := 1 << len(samples)) <= walks.occurrences[-1]:
-        sample = _thinned(walks, every)
+    samples = [tree]
+    while (every := 1 << len(samples)) <= tree.occurrences[-1]:
+        sample = _thinned(tree, every)
         if len(sample.prefixes) < _FEWEST_PREFIXES:
             break
         samples.append(sample)
     return samples
 
 
-def _thinned(walks: Walks, every: int) -> Walks:
+def _thinned(tree: PrefixTree, every: int) -> PrefixTree:
     """Of the variants with fewer traces than this, one trace in so many, in dictionary order."""
-    prefixes = walks.prefixes
-    ending = np.where(prefixes["symbol"] == walks.end, prefixes["weight"], 0)
+    prefixes = tree.prefixes
+    ending = np.where(prefixes["symbol"] == tree.end, prefixes["weight"], 0)
     exact = ending >= every
     # A map would lose a kept activity that the sample lacked.
-    leaves, having = np.flatnonzero(ending), walks.by_rank[walks.first_rank[:-1][walks.kept]]
+    leaves, having = np.flatnonzero(ending), tree.by_rank[tree.first_rank[:-1][tree.kept]]
     exact[leaves[np.searchsorted(leaves, having)]] = True
     drawn = np.diff((np.cumsum(ending * ~exact) + every // 2) // every, prepend=0)
     ending = np.where(exact, ending, every * drawn)
-    return _weighed(prefixes, ending, walks.kept, walks.prelude, walks.resolution)
+    return _weighed(prefixes, ending, tree.kept, tree.prelude, tree.resolution)
 
 
 def _weighed(
@@ -55,7 +55,7 @@ def _weighed(
     kept: NDArray[np.bool_],
     prelude: float,
     resolution: float,
-) -> Walks:
+) -> PrefixTree:
     """The tree of the prefixes that remain if so many traces end at each."""
     end = len(kept) - 1
     ended_before = np.append(0, np.cumsum(ending))
@@ -69,7 +69,7 @@ def _weighed(
     first_rank = np.searchsorted(used["symbol"][by_rank], np.arange(end + 2))
     occurrences = np.diff(np.append(0, np.cumsum(used["weight"][by_rank]))[first_rank])
     by_frequency = np.argsort(-occurrences[:-1], kind="stable")[: np.count_nonzero(occurrences) - 1]
-    return Walks(
+    return PrefixTree(
         prefixes=used,
         rank=rank,
         by_rank=by_rank,

@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 
-class Terms(NamedTuple):
-    """price: the bits that one unit of size is worth, by which hopeless moves are given up early.
+class MoveContext(NamedTuple):
+    """size_penalty: the bits for the whole log that one unit of size is worth.
 
     room: the most that an admitted variant may add to the size.
     split: whether an admitted variant may get new nodes for activities that have one.
-    patience: how long a move that lost waits to be scored again; see `memory`.
+    patience: how long a move that lost waits to be scored again; see `move_cache`.
     """
 
-    price: float
+    size_penalty: float
     room: int
     split: bool
     patience: float
