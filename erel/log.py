@@ -11,8 +11,9 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from erel.cases import Cases as Cases
 from erel.errors import LogError
 
 Trace = tuple[str, ...]
@@ -20,24 +21,6 @@ Integers = NDArray[np.integer[Any]]
 
 # Keeps every count of events within 64-bit integers.
 MAX_TRACES = 10**12
-
-
-@dataclass(frozen=True, eq=False)
-class Cases:
-    """The single cases behind a log's variants, for what depends on time.
-
-    variants: (traces,) each case's variant, as an index into the log.
-    times: (events,) `datetime64[us]` in UTC, case after case in trace order; NaT where missing.
-    starts: (events,) like `times`, when each event's work began, if the log tells.
-    resources: (events,) who did each event, as numbers from 0 and -1 where missing, if it tells.
-    ids: each case's id, if the log was read with `ids=True`.
-    """
-
-    variants: NDArray[np.int64]
-    times: NDArray[np.datetime64]
-    starts: NDArray[np.datetime64] | None = None
-    resources: NDArray[np.int32] | None = None
-    ids: Sequence[str] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,11 +34,13 @@ class EventLog:
     symbols: the variants' symbols, one variant after another.
     offsets: (variants + 1,) variant i is `symbols[offsets[i]:offsets[i + 1]]`.
     counts: (variants,) how many cases follow each variant.
-    cases: the cases' timestamps, if the log was read with `timestamps=True` and has any.
+    cases: the single cases, if the log was read with their times, ids, resources or attributes.
     notes: what the reader chose, assumed or left out, in sentences for the user.
     preparation: the keywords of `read_log` that shaped the traces, as JSON values.
     columns: the source's columns or attributes, as (name, role). The role is "case", "activity",
         "timestamp", "ties" or "lifecycle", or "" if the column did not shape the traces.
+    unread: those of "timestamps", "ids" and "attributes" that the source has and the log lacks.
+    as_of: the time at which the log was cut, if it was.
     """
 
     activities: tuple[str, ...]
@@ -66,6 +51,8 @@ class EventLog:
     notes: tuple[str, ...] = field(default=())
     preparation: Mapping[str, Any] = field(default_factory=dict)
     columns: tuple[tuple[str, str], ...] = ()
+    unread: frozenset[str] = frozenset()
+    as_of: np.datetime64 | None = None
 
     @property
     def traces(self) -> int:
@@ -105,6 +92,50 @@ class EventLog:
         """The activities of the variant with this index."""
         symbols = self.symbols[self.offsets[variant] : self.offsets[variant + 1]]
         return tuple(self.activities[symbol] for symbol in symbols.tolist())
+
+    def select(self, cases: ArrayLike) -> "EventLog":
+        """The log of some cases, given as a mask or indices in the order of `cases.variants`.
+
+        It keeps the alphabet and every column. Raises `LogError` if no case is chosen, or if the
+        log was read without its single cases.
+        """
+        own, chosen = single_cases(self), np.asarray(cases)
+        try:
+            chosen = np.arange(len(own.variants))[chosen if chosen.size else []].reshape(-1)
+        except IndexError:
+            raise LogError(
+                f"give a mask over the {self.traces:,} cases, or their indices from 0"
+            ) from None
+        variants = own.variants[chosen]
+        used, variant_of, counts = np.unique(variants, return_inverse=True, return_counts=True)
+        lengths = self.lengths[used]
+        symbols = self.symbols[runs(self.offsets[used], lengths)]
+        log, ranks = _group(self.activities, symbols, np.append(0, lengths.cumsum()), counts)
+        left = own.take(chosen, runs(self.case_offsets[chosen], self.lengths[variants]))
+        return with_traces(self, log, replace(left, variants=ranks[variant_of]))
+
+    def groups(self, column: str) -> dict[str | None, "EventLog"]:
+        """A log for each value of an attribute, as `select` gives them, in the values' order.
+
+        A value is given as text, and None stands for the cases that have none. An event attribute
+        counts with its first value in each case. Raises `LogError` if there is no such attribute.
+        """
+        require_read(self, "attributes")
+        attribute = single_cases(self).attribute(column).as_text()
+        codes = attribute.values
+        if attribute.level == "event":
+            known = np.append(np.flatnonzero(codes >= 0), len(codes))
+            firsts = known[np.searchsorted(known, self.case_offsets[:-1])]
+            codes = np.where(firsts < self.case_offsets[1:], np.append(codes, -1)[firsts], -1)
+        order = np.lexsort((codes, codes < 0))
+        parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        labels = (*attribute.labels, None)
+        return {labels[codes[part[0]]]: self.select(part) for part in parts}
+
+    @cached_property
+    def case_offsets(self) -> NDArray[np.int64]:
+        """(traces + 1,) case i has the events from `case_offsets[i]` on, as in `cases.times`."""
+        return np.append(0, self.lengths[single_cases(self).variants].cumsum())
 
     def __iter__(self) -> Iterator[tuple[Trace, int]]:
         return ((self.trace(i), count) for i, count in enumerate(self.counts.tolist()))
@@ -190,6 +221,44 @@ def require_log(log: object) -> None:
     """Raise `LogError` for a path, frame or list that has not been read yet."""
     if not isinstance(log, EventLog):
         raise LogError(f"the log is a {type(log).__name__}; pass it through erel.read_log first")
+
+
+def require_read(log: EventLog, *keywords: str) -> None:
+    """Raise `LogError` if the log was read without what these keywords of `read_log` ask for."""
+    if missing := [keyword for keyword in keywords if keyword in log.unread]:
+        raise LogError(
+            f"the log was read without its {' and '.join(missing)}; read it from its source "
+            f"again with {', '.join(f'{keyword}=True' for keyword in missing)}"
+        )
+
+
+def single_cases(log: EventLog) -> Cases:
+    """The log's `cases`. Raises `LogError` if it has only its variants."""
+    if log.cases is None:
+        raise LogError(
+            "the log has only its variants, not its single cases; read it from an XES file or a "
+            "table with ids=True, timestamps=True or attributes=True"
+        )
+    return log.cases
+
+
+def event_symbols(log: EventLog) -> NDArray[np.int32]:
+    """(events,) each event's activity, in the order of `cases.times`."""
+    variants = single_cases(log).variants
+    return log.symbols[runs(log.offsets[variants], log.lengths[variants])]
+
+
+def with_events(log: EventLog, kept: NDArray[np.bool_]) -> EventLog:
+    """The log with only these events of `cases.times`. It keeps every case, and the alphabet."""
+    offsets = np.append(0, kept.cumsum())[log.case_offsets]
+    left, variants = _group(log.activities, event_symbols(log)[kept], offsets, None)
+    return with_traces(log, left, replace(single_cases(log).take(None, kept), variants=variants))
+
+
+def with_traces(log: EventLog, traces: EventLog, cases: Cases | None) -> EventLog:
+    """The log with the alphabet and variants of another, and these cases."""
+    arrays = ("activities", "symbols", "offsets", "counts")
+    return replace(log, cases=cases, **{name: getattr(traces, name) for name in arrays})
 
 
 def has_times(log: EventLog) -> bool:

@@ -1,10 +1,14 @@
 """Values, lists, counts and tables as users see them."""
 
+import heapq
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _LONGEST = 60
+_NEAREST = 3
+# Comparing two texts takes time in the square of their length.
+_COMPARED = 100
 _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
 # Where a spreadsheet would find a formula: at the start, or after what separates cells in some
 # countries. Text that already looks guarded is guarded again, so that one apostrophe can come off.
@@ -31,6 +35,23 @@ def listed(names: Iterable[object], most: int = 40) -> str:
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + more
+
+
+def nearest(wanted: str, names: Iterable[str]) -> str:
+    """A clause such as "the nearest are 'a', 'b', 'c'". Those holding the text are first."""
+    from difflib import SequenceMatcher
+
+    text = wanted.replace("*", "").casefold()[:_COMPARED]
+    matcher = SequenceMatcher(b=text)
+
+    def distance(name: str) -> tuple[bool, float, str]:
+        matcher.set_seq1(name.casefold()[:_COMPARED])
+        return text not in name.casefold(), -matcher.ratio(), name
+
+    found = heapq.nsmallest(_NEAREST, set(names) - {""}, key=distance)
+    if not found:
+        return "there is none at all"
+    return f"the nearest {'are' if found[1:] else 'is'} {listed(found)}"
 
 
 def counted(number: int, one: str, many: str = "") -> str:

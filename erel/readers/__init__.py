@@ -34,6 +34,7 @@ def read_log(
     skip_bad_rows: bool = False,
     ids: bool = False,
     resources: bool = False,
+    attributes: bool | Iterable[str] = False,
     resource: str | None = None,
     ties: str | None = None,
     case_ids: str | None = None,
@@ -63,6 +64,7 @@ def read_log(
     top_activities: keep only the events of this many most frequent activities.
     skip_bad_rows: leave out, rather than refuse, rows with no case, activity or readable date.
     ids, resources: also keep each case's id, and who did each event, in `cases`.
+    attributes: also keep the other columns, or those with these names, in `cases.attributes`.
     resource: the column, or XES attribute, of resources, if its name is unusual.
     ties: what orders events with one timestamp: a column, "rows" or "reversed".
     case_ids: "clean" joins a table's ids that differ only in spelling, and leaves out those such
@@ -95,6 +97,7 @@ def read_log(
         skip_bad_rows=skip_bad_rows,
         ids=ids,
         resources=resources,
+        attributes=attributes if isinstance(attributes, bool) else names(attributes),
         resource=_text(resource),
         ties=_text(ties),
         case_ids=case_ids,

@@ -3,16 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import LogError
-from erel.log import Cases, EventLog, grouped, has_times, runs, symbol_counts
-from erel.readers.nearest import nearest
+from erel.log import Cases, EventLog, grouped, has_times, runs, symbol_counts, with_traces
 from erel.readers.options import ReadOptions
-from erel.wording import counted, listed, quoted
+from erel.wording import counted, listed, nearest, quoted
 
 Mask = NDArray[np.bool_]
 
@@ -144,9 +142,8 @@ def _most_frequent(log: EventLog, top: int) -> EventLog:
 def _of_cases(log: EventLog, cases: Cases, kept: Mask) -> EventLog:
     counts = np.bincount(cases.variants[kept], minlength=log.variants)
     chosen, variant_of = _regrouped(log, log.symbols, log.offsets, counts)
-    left = _of_events(cases, np.repeat(kept, log.lengths[cases.variants]))
-    ids = None if cases.ids is None else _taken(cases.ids, np.flatnonzero(kept))
-    return replace(chosen, cases=replace(left, variants=variant_of[cases.variants[kept]], ids=ids))
+    left = cases.take(kept, np.repeat(kept, log.lengths[cases.variants]))
+    return replace(chosen, cases=replace(left, variants=variant_of[cases.variants[kept]]))
 
 
 def _of_activities(log: EventLog, keep: Mask) -> EventLog:
@@ -156,30 +153,15 @@ def _of_activities(log: EventLog, keep: Mask) -> EventLog:
     if log.cases is None:
         return left
     variants = log.cases.variants
-    cases = _of_events(log.cases, kept[runs(log.offsets[variants], log.lengths[variants])])
+    cases = log.cases.take(None, kept[runs(log.offsets[variants], log.lengths[variants])])
     return replace(left, cases=replace(cases, variants=variant_of[variants]))
-
-
-def _of_events(cases: Cases, kept: Mask) -> Cases:
-    return replace(
-        cases,
-        times=cases.times[kept],
-        starts=None if cases.starts is None else cases.starts[kept],
-        resources=None if cases.resources is None else cases.resources[kept],
-    )
-
-
-def _taken(ids: Any, cases: NDArray[np.int64]) -> Any:
-    """Some of the ids. A table's are packed in one column, and stay so."""
-    return ids.take(cases) if hasattr(ids, "take") else [ids[case] for case in cases.tolist()]
 
 
 def _regrouped(
     log: EventLog, symbols: NDArray[np.int32], offsets: NDArray[np.int64], counts: NDArray[np.int64]
 ) -> tuple[EventLog, NDArray[np.int64]]:
     new, variant_of = grouped(log.activities, symbols, offsets, counts)
-    kept = replace(new, notes=log.notes, preparation=log.preparation, columns=log.columns)
-    return kept, variant_of
+    return with_traces(log, new, None), variant_of
 
 
 def _noted(log: EventLog, note: str) -> EventLog:

@@ -13,7 +13,7 @@ from erel.readers.labels import clean
 from erel.wording import quoted
 
 # These ask for more than the traces, and never change them.
-_EXTRAS = {"timestamps", "ids", "resources"}
+_EXTRAS = {"timestamps", "ids", "resources", "attributes"}
 # These work on a log that is read, so they apply to every source.
 _FILTERS = {"since", "before", "ends_with", "only", "without", "top_activities"}
 
@@ -35,6 +35,7 @@ class ReadOptions:
     skip_bad_rows: bool = False
     ids: bool = False
     resources: bool = False
+    attributes: bool | tuple[str, ...] = False
     resource: str | None = None
     ties: str | None = None
     case_ids: str | None = None
@@ -72,7 +73,7 @@ class ReadOptions:
     @property
     def keeps_cases(self) -> bool:
         """Whether the user asked for anything about single cases."""
-        return self.timestamps or self.ids or self.keeps_resources
+        return self.timestamps or self.ids or self.keeps_resources or bool(self.attributes)
 
     def noting_unused(self, log: EventLog, kind: str, used: set[str]) -> EventLog:
         """The log, with the options that its source used in `preparation`, and a note on the rest.

@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from erel.errors import LogError
 from erel.log import Integers
 from erel.readers.labels import clean
-from erel.readers.nearest import nearest
-from erel.wording import counted, quoted
+from erel.wording import counted, nearest, quoted
 
 # Enough values to suggest from, and few enough that a column of ids does not fill the memory.
 _REMEMBERED = 5_000

@@ -1,13 +1,16 @@
 """Some traces of a log, with the attributes that are needed as columns."""
 
+from array import array
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.log import Integers, runs
+from erel.readers.labels import clean
 
 # Values in UTF-8, as an array of fixed width or of `bytes` objects; empty where there is none.
 Column = NDArray[Any]
@@ -24,6 +27,7 @@ class Keys(NamedTuple):
 
     events: tuple[str, ...]
     traces: tuple[str, ...]
+    everything: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,11 +68,20 @@ class Batch:
         own = int(self.lengths.sum())
         return Batch(
             np.concatenate([self.lengths, other.lengths]),
-            {key: np.concatenate([self.events[key], other.events[key]]) for key in self.events},
-            {key: np.concatenate([self.traces[key], other.traces[key]]) for key in self.traces},
+            _stacked([self.events, other.events], [own, int(other.lengths.sum())]),
+            _stacked([self.traces, other.traces], [len(self.lengths), len(other.lengths)]),
             lambda event: self.place(event) if event < own else other.place(event - own),
             lambda event: self.content(event) if event < own else other.content(event - own),
         )
+
+
+def _stacked(parts: list[Mapping[str, Column]], sizes: list[int]) -> dict[str, Column]:
+    return {
+        key: np.concatenate(
+            [part.get(key, np.zeros(size, "S8")) for part, size in zip(parts, sizes, strict=True)]
+        )
+        for key in {**parts[0], **parts[1]}
+    }
 
 
 class Records:
@@ -108,11 +121,18 @@ class Records:
         self.traces, self.events, self._places, self._lengths = [], [], [], []
         return Batch(
             np.array(lengths, np.int64),
-            {key: self._column(events, key) for key in keys.events},
-            {key: self._column(traces, key) for key in keys.traces},
+            self._columns(events, keys.events, keys.everything),
+            self._columns(traces, keys.traces, keys.everything),
             lambda event: f"{self._unit} {places[event]}",
             lambda event: repr(list(events[event].items())),
         )
+
+    def _columns(
+        self, records: Sequence[Mapping[str, Any]], named: Sequence[str], everything: bool
+    ) -> dict[str, Column]:
+        others = (key for record in records for key in record) if everything else ()
+        keys = dict.fromkeys(chain(named, others))
+        return {key: self._column(records, key) for key in keys if isinstance(key, str)}
 
     def _column(self, records: Sequence[Mapping[str, Any]], key: str) -> Column:
         values = [record.get(key, "") for record in records]
@@ -171,3 +191,26 @@ def _first_equals(column: Column) -> NDArray[np.intp]:
     firsts = table[slots]
     same = np.logical_and.reduce([word[firsts] == word for word in words])
     return np.where(same, firsts, rows)
+
+
+class Gathered:
+    """The columns of one batch after another, with each different text held once."""
+
+    def __init__(self) -> None:
+        self._columns: dict[str, tuple[dict[str, int], array[int]]] = {}
+        self._rows = 0
+
+    def add(self, columns: Mapping[str, Column], rows: int) -> None:
+        """Add so many rows. They have no value for a key that is not among the columns."""
+        for key, column in columns.items():
+            numbers, codes = self._columns.setdefault(key, ({"": 0}, array("i")))
+            texts, found = distinct(column)
+            known = np.array([numbers.setdefault(clean(t), len(numbers)) for t in texts], np.int32)
+            codes.frombytes(bytes(4 * (self._rows - len(codes))) + known[found].tobytes())
+        self._rows += rows
+
+    def finished(self) -> dict[str, tuple[list[str], NDArray[np.int32]]]:
+        """Each column's texts, and each row's index there."""
+        for _, codes in self._columns.values():
+            codes.frombytes(bytes(4 * (self._rows - len(codes))))
+        return {k: (list(t), np.frombuffer(c, np.int32)) for k, (t, c) in self._columns.items()}

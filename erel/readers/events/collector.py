@@ -8,9 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from erel.cases import Attribute
 from erel.errors import LogError
 from erel.log import EventLog
-from erel.readers.events.batch import Batch, Column, Keys, Records, decoded, distinct, filled
+from erel.readers.attributes import arranged, typed, wanted_columns
+from erel.readers.events.batch import (
+    Batch,
+    Column,
+    Gathered,
+    Keys,
+    Records,
+    decoded,
+    distinct,
+    filled,
+)
 from erel.readers.events.naming import Activities, resource_numbers
 from erel.readers.events.notes import tally_notes
 from erel.readers.events.ordering import Rows, duplicates, in_order, steps
@@ -47,12 +58,14 @@ class Collector:
         self.keys = Keys(
             tuple(dict.fromkeys([*roles.keys, *self._where.columns])),
             tuple(dict.fromkeys([*of_cases, *([NAME] if options.ids else [])])),
+            bool(options.attributes),
         )
         self.meet(key for trace in first.traces for key in trace)
 
         self._activities = Activities(roles, options, classifiers, defaults)
         self._stamps = StampReader(options.time_format)
         self._variants = Variants(options.keeps_cases)
+        self._of_events, self._of_traces = Gathered(), Gathered()
         self._resources: dict[str, int] = {}
         self._lifecycles: Counter[str] = Counter()
         self._tally: Counter[str] = Counter()
@@ -106,13 +119,40 @@ class Collector:
             *self._stamps.notes,
             *lifecycle_notes(self._lifecycles, self._options),
         ]
-        log = self._variants.log(list(self._activities.symbols))
+        log = self._variants.log(list(self._activities.symbols), bool(self._options.attributes))
         ids = log.cases.ids if log.cases is not None and log.cases.ids is not None else ()
         if repeats := len(ids) - len(set(ids)):
             notes.append(
                 f"Kept {counted(repeats, 'trace')} with an earlier one's id apart from it."
             )
+        if log.cases is not None:
+            cases = replace(
+                log.cases, resource_names=tuple(self._resources), attributes=self._attributes(log)
+            )
+            log = replace(log, cases=cases)
         return replace(log, notes=tuple(notes), columns=self._columns())
+
+    def _attributes(self, log: EventLog) -> dict[str, Attribute]:
+        if not self._options.attributes:
+            return {}
+        columns = {key: ("event", c) for key, c in self._of_events.finished().items()}
+        for key, column in self._of_traces.finished().items():
+            columns[f"case:{key}" if key in columns else key] = ("case", column)
+        names, roles = list(columns), self._roles
+        used = {*roles.activity, roles.time, roles.start, f"case:{NAME}"}
+        found = {}
+        for place in wanted_columns(
+            names, self._options.attributes, {p for p, n in enumerate(names) if n in used}
+        ):
+            level, (texts, codes) = columns[name := names[place]]
+            attribute = typed(name, texts, codes, self._options)
+            if attribute.known.any():
+                found[name] = (
+                    replace(attribute, level="case")
+                    if level == "case"
+                    else arranged(attribute, np.arange(len(codes)), log.case_offsets)
+                )
+        return found
 
     def _ids(self, batch: Batch) -> list[str]:
         ids = [clean(decoded(value)) for value in batch.traces[NAME].tolist()]
@@ -193,6 +233,12 @@ class Collector:
                 keys = cases * len(self._activities.symbols) + symbols
                 paired = _paired(rows, np.flatnonzero(begins), keys, times)
                 starts = paired if starts is None else np.where(starts == NO_TIME, paired, starts)
+        if options.attributes:
+            self._of_events.add(
+                {key: column[rows] for key, column in batch.events.items() if key != roles.time},
+                len(rows),
+            )
+            self._of_traces.add(batch.traces, len(batch.lengths))
         resources = None
         if roles.resource is not None:
             resources = resource_numbers(batch.events[roles.resource][rows], self._resources)

@@ -6,10 +6,9 @@ from collections.abc import Collection
 
 from erel.errors import LogError
 from erel.readers.events.roles import Roles
-from erel.readers.nearest import nearest
 from erel.readers.options import ReadOptions
 from erel.readers.times.outliers import stray_notes
-from erel.wording import counted, listed, quoted
+from erel.wording import counted, listed, nearest, quoted
 
 # A trace that runs backwards has many steps to an earlier time, and next to none to a later one.
 _BACKWARDS = 9

@@ -67,7 +67,7 @@ class Variants:
             self._resources.extend(resources, len(symbols))
             self._ids += ids
 
-    def log(self, names: list[str]) -> EventLog:
+    def log(self, names: list[str], always: bool) -> EventLog:
         """The log, given the activities that the symbols stand for."""
         log, variant_of = grouped(
             names,
@@ -76,7 +76,9 @@ class Variants:
             np.array(list(self._counts.values()), np.int64),
         )
         times, resources = self._times.finished("datetime64[us]"), self._resources.finished("i4")
-        if times is None and resources is None and not self._ids:
+        if not self._keeps_cases or (
+            times is None and resources is None and not self._ids and not always
+        ):
             return log
         cases = Cases(
             variant_of[np.frombuffer(self._variants, np.int64)],

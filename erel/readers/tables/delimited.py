@@ -90,9 +90,12 @@ class _TextTable(Table):
         return frame
 
     def cells(self, places: Sequence[int], numbers: Integers) -> list[pl.Series]:
+        empty = [pl.Series(dtype=pl.String)] * len(places)
+        return list(map(pl.concat, zip(empty, *self.chunks(places, numbers), strict=True)))
+
+    def chunks(self, places: Sequence[int], numbers: Integers) -> Iterator[list[pl.Series]]:
         self._text.seek(0)
         self._text.read(self._start)
-        frames = [pl.DataFrame(schema=dict.fromkeys(map(str, places), pl.String))]
         for block in self._body.blocks:
             if not len(numbers):
                 break
@@ -101,9 +104,7 @@ class _TextTable(Table):
             if len(own):
                 cells = block.cells(text, self._dialect, places, own)
                 # The two parsers differ in blanks and in spaces around a cell.
-                frames.append(cells.select(pl.all().fill_null("").str.strip_chars()))
-        found = pl.concat(frames, rechunk=False)
-        return [found[str(place)] for place in places]
+                yield cells.select(pl.all().fill_null("").str.strip_chars()).get_columns()
 
     def relabel(self, texts: pl.Series) -> pl.Series:
         """The texts without their guards, if the column guards every cell that needs it."""

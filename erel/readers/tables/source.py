@@ -1,7 +1,7 @@
 """What every kind of table offers its reader, and the cells that were loaded from one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import polars as pl
 
@@ -9,6 +9,7 @@ from erel.log import Integers
 
 ROW = "row"
 PEEKED_ROWS = 100
+_CHUNK = 1 << 19
 # A cell of the line that a printed list draws between its rows.
 RULE = r"^[-=_:+|─━═┼│ ]{3,}$"
 # What one or two cases show may be chance, and is no ground to overrule a name or the rows' order.
@@ -40,6 +41,11 @@ class Table(ABC):
     def cells(self, places: Sequence[int], numbers: Integers) -> list[pl.Series]:
         """These columns in the loaded rows that have these numbers, which rise."""
 
+    def chunks(self, places: Sequence[int], numbers: Integers) -> Iterator[list[pl.Series]]:
+        """As `cells`, but some rows at a time, so that a large table is never held as text."""
+        for start in range(0, len(numbers), _CHUNK):
+            yield self.cells(places, numbers[start : start + _CHUNK])
+
     def relabel(self, texts: pl.Series) -> pl.Series:
         """What the distinct texts of a case or activity column stand for."""
         return texts
@@ -57,6 +63,11 @@ class Cells:
 
     def __len__(self) -> int:
         return len(self._loaded[ROW])
+
+    @property
+    def numbers(self) -> Integers:
+        """Each row's number in messages."""
+        return self._loaded[ROW].to_numpy()
 
     def number(self, row: int) -> int:
         """The row's number in messages."""

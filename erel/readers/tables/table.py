@@ -8,18 +8,20 @@ from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import EventLog, log_of_arrays
-from erel.readers.labels import MISSING
+from erel.readers.attributes import arranged, wanted_columns
+from erel.readers.labels import MISSING, is_missing
 from erel.readers.options import ReadOptions
 from erel.readers.tables import faults
+from erel.readers.tables.attributes import table_attributes
 from erel.readers.tables.bare_days import place_bare_days
 from erel.readers.tables.case_cleaning import cleaned_cases
-from erel.readers.tables.case_ids import CaseIds
 from erel.readers.tables.coding import Labels, Mask, joined, labels_of
 from erel.readers.tables.columns import Columns, choose_columns
 from erel.readers.tables.duplicates import without_duplicates
 from erel.readers.tables.fault_messages import skipping_notes
 from erel.readers.tables.first_cases import FirstCases
 from erel.readers.tables.ordering import Events, Order
+from erel.readers.tables.packed import PackedTexts
 from erel.readers.tables.readings import choose_reading, settle_date_cells
 from erel.readers.tables.rivals import with_best_activity, with_best_time
 from erel.readers.tables.sorting import with_sorting_column
@@ -129,8 +131,30 @@ class _Reader:
             times=None if ends is None else ends.view("M8[us]"),
             starts=None if starts is None else starts.view("M8[us]"),
             resources=self._resources(order),
-            ids=CaseIds(self.cases.names.gather(present)) if options.ids else None,
+            ids=PackedTexts(self.cases.names.gather(present)) if options.ids else None,
         )
+        if options.attributes:
+            bounds = np.append(offsets, len(order.rows))
+            if log.cases is None:
+                log = log_of_arrays(
+                    order.events.activities.names.to_list(),
+                    order.symbols,
+                    bounds,
+                    times=np.broadcast_to(np.datetime64("NaT", "us"), len(order.rows)),
+                )
+            assert log.cases is not None
+            used = {*columns.case, *columns.activity, *columns.time}
+            used |= {place for places in columns.span or () for place in places}
+            own = columns.names[: len(self.cells.table.header)]
+            places = wanted_columns(own, options.attributes, used)
+            rows, numbers = np.unique(self.cells.numbers, return_inverse=True)
+            found = table_attributes(self.cells.table, own, places, rows, options)
+            attributes = {a.name: arranged(a, numbers[order.rows], bounds) for a in found}
+            log = replace(log, cases=replace(log.cases, attributes=attributes))
+        if log.cases is not None and columns.resource is not None:
+            people = labels_of(self.cells.column(columns.resource)).names
+            names = tuple(name for name in people if not is_missing(name))
+            log = replace(log, cases=replace(log.cases, resource_names=names))
         chosen = columns.notes(options, other_time(columns, self.cells.table))
         notes = (*chosen, *self.notes, *_doubts(log, columns, self.cells.table))
         has_stages = self.stages is not None and len(set(self.stages.transitions)) > 1

@@ -6,6 +6,7 @@ else in it is not read here, and the parser, which is many times slower, must ta
 """
 
 import re
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 from xml.parsers import expat
@@ -45,6 +46,7 @@ _TAIL, _SPACED_TAIL = (int.from_bytes(tail, "little") for tail in (b'"/>', b'" /
 _WIDEST = 1024
 # Characters that XML rewrites or forbids in a value, and the one that ends it.
 _SPECIAL = b'&<\t\n\r"'
+_PLAIN_KEY = re.compile(rb'([^"&<\t\n\r]{1,1000})(?<! )" value="')
 _ESCAPED_KEY = re.compile(rb' key="[^"&]*+&')
 
 
@@ -70,7 +72,8 @@ def may_be_flat(data: bytes) -> bool:
 
 def scan(data: bytes, keys: Keys, first_line: int) -> Scan:
     """Read text that ends with `</trace>`, and begins in this line of its file."""
-    tags = _Tags(data, max(len(key.encode()) for key in (*keys.events, *keys.traces)))
+    named = dict.fromkeys([*keys.events, *keys.traces])
+    tags = _Tags(data, max(len(key.encode()) for key in named))
     structure = np.flatnonzero(tags.kinds < _ATTRIBUTE)
     kinds = tags.kinds[structure]
     before = np.roll(structure, 1)
@@ -85,14 +88,13 @@ def scan(data: bytes, keys: Keys, first_line: int) -> Scan:
     )
     event_of, trace_of = np.cumsum(kinds == _EVENT) - 1, np.cumsum(kinds == _TRACE_END)
     of_events, of_traces = {}, {}
-    for key in dict.fromkeys([*keys.events, *keys.traces]):
-        found = tags.with_key(key)
+    for key, found in tags.by_key(named, keys.everything):
         owners = last[found]
-        if key in keys.events:
-            own = kinds[owners] == _EVENT
+        own = kinds[owners] == _EVENT
+        if key in keys.events or (keys.everything and own.any()):
             of_events[key] = tags.column(found[own], key, event_of[owners[own]], len(events))
-        if key in keys.traces:
-            own = (kinds[owners] == _TRACE) | (kinds[owners] == _EVENT_END)
+        own = (kinds[owners] == _TRACE) | (kinds[owners] == _EVENT_END)
+        if key in keys.traces or (keys.everything and own.any()):
             of_traces[key] = tags.column(found[own], key, trace_of[owners[own]], len(trace_ends))
     # The parser may know a spelling of the key that is not known here.
     tags.refuse(events[~filled(of_events[keys.events[0]])])
@@ -152,7 +154,21 @@ class _Tags:
         """Leave the traces with these tags to the parser."""
         self.refused.append(tags)
 
-    def with_key(self, key: str) -> Places:
+    def by_key(self, named: Iterable[str], everything: bool) -> Iterator[tuple[str, Places]]:
+        """The attribute tags of each named key, and then of each other key if all are wanted."""
+        is_left = self.kinds >= _ATTRIBUTE
+        for key in named:
+            yield key, (tags := self._with_key(key))
+            is_left[tags] = False
+        while everything and is_left[first := int(is_left.argmax())]:
+            is_left[first] = False
+            if plain := _PLAIN_KEY.match(self._data, int(self._key_firsts[first])):
+                yield plain[1].decode(), (tags := self._with_key(plain[1].decode()))
+                is_left[tags] = False
+            else:
+                self.refuse(np.array([first]))
+
+    def _with_key(self, key: str) -> Places:
         """The attribute tags that have this key."""
         name = key.encode()
         word, bits = int.from_bytes(name[:8], "little"), (1 << 8 * len(name[:8])) - 1
