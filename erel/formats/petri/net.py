@@ -42,8 +42,8 @@ def net_of(model: Model) -> Net:
 
 
 def simplest(net: PetriNet) -> Model:
-    """The net's graph if it is deterministic and no run gets stuck, and else the net."""
-    if net.markings.stuck.any():
+    """The net's graph if it is deterministic, not wide, and no run gets stuck; else the net."""
+    if net.markings.stuck.any() or net.markings.is_wide:
         return net
     try:
         return net.to_graph()
