@@ -4,13 +4,12 @@ import warnings
 
 import click
 
-from erel import PetriNet, TolerantMap, relevance, retune, write_model
+from erel import PetriNet, relevance, retune, write_model
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
 from erel.cli.terminal import note, printable
 from erel.formats import format_for
-from erel.formats.drawn_arcs import drawn_arcs
 from erel.wording import share
 
 # Nets with fewer are retuned in seconds, unless the log has thousands of long variants.
@@ -39,11 +38,11 @@ def command(source: LogSource, path: str, out: str, as_net: bool) -> None:
         note(f"note: The net has {len(model.markings):,} markings, so this may take minutes.")
     with naming(model=path, log=source):
         tuned = retune(log, model)
-        written = tuned if keeps_detours else drawn_arcs(tuned)
+        written = tuned if keeps_detours else tuned.without_detours()
         before, after = relevance(log, model), relevance(log, written)
     write_model(tuned, out)
     unit = f" ({written.size_unit})" if written.size_note else ""
-    drawn = f", on the map {share(written.on_map)}" if isinstance(written, TolerantMap) else ""
+    drawn = f", on the map {share(written.on_map)}" if written.on_map is not None else ""
     click.echo(
         printable(
             f"{out}: {before.bits:.3f} → {after.bits:.3f} bits per trace, "

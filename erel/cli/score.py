@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from erel import Model, TolerantMap, on_map, relevance
+from erel import Model, on_map, relevance
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
@@ -47,7 +47,7 @@ def command(
         rows.append(
             {"model": path, "kind": model.kind, "size": model.size, "size_unit": model.size_unit}
             | {"bits": score.bits, **asdict(score)}
-            | ({"on_map": on_map(log, model)} if isinstance(model, TolerantMap) else {})
+            | ({"on_map": on_map(log, model)} if model.is_tolerant else {})
         )
     mixed = len({model.kind for model in models}) > 1
     sizes = [model.compared_size if mixed else model.size for model in models]

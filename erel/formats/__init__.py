@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from erel.errors import ModelError
 from erel.files import StrPath, write_text
-from erel.formats.drawn_arcs import drawn_arcs, warn_of_detours
+from erel.formats.drawn_arcs import warn_of_loss
 from erel.formats.opening import decode, refusal
 from erel.formats.petri.net import simplest
 from erel.formats.petri.pm4py_net import from_petri_net, is_pm4py_net
@@ -110,7 +110,7 @@ def write_model(model: Model, path: StrPath, *, timing_from: object = None) -> l
     """
     require_model(model)
     found = format_for(path, timed=timing_from is not None, model=model)
-    held = model if found.detours else drawn_arcs(model)
+    held = model if found.detours else model.without_detours()
     try:
         if found.extension == ".bpmn":
             from erel.formats.bpmn.prosimos import scenario
@@ -122,7 +122,7 @@ def write_model(model: Model, path: StrPath, *, timing_from: object = None) -> l
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
     if not found.detours:
-        warn_of_detours(model, f"{path}: this format")
+        warn_of_loss(model, f"{path}: this format")
     for file, text in texts.items():
         write_text(file, text)
     return list(texts)

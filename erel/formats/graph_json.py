@@ -3,28 +3,34 @@
 import json
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any
+from importlib import import_module
+from typing import Any, cast
 
 from erel.errors import ModelError
 from erel.formats import node_link, tolerant_json
 from erel.formats.integer_frequencies import LARGEST, as_integers
 from erel.formats.json_text import entries, member, parse
 from erel.formats.values import activity, number, whole
-from erel.models.graph import ActionGraph, Number
+from erel.models.graph import Number
 from erel.models.model import Model
 from erel.models.tolerant import TolerantMap
 from erel.wording import quoted
 
 FORMAT = "erel-graph"
 # A file has the lowest version that can hold its model, so that older readers take what they can.
-STRICT_VERSION, VERSION = 1, 2
+STRICT_VERSION, TOLERANT_VERSION, VERSION = 1, 2, 4
+# The modules for the later versions. Each has `to_document` and `from_document`.
+_MODULES = {3: "erel.formats.rules_json", 4: "erel.formats.parallel_json"}
 
 _Arc = tuple[Hashable, Hashable, Number]
 
 
 def to_document(model: Model) -> dict[str, Any]:
     """The model as the JSON object of a model file."""
-    graph, is_tolerant = model.drawn(), isinstance(model, TolerantMap)
+    if module := _MODULES.get(model.file_version):
+        own: dict[str, Any] = import_module(module).to_document(model)
+        return {"format": FORMAT, "version": model.file_version} | own
+    graph, is_tolerant = model.drawn(), model.is_tolerant
     exact = node_link.frequencies(graph)
     # Entropia cannot read a tolerant map anyway, and its arcs must stay in scale with `other`.
     written = exact if is_tolerant else as_integers([arc.source for arc in graph.arcs], exact)
@@ -43,18 +49,21 @@ def to_document(model: Model) -> dict[str, Any]:
             for (source, target, _), n, x in zip(graph.arcs, written, exact, strict=True)
         ],
     }
-    if isinstance(model, TolerantMap):
-        return tolerant_json.extended(document, model) | {"version": VERSION}
+    if is_tolerant:
+        tolerant = cast("TolerantMap", model)
+        return tolerant_json.extended(document, tolerant) | {"version": TOLERANT_VERSION}
     return document
 
 
-def from_document(document: object) -> ActionGraph | TolerantMap:
+def from_document(document: object) -> Model:
     """The model of a JSON object, ours or the authors'. Raises `ModelError` if it is invalid."""
     if not isinstance(document, Mapping):
         raise ModelError(
             f'the model is {quoted(document)}; write an object with "nodes" and "arcs"'
         )
-    _check_version(document)
+    if module := _MODULES.get(_version(document)):
+        model: Model = import_module(module).from_document(document)
+        return model
     labels: dict[Hashable, str] = {}
     for where, entry in entries(document, "nodes"):
         node = _node(entry, "id", where)
@@ -99,20 +108,21 @@ def dumps(model: Model) -> str:
     return json.dumps(to_document(model), ensure_ascii=False, separators=(",", ":")) + "\n"
 
 
-def loads(text: str) -> ActionGraph | TolerantMap:
+def loads(text: str) -> Model:
     """The model of a model file's text."""
     return from_document(parse(text))
 
 
-def _check_version(document: Mapping[str, object]) -> None:
+def _version(document: Mapping[str, object]) -> int:
     if document.get("format", FORMAT) != FORMAT:
         raise ModelError(f'"format" is {quoted(document["format"])}; a model has "{FORMAT}"')
-    version = whole(document.get("version", VERSION), '"version"')
+    version = whole(document.get("version", TOLERANT_VERSION), '"version"')
     if version > VERSION:
         raise ModelError(
             f"the file is in version {version} of the model format, and this erel reads up to "
             f"version {VERSION}; upgrade erel"
         )
+    return version
 
 
 def _node(entry: object, key: str, where: str) -> int | str:

@@ -4,7 +4,6 @@ from erel.errors import LogError
 from erel.log import EventLog
 from erel.models.model import Model
 from erel.models.petri.net import PetriNet
-from erel.models.tolerant import TolerantMap
 from erel.wording import listed
 
 # Enough to see that two files are mixed up, or that their names are spelt differently.
@@ -13,12 +12,7 @@ _EXAMPLES = 2
 
 def mismatch(log: EventLog, model: Model) -> str | None:
     """A clause with examples of both, if the log has none of the activities that a model shows."""
-    if isinstance(model, PetriNet):
-        shown = set(model.activities)
-    elif isinstance(model, TolerantMap):
-        shown = set(model.labels)
-    else:
-        shown = {name for name in model.step_arrays.names if name is not None}
+    shown = set(model.activities if isinstance(model, PetriNet) else model.shown)
     if not shown or not log.activities or not shown.isdisjoint(log.activities):
         return None
     return (

@@ -36,7 +36,7 @@ def retune(log: object, model: Model) -> Model:
     has none of the activities that a tolerant map shows.
     """
     read = log_for(model, log)
-    if isinstance(model, TolerantMap):
+    if model.is_tolerant:
         # Any log fits it, and a wrong one would leave nothing of the map.
         require_overlap(read, model)
     return _retuned(walk(read, model.for_counting(read.activities)))

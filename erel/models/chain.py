@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
+from erel.models.capabilities import can
 from erel.models.model import Model, reachable, require_model
 from erel.models.petri.net import PetriNet
 from erel.models.petri.passage import Floats, Indices, elimination_order, factorised
-
-STOP, SILENT = -1, -2
+from erel.models.sampler import MAX_EXPECTED_LENGTH, SILENT, STOP, Advance, Sampler
 
 # Beyond this expected length, rounding in the probabilities decides the answers.
 _LONGEST_SOLVABLE = 1e12
@@ -97,15 +97,54 @@ class _MarkingChain(Chain):
         return np.asarray(factors.solve(known[order], way)[rank])
 
 
+class ChainSampler(Sampler):
+    """Draws the traces of a chain."""
+
+    chain: Chain
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.activities = chain, chain.activities
+        # State s owns the integers from s·width on, and each of its steps a share of them. So one
+        # search finds every running case's next step.
+        self._width = width = 1 << (62 - len(chain.states).bit_length())
+        shares = np.maximum(chain.probabilities * width, 1).astype(np.int64)
+        before = np.cumsum(shares) - shares
+        within = before - before[chain.sources.searchsorted(chain.sources)]
+        self._lowest = chain.sources * width + np.minimum(within, width)
+        self._row_after = chain.targets * width
+
+    def begin(self, cases: int) -> Advance:
+        """So many cases in state 0."""
+        rows = np.zeros(cases, np.int64)
+
+        def advance(running: NDArray[np.intp], chances: NDArray[np.float64]) -> NDArray[np.intp]:
+            drawn = rows.take(running) + (chances * self._width).astype(np.int64)
+            steps = self._lowest.searchsorted(drawn, "right") - 1
+            rows[running] = self._row_after.take(steps)
+            return self.chain.symbols.take(steps)
+
+        return advance
+
+
+def chain_sampler(model: Model, detours: bool) -> ChainSampler:
+    """The sampler of a model that lists its steps. Raises `ModelError` as `chain_of` does."""
+    if isinstance(model, PetriNet):
+        return ChainSampler(marking_chain(model, MAX_EXPECTED_LENGTH))
+    if detours and model.is_tolerant:
+        return ChainSampler(detour_chain(model, MAX_EXPECTED_LENGTH))
+    return ChainSampler(chain_of(model.without_detours(), MAX_EXPECTED_LENGTH))
+
+
 def chain_of(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
     """The chain of the model's graph.
 
     Raises `ModelError`, naming the states as the model does, if it can run forever or a state
     expects more than `longest` events to come.
     """
-    chain = detour_chain(model, longest)
+    require_model(model)
     graph = model.drawn()
-    return chain if graph is model else _chain(graph)
+    chain = detour_chain(model if can(model, "step") else graph, longest)
+    return chain if graph is chain.model else _chain(graph)
 
 
 def detour_chain(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:

@@ -1,4 +1,4 @@
-"""What every stochastic model is: a start state and steps with probabilities."""
+"""What every stochastic model is, and the members behind each thing that one can do."""
 
 import math
 from abc import ABC, abstractmethod
@@ -11,10 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
+from erel.models.capabilities import can, lacking
+from erel.models.sampler import Sampler
 
 if TYPE_CHECKING:
     from erel.models.graph import ActionGraph
     from erel.models.sdfa import SDFA
+    from erel.models.tolerant import TolerantMap
 
 
 class Step(NamedTuple):
@@ -62,25 +65,26 @@ class StepArrays(NamedTuple):
 class Model(ABC):
     """A stochastic process model: it gives every trace a probability.
 
-    preparation: the keywords of `read_log` that shaped the traces it was tuned to, if known.
+    A subclass with `start`, `steps` and `size` can do everything. One whose steps cannot be listed
+    needs `size`, and `trace_bits` to be scored, `sampler` to be simulated, `drawn` to be drawn.
+
     kind, size_unit: what the model is called, and what its `size` counts.
     size_note: what to tell wherever its `compared_size` stands beside that of a strict map.
+    is_tolerant: whether it has detours, which are steps that it allows and does not draw.
+    file_version: the version of the .json model file that holds it.
+    coverage: the share of traces that fit in the log that it was tuned to, if known.
+    preparation: the keywords of `read_log` that shaped the traces of that log, if known.
+    entries: the nodes of `drawn()` at which detours land.
     """
 
     kind: ClassVar[str] = "process map"
     size_unit: ClassVar[str] = "nodes + arcs"
     size_note: ClassVar[str | None] = None
+    is_tolerant: ClassVar[bool] = False
+    file_version: ClassVar[int] = 1
+    coverage: float | None = None
     preparation: Mapping[str, Any] | None = None
-
-    @property
-    @abstractmethod
-    def start(self) -> int:
-        """The state in which every trace begins."""
-
-    @property
-    @abstractmethod
-    def steps(self) -> tuple[Step, ...]:
-        """Every step whose probability is above zero, stops included."""
+    entries: tuple[int, ...] = ()
 
     @property
     @abstractmethod
@@ -92,20 +96,75 @@ class Model(ABC):
         """The size to set beside a process map's."""
         return self.drawn().size
 
-    @abstractmethod
-    def to_graph(self) -> "ActionGraph":
-        """An action graph that gives every trace the same probability."""
+    @property
+    def start(self) -> int:
+        """The state in which every trace begins."""
+        return 0
 
-    @abstractmethod
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """Every step whose probability is above zero, stops included."""
+        raise lacking(self, "step", "it has too many states to list")
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """The activities that its picture shows, sorted."""
+        return tuple(sorted(set(self.drawn().labels)))
+
+    @property
+    def hidden(self) -> tuple[str, ...]:
+        """The activities that only detours reach."""
+        return ()
+
+    @property
+    def on_map(self) -> float | None:
+        """The share of its log's steps that follow a drawn arc, if it is tolerant."""
+        return None
+
+    @property
+    def lost_in_map(self) -> str | None:
+        """What `drawn()` loses, if anything, as a warning continues "this format ..."."""
+        return None
+
     def to_sdfa(self) -> "SDFA":
         """An SDFA that gives every trace the same probability."""
+        from erel.models.sdfa import SDFA, Transition
+
+        moves = (Transition(s, label, t, p) for s, label, t, p in self.steps if label is not None)
+        return SDFA(self.start, tuple(moves))
+
+    def to_graph(self) -> "ActionGraph":
+        """An action graph that gives every trace the same probability."""
+        return self.to_sdfa().to_graph()
 
     def drawn(self) -> "ActionGraph":
-        """The process map that stands for the model in pictures, simulations and other formats.
+        """The process map that stands for the model in pictures and in other tools' formats.
 
         Unlike `to_graph`, it may leave behaviour out, and is small if the model is.
         """
         return self.to_graph()
+
+    def as_map(self) -> "ActionGraph | TolerantMap":
+        """`drawn()`, with the model's detours if they are a tolerant map's."""
+        return self.drawn()
+
+    def without_detours(self) -> "Model":
+        """What simulation and analysis take by default: a tolerant map's drawn arcs."""
+        return self
+
+    def sampler(self, detours: bool = False) -> Sampler:
+        """What draws its traces. Raises `ModelError` if it can run forever, or nearly so."""
+        from erel.models.chain import chain_sampler
+
+        return chain_sampler(self, detours)
+
+    def branched(self, source: str | int | None, target: str | None, probability: float) -> "Model":
+        """The model for `erel.with_branch`, which documents the arguments and checks them."""
+        from erel.models.branching import branched_graph
+
+        if not can(self, "step"):
+            raise lacking(self, "branch", "no process map has its probabilities")
+        return branched_graph(self.to_graph(), source, target, probability)
 
     def for_counting(self, activities: Sequence[str]) -> "Model":
         """The model through which a log with these activities is walked to retune this one."""
@@ -154,7 +213,9 @@ class Model(ABC):
 
     @cached_property
     def livelocks(self) -> tuple[int, ...]:
-        """The states that the model can reach and from which it can never stop."""
+        """The states that the model can reach and from which it can never stop, if it lists any."""
+        if not can(self, "step"):
+            return ()
         moves = [(step.source, step.target) for step in self.steps if step.label is not None]
         stops = [step.source for step in self.steps if step.label is None]
         can_stop = reachable(stops, ((target, source) for source, target in moves))

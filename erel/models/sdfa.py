@@ -78,6 +78,11 @@ class SDFA(Model):
         steps += [Step(state, None, state, float(p)) for state, p in self.stopping.items()]
         return tuple(step for step in steps if step.probability > 0)
 
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """The transitions' labels, sorted."""
+        return tuple(sorted({t.label for t in self.transitions if t.probability > 0}))
+
     def to_sdfa(self) -> "SDFA":
         """The automaton itself."""
         return self

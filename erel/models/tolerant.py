@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
@@ -15,7 +15,7 @@ from erel.errors import ModelError
 from erel.models.graph import ActionGraph, Arc
 from erel.models.model import Detour, Model, Step, StepArrays, Tuning, reachable
 from erel.models.sdfa import SDFA, Transition
-from erel.wording import quoted
+from erel.wording import quoted, share
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +35,8 @@ class TolerantMap(Model):
 
     kind: ClassVar[str] = "tolerant map"
     size_unit: ClassVar[str] = "nodes + drawn arcs"
+    is_tolerant: ClassVar[bool] = True
+    file_version: ClassVar[int] = 2
     size_note: ClassVar[str | None] = (
         "A tolerant map's size leaves out its detours, so it is not the same currency as a strict "
         "map's."
@@ -219,6 +221,24 @@ class TolerantMap(Model):
     def drawn(self) -> ActionGraph:
         """The graph of the drawn arcs alone, with the same nodes."""
         return self._graph
+
+    def as_map(self) -> "TolerantMap":
+        """The map itself."""
+        return self
+
+    def without_detours(self) -> ActionGraph:
+        """The drawn arcs, as a strict map whose coverage is unknown if detours are lost."""
+        return replace(self._graph, coverage=None) if any(self.other) else self._graph
+
+    @property
+    def lost_in_map(self) -> str | None:
+        """Its detours, if it has any."""
+        if not any(self.other):
+            return None
+        return (
+            f"keeps only the tolerant map's drawn arcs, which carry {share(self.on_map)} of the "
+            "steps, so cases with a detour do not fit it; .json and .sdfa hold the whole model"
+        )
 
     def to_sdfa(self) -> SDFA:
         """The exact automaton, with a state for each node but the end."""

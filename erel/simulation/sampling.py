@@ -11,13 +11,11 @@ from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.log import EventLog, log_of_arrays
-from erel.models.chain import Chain
-from erel.models.model import Model
-from erel.models.petri.net import PetriNet
-from erel.models.tolerant import TolerantMap
+from erel.models.model import Model, require_model
+from erel.models.sampler import Sampler
 from erel.simulation.timing.arrivals import check_before_year_10000
 from erel.simulation.timing.source import EvenTiming, Moment, Timed, Timing, pace_of
-from erel.simulation.traces import draw_traces, joined, sampled_chain
+from erel.simulation.traces import draw_traces, joined
 from erel.wording import as_keywords, share
 
 if TYPE_CHECKING:
@@ -32,7 +30,7 @@ START = "start_timestamp"
 class Run:
     """A simulation that is checked and ready; iterating it draws the cases, in batches."""
 
-    chain: Chain
+    sampler: Sampler
     timing: Timing
     cases: int
     seed: int
@@ -41,7 +39,7 @@ class Run:
     def __iter__(self) -> Iterator[Timed]:
         # Separate streams keep a seed's traces the same whatever the timing.
         paths, arrivals, delays = np.random.default_rng(self.seed).spawn(3)
-        traces = draw_traces(self.chain, self.cases, paths)
+        traces = draw_traces(self.sampler, self.cases, paths)
         for batch in self.timing.timed(traces, (arrivals, delays)):
             check_before_year_10000(batch.times, self.cases)
             yield batch
@@ -60,30 +58,31 @@ def prepare(
     for name, value, least in (("cases", cases, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
             raise ErelError(f"{name} is {value!r}; give a whole number from {least}")
-    pace, chain = pace_of(start, arrivals), sampled_chain(model, detours)
+    require_model(model)
+    pace, sampler = pace_of(start, arrivals), model.sampler(detours)
     timing: Timing = EvenTiming(pace)
     if timing_from is not None:
         from erel.simulation.timing.borrowed import BorrowedTiming
         from erel.simulation.timing.timed_events import timing_log
 
-        timing = BorrowedTiming(timing_log(timing_from, model, detours=detours), chain, pace)
-    return Run(chain, timing, cases, seed, (*model_notes(model, detours), *timing.notes))
+        timing = BorrowedTiming(timing_log(timing_from, model, detours=detours), sampler, pace)
+    return Run(sampler, timing, cases, seed, (*model_notes(model, detours), *timing.notes))
 
 
 def model_notes(model: Model, detours: bool = False) -> tuple[str, ...]:
     """What a user must know about how far the model's traces stand for its log."""
-    if isinstance(model, TolerantMap) and detours:
+    if model.on_map is not None and detours:
         return (
             f"The tolerant map's detours are sampled too: {share(1 - model.on_map)} of the steps. "
             "A detour goes to any activity that is not drawn next, or to the end, each as likely.",
         )
-    if isinstance(model, TolerantMap):
+    if model.on_map is not None:
         return (
             f"Only the tolerant map's drawn arcs are sampled, which hold {share(model.on_map)} of "
             "its log's steps; --detours samples the whole model, hidden activities included.",
         )
     notes = ("Only a tolerant map has detours, so --detours changes nothing.",) if detours else ()
-    coverage = (model if isinstance(model, PetriNet) else model.drawn()).coverage
+    coverage = model.coverage
     if coverage is None:
         return notes
     if coverage == 1:
@@ -130,7 +129,7 @@ def simulate(
     run = prepare(model, cases, seed, timing_from, start, arrivals, detours)
     (symbols, lengths), times, starts = _whole(run)
     log = log_of_arrays(
-        run.chain.activities,
+        run.sampler.activities,
         symbols,
         np.append(0, np.cumsum(lengths)),
         times=_dates(times),
@@ -162,7 +161,7 @@ def simulate_frame(
         warnings.warn(left_out(empty), stacklevel=2)
     names = np.array([str(number) for number in range(1, cases + 1)], object)
     frame = pd.DataFrame(
-        {CASE: names.repeat(lengths), ACTIVITY: np.array(run.chain.activities, object)[symbols]}
+        {CASE: names.repeat(lengths), ACTIVITY: np.array(run.sampler.activities, object)[symbols]}
     )
     for name, column in ((TIMESTAMP, times), (START, starts)):
         if column is not None:

@@ -9,8 +9,7 @@ import numpy as np
 from erel.models.chain import chain_of
 from erel.models.graph import ActionGraph, Arc
 from erel.models.model import Model
-from erel.models.tolerant import TolerantMap
-from erel.simulation.branching import check_activity, graph_to_change
+from erel.simulation.branching import check_activity, model_to_change
 
 MAX_EXACT_NODES = 2000
 
@@ -29,9 +28,10 @@ def without_activity(model: Model, activity: str) -> ActionGraph:
     warning then bounds the error. Of a tolerant map, only the drawn arcs are kept, with a warning.
     Raises `ModelError` if the model has no such activity, or can run forever.
     """
-    graph = graph_to_change(model, activity)
+    changed = model_to_change(model, activity)
+    graph = changed.to_graph()
     check_activity(graph, activity)
-    chain_of(graph if isinstance(model, TolerantMap) else model)
+    chain_of(changed)
     labels, arcs, rounded = _determinise(graph, _bypass(graph, activity))
     chain = chain_of(ActionGraph(labels, arcs))
     flow = dict(zip(chain.origins.tolist(), chain.flow().tolist(), strict=True))

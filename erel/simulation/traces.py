@@ -1,4 +1,4 @@
-"""Drawing traces from a model's chain, many side by side."""
+"""Drawing traces from a model, many side by side."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -6,23 +6,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.models.chain import SILENT, Chain, chain_of, detour_chain, marking_chain
-from erel.models.model import Model, require_model
-from erel.models.petri.net import PetriNet
-from erel.models.tolerant import TolerantMap
+from erel.errors import ModelError
+from erel.models.chain import Chain
+from erel.models.sampler import MAX_EXPECTED_LENGTH, SILENT, STOP, STUCK, Sampler
 
-MAX_EXPECTED_LENGTH = 100_000
 # The activity before a case's first event.
 NOTHING = -1
 
 # Part of what a seed means: another batch size draws other cases.
-_STEPS_PER_BATCH = 1 << 17
+_STEPS_PER_BATCH, _PAIRED_BATCH = 1 << 17, 1 << 12
+_TRIAL_CASES = 64
+# Runs for each one that does not get stuck.
+_MOST_TRIES = 1000
 
 
 class Traces(NamedTuple):
     """Consecutive cases.
 
-    symbols: (events,) each activity's index in the chain, case after case.
+    symbols: (events,) each activity's index in the sampler's, case after case.
     lengths: (cases,) each case's number of events.
     """
 
@@ -35,31 +36,24 @@ class Traces(NamedTuple):
         return np.asarray(np.cumsum(self.lengths) - self.lengths)
 
 
-def sampled_chain(model: Model, detours: bool) -> Chain:
-    """The chain to walk. Raises `ModelError` if it can run forever, or nearly so."""
-    require_model(model)
-    if isinstance(model, PetriNet):
-        return marking_chain(model, MAX_EXPECTED_LENGTH)
-    if not isinstance(model, TolerantMap):
-        return chain_of(model, MAX_EXPECTED_LENGTH)
-    if detours:
-        return detour_chain(model, MAX_EXPECTED_LENGTH)
-    return chain_of(model.drawn(), MAX_EXPECTED_LENGTH)
+def draw_traces(
+    sampler: Sampler, cases: int, random: "np.random.Generator", *, paired: bool = False
+) -> Iterator[Traces]:
+    """So many traces, in batches. Raises `ModelError` if the model all but never stops.
 
-
-def draw_traces(chain: Chain, cases: int, random: "np.random.Generator") -> Iterator[Traces]:
-    """So many traces, in batches."""
-    size = max(16, int(_STEPS_PER_BATCH / (chain.remaining[0] + 1)))
-    has_silent_steps = SILENT in chain.symbols
+    paired: give step i of case k the same random number whatever the model, which is slower.
+    """
+    size = _PAIRED_BATCH if paired else max(16, int(_STEPS_PER_BATCH / mean_steps(sampler)))
     for done in range(0, cases, size):
-        steps, counts = _walk(chain, min(size, cases - done), random)
-        symbols = chain.symbols.take(steps)
-        heard = symbols >= 0
-        if has_silent_steps:
-            lengths = np.add.reduceat(heard, np.cumsum(counts) - counts, dtype=np.int64)
-        else:
-            lengths = counts - 1
-        yield Traces(symbols[heard], lengths)
+        own = random.spawn(1)[0] if paired else random
+        yield _batch(sampler, min(size, cases - done), own, paired)
+
+
+def mean_steps(sampler: Sampler) -> float:
+    """About how many steps a case takes, its end included."""
+    if sampler.chain is not None:
+        return float(sampler.chain.remaining[0]) + 1
+    return float(_batch(sampler, _TRIAL_CASES, np.random.default_rng(0), False).lengths.mean()) + 1
 
 
 def joined(batches: Iterable[Traces]) -> Traces:
@@ -101,30 +95,41 @@ def succession_uses(
     return np.asarray((into @ onward.T)[before, after])
 
 
-def _walk(
-    chain: Chain, cases: int, random: "np.random.Generator"
-) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
-    """The steps of so many cases, one case after another, and how many each case takes."""
-    # State s owns the integers from s·width on, and each of its steps a share of them. So one
-    # search finds every walking case's next step.
-    width = 1 << (62 - len(chain.states).bit_length())
-    shares = np.maximum(chain.probabilities * width, 1).astype(np.int64)
-    before = np.cumsum(shares) - shares
-    within = before - before[chain.sources.searchsorted(chain.sources)]
-    lowest, row_after = chain.sources * width + np.minimum(within, width), chain.targets * width
+def _batch(sampler: Sampler, cases: int, random: "np.random.Generator", paired: bool) -> Traces:
+    parts, tried, wanted = [], 0, cases
+    while wanted:
+        parts.append(_walk(sampler, wanted, random, paired))
+        tried, wanted = tried + wanted, wanted - len(parts[-1].lengths)
+        if tried > _MOST_TRIES * (cases - wanted + 1) + cases:
+            raise ModelError("nearly every run of the model gets stuck; give it a way to the end")
+    return parts[0] if len(parts) == 1 else joined(parts)
 
-    walking, rows, taken = np.arange(cases), np.zeros(cases, np.int64), []
-    while len(walking):
-        steps = lowest.searchsorted(rows + random.integers(width, size=len(rows)), "right") - 1
-        taken.append((walking, steps))
-        going_on = chain.moves.take(steps)
-        walking, rows = walking[going_on], row_after.take(steps[going_on])
 
-    walkers = np.concatenate([walking for walking, _ in taken])
-    counts = np.bincount(walkers)
-    positions = np.repeat(np.arange(len(taken)), [len(walking) for walking, _ in taken])
-    ordered = np.empty(len(walkers), np.intp)
-    ordered[(np.cumsum(counts) - counts)[walkers] + positions] = np.concatenate(
-        [steps for _, steps in taken]
-    )
-    return ordered, counts
+def _walk(sampler: Sampler, cases: int, random: "np.random.Generator", paired: bool) -> Traces:
+    """The traces of those of so many cases that do not get stuck."""
+    advance, running = sampler.begin(cases), np.arange(cases)
+    lengths, stuck = np.zeros(cases, np.int64), np.zeros(cases, np.bool_)
+    taken: list[tuple[NDArray[np.intp], NDArray[np.int64], NDArray[np.intp]]] = []
+    while len(running):
+        # A chain is known to stop.
+        if len(taken) > MAX_EXPECTED_LENGTH and sampler.chain is None:
+            raise ModelError(
+                f"the model all but never stops: a case passed {MAX_EXPECTED_LENGTH:,} steps; "
+                "make a way out of its loops likelier"
+            )
+        chances = random.random(cases)[running] if paired else random.random(len(running))
+        symbols = advance(running, chances)
+        heard = symbols >= 0
+        moved = running[heard]
+        taken.append((moved, positions := lengths.take(moved), symbols[heard]))
+        lengths[moved] = positions + 1
+        if symbols.min() < STOP:
+            stuck[running[symbols == STUCK]] = True
+            moved = running[heard | (symbols == SILENT)]
+        running = moved
+    case, position, symbol = map(np.concatenate, zip(*taken, strict=True))
+    ordered = np.empty(len(symbol), np.int64)
+    ordered[(np.cumsum(lengths) - lengths).take(case) + position] = symbol
+    if stuck.any():
+        return Traces(ordered[np.repeat(~stuck, lengths)], lengths[~stuck])
+    return Traces(ordered, lengths)

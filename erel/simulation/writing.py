@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.files import StrPath, replacing
-from erel.models.chain import STOP
 from erel.models.model import Model
+from erel.models.sampler import STOP
 from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP, Run, left_out, prepare
 from erel.simulation.timing.source import Moment, Timed
 from erel.wording import as_keywords, spreadsheet_text
@@ -91,9 +91,9 @@ def write_run(run: Run, path: StrPath) -> SimulatedFile:
         if ending.endswith(".gz"):
             # No name and no time in the header, so that a seed gives the same bytes.
             with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as packed:
-                write(counted(), run.chain.activities, cast("IO[bytes]", packed))
+                write(counted(), run.sampler.activities, cast("IO[bytes]", packed))
         else:
-            write(counted(), run.chain.activities, file)
+            write(counted(), run.sampler.activities, file)
     if write is _write_xes or not empty:
         return SimulatedFile(cases, events, 0, run.notes)
     return SimulatedFile(cases - empty, events, empty, (*run.notes, left_out(empty)))

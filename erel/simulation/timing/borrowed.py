@@ -9,6 +9,7 @@ import numpy as np
 from erel.errors import LogError
 from erel.log import EventLog
 from erel.models.chain import Chain
+from erel.models.sampler import Sampler
 from erel.simulation.timing.arrivals import arrivals_of
 from erel.simulation.timing.calibration import Calibration, reference_of
 from erel.simulation.timing.donors import donors_of, key_of
@@ -31,13 +32,16 @@ class BorrowedTiming(Timing):
     or no activity of the model.
     """
 
-    def __init__(self, log: EventLog, chain: Chain, pace: Pace) -> None:
-        self._real = real = observe(log, chain)
-        self._groups, forest = donors_of(real, len(chain.activities), lacking_steps(real, chain))
+    def __init__(self, log: EventLog, sampler: Sampler, pace: Pace) -> None:
+        chain = sampler.chain
+        self._real = real = observe(log, sampler)
+        width = len(sampler.activities)
+        lacking = np.arange(width) if chain is None else lacking_steps(real, chain)
+        self._groups, forest = donors_of(real, width, lacking)
         self._hours, self._unit = working_hours_of(real.instants), precision_of(real.instants)
         self._follower = Follower(real, self._groups, forest, self._hours)
         self._arrivals, self._rate = arrivals_of(real.arrivals), pace.rate
-        self._chain, self._reference = chain, reference_of(log, real, chain)
+        self._chain, self._reference = chain, chain and reference_of(log, real, chain)
         self._first = real.arrivals.min(keepdims=True)
         if pace.start is not None:
             self._first = real.clock.of(np.array([pace.start]))
@@ -86,7 +90,7 @@ class BorrowedTiming(Timing):
     def _calibration(
         self, traces: Traces, arrivals: Integers, plan: Schedule
     ) -> Calibration | None:
-        if self._reference is None:
+        if self._reference is None or self._chain is None:
             return None
         # A separate trial is part of what is learnt, so it does not depend on the seed.
         random = np.random.default_rng(0)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from erel.log import EventLog
 from erel.measure.replay import replay
-from erel.models.chain import Chain
+from erel.models.chain import Chain, ChainSampler
 from erel.models.petri.net import PetriNet
 from erel.simulation.timing.donors import Groups
 from erel.simulation.timing.following import Schedule
@@ -96,7 +96,7 @@ class Reference(NamedTuple):
     def trial_traces(self, random: "np.random.Generator") -> Traces:
         """Enough traces of the tuned chain to show its cycle times."""
         cases = min(_TRIAL_CASES, int(_TRIAL_EVENTS / (self.tuned.remaining[0] + 1)))
-        return joined(draw_traces(self.tuned, max(cases, _FEWEST_CASES), random))
+        return joined(draw_traces(ChainSampler(self.tuned), max(cases, _FEWEST_CASES), random))
 
     def calibration(
         self,

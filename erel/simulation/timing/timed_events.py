@@ -12,7 +12,7 @@ from erel.log import EventLog
 from erel.measure.prefix_times import read_timed
 from erel.models.chain import Chain
 from erel.models.model import Model
-from erel.models.tolerant import TolerantMap
+from erel.models.sampler import Sampler
 from erel.readers import read_log
 from erel.simulation.timing.local_time import Integers, LocalTime, local_time_of
 from erel.simulation.traces import NOTHING
@@ -95,14 +95,14 @@ def timing_log(
     if not isinstance(source, EventLog):
         source = read_log(source, timestamps=True, resources=resources)
     log = read_timed(source)
-    if isinstance(model, TolerantMap) and not detours:
-        shown = set(model.labels) & set(log.activities)
+    if model.is_tolerant and not detours:
+        shown = set(model.shown) & set(log.activities)
         if 0 < len(shown) < len(log.activities):
             return read_log(log, only=sorted(shown))
     return log
 
 
-def observe(log: EventLog, chain: Chain) -> TimedEvents:
+def observe(log: EventLog, chain: Chain | Sampler) -> TimedEvents:
     """The events of a log that has timestamps. Warns of those that end before they start.
 
     Raises `LogError` if the log has too few timestamps, or no activity of the model.

@@ -4,7 +4,7 @@ import pytest
 import erel
 from erel.models.tolerant import uncounted_map
 from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP
-from erel.simulation.traces import sampled_chain, successions
+from erel.simulation.traces import successions
 from tests.erel.nets import optional_parallel
 from tests.erel.simulation.offices import claims, cycle_hours, in_office_hours, side_by_side, timed
 
@@ -53,7 +53,7 @@ def test_the_command_takes_detours_but_not_with_a_what_if(cli, tmp_path):
 
 def test_a_net_is_sampled_by_its_probabilities_and_its_steps_are_known():
     net = optional_parallel()
-    log, chain = erel.simulate(net, 20_000), sampled_chain(net, False)
+    log, chain = erel.simulate(net, 20_000), net.sampler().chain
     for trace, count in log:
         assert count / log.traces == pytest.approx(net.probability(trace), abs=0.015)
     names = (*chain.activities, None)
