@@ -1,3 +1,4 @@
+import math
 import random
 from collections import Counter
 
@@ -215,3 +216,14 @@ def test_slpn_refuses_a_net_whose_runs_can_stick(tmp_path):
         erel.write_model(
             net(("i", "a", 1, "o"), ("i", "b", 1, "x"), final="o"), tmp_path / "m.slpn"
         )
+
+
+def test_a_wide_net_stays_a_net_and_is_scored_exactly(tmp_path):
+    names = "ABCDEFGHIJ"
+    before, after = ([f"{side}{name}" for name in names] for side in "pq")
+    rows = [("fork", None, 1, ["i"], before), ("join", None, 1, after, ["o"])]
+    rows += [(name, name, 1, [f"p{name}"], [f"q{name}"]) for name in names]
+    erel.write_model(erel.PetriNet(["i", "o", *before, *after], rows, ["i"]), tmp_path / "n.pnml")
+    net = erel.read_model(tmp_path / "n.pnml")
+    assert net.size == 76
+    assert erel.relevance(erel.simulate(net, 50), net).bits == pytest.approx(math.log2(3628800))
