@@ -10,12 +10,12 @@ from discovery.frontier import Frontier
 from discovery.outcome.points import Point
 from discovery.search.warm_start import WarmStart
 from discovery.settings import Settings
-from erel import ActionGraph, ErelError, EventLog, Model, ModelError, TolerantMap, read_model
+from erel import ActionGraph, ErelError, EventLog, Model, TolerantMap, read_model
 from erel.files import StrPath
 from erel.formats.petri.pm4py_net import is_pm4py_net
 from erel.measure.replay import replay
 from erel.measure.retuning import retuned
-from erel.models.petri.net import PetriNet
+from erel.models.capabilities import can
 
 Map = ActionGraph | TolerantMap
 Start = Frontier | Point | Model | StrPath
@@ -55,15 +55,12 @@ def starting_models(log: EventLog, starts: Starts | None, settings: Settings) ->
 
 
 def _map_of(model: Model, name: str) -> Map:
-    if isinstance(model, PetriNet):
-        try:
-            return model.to_graph()
-        except ModelError:
-            raise ErelError(
-                f"{name}: a search starts from process maps, and this Petri net cannot be made "
-                "one; give it to --compare"
-            ) from None
-    return model if isinstance(model, TolerantMap) else model.drawn()
+    if not can(model, "draw"):
+        raise ErelError(
+            f"{name}: a search starts from process maps, and this {model.kind} cannot be made "
+            "one; give it to --compare"
+        )
+    return model.as_map()
 
 
 def _strict_starts(log: EventLog, models: list[Map], name: str) -> list[Map]:
@@ -74,7 +71,7 @@ def _strict_starts(log: EventLog, models: list[Map], name: str) -> list[Map]:
     ]
     if tuned:
         return tuned
-    if any(isinstance(m, TolerantMap) and (_shows_any(m, log) or not m.labels) for m in models):
+    if any(m.is_tolerant and (_shows_any(m, log) or not m.labels) for m in models):
         raise ErelError(
             f"{name}: no trace of the log keeps to its drawn arcs, so it cannot start a strict "
             "search; add --tolerant"

@@ -40,7 +40,7 @@ class Scorer:
             mdl_bits=score.bits + description_bits(model, len(self._symbols)) / self._traces,
             holdout_bits=unseen.bits if unseen else None,
             holdout_coverage=unseen.coverage if unseen else None,
-            on_map=model.on_map if isinstance(model, TolerantMap) else None,
+            on_map=model.on_map,
             **asdict(score),
         )
 

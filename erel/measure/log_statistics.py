@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from erel.log import EventLog, Trace, has_times, symbol_counts
+from erel.log import EventLog, Integers, Trace, has_times, symbol_counts
 from erel.measure.prefix_times import prefix_times_of
 from erel.measure.walks import walk
 from erel.models.model import Model
@@ -35,12 +36,18 @@ class LogStatistics:
     unique: float
 
 
+def cases_with(log: EventLog, counts: Integers) -> NDArray[np.float64]:
+    """How many cases have each activity, if the variants have these counts."""
+    width = len(log.activities)
+    pairs = np.sort(np.repeat(np.arange(log.variants), log.lengths) * width + log.symbols)
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+    return np.bincount(pairs % width, counts[pairs // width], width).astype(float)
+
+
 def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> LogStatistics:
     """The log's figures, with the most frequent activities first, and the shares of `traces`."""
-    width, cases = len(log.activities), log.traces
+    cases, having = log.traces, cases_with(log, log.counts)
     events = symbol_counts(log, log.counts)[:-1]
-    pairs = np.unique(np.repeat(np.arange(log.variants), log.lengths) * width + log.symbols)
-    having = np.bincount(pairs % width, log.counts[pairs // width], width)
     order = np.argsort(-events, kind="stable").tolist()
     walks = walk(log, model)
     unseen = 1 - float(np.exp2(-walks.bits[walks.fits]).sum())

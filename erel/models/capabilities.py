@@ -28,29 +28,23 @@ _MEANINGS: dict[Capability, _Meaning] = {
 }
 
 
-class CapabilityError(ModelError):
-    """A model is valid, but of a kind or size that cannot do what is asked."""
-
-
-def lacking(model: "Model", capability: Capability, why: str, fix: str = "") -> CapabilityError:
+def lacking(model: "Model", capability: Capability, why: str, fix: str = "") -> ModelError:
     """The error to raise where a model lacks the capability. `why` completes "since ..."."""
     fix = fix or "take a process map instead, such as the model.json that `discover` writes"
-    return CapabilityError(
-        f"this {model.kind} cannot {_MEANINGS[capability].words}, since {why}; {fix}"
-    )
+    return ModelError(f"this {model.kind} cannot {_MEANINGS[capability].words}, since {why}; {fix}")
 
 
 def require(model: "Model", capability: Literal["score", "step", "sample", "draw"]) -> None:
-    """Raise `CapabilityError`, with the reason, unless the model has the capability."""
+    """Raise `ModelError`, with the reason, unless the model has the capability."""
     trial = _MEANINGS[capability].trial
     assert trial is not None
     trial(model)
 
 
 def can(model: "Model", capability: Literal["score", "step", "sample", "draw"]) -> bool:
-    """Whether the model has the capability. Raises `ModelError` if it turns out to be unusable."""
+    """Whether the model has the capability."""
     try:
         require(model, capability)
-    except CapabilityError:
+    except ModelError:
         return False
     return True

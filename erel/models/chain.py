@@ -18,6 +18,9 @@ from erel.models.sampler import MAX_EXPECTED_LENGTH, SILENT, STOP, Advance, Samp
 # Beyond this expected length, rounding in the probabilities decides the answers.
 _LONGEST_SOLVABLE = 1e12
 
+# So few are solved sooner than SciPy loads.
+_FEW_STATES = 150
+
 _Kind = TypeVar("_Kind", bound=Model)
 
 
@@ -74,12 +77,16 @@ class Chain:
         rows, columns = (np.append(diagonal, end[across]) for end in (self.sources, self.targets))
         try:
             return self._solved(entries, rows, columns, known, "T" if forward else "N")
-        except RuntimeError:
+        except (RuntimeError, np.linalg.LinAlgError):
             return np.full(size, np.inf)
 
     def _solved(
         self, entries: Floats, rows: Indices, columns: Indices, known: Floats, way: str
     ) -> Floats:
+        if len(known) <= _FEW_STATES:
+            dense = np.zeros((len(known), len(known)))
+            np.add.at(dense, (rows, columns), entries)
+            return np.linalg.solve(dense.T if way == "T" else dense, known).astype(np.float64)
         from scipy.sparse import csc_array
         from scipy.sparse.linalg import splu
 

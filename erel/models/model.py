@@ -75,6 +75,7 @@ class Model(ABC):
     coverage: the share of traces that fit in the log that it was tuned to, if known.
     preparation: the keywords of `read_log` that shaped the traces of that log, if known.
     entries: the nodes of `drawn()` at which detours land.
+    notes: what was assumed in reading it, in sentences.
     """
 
     kind: ClassVar[str] = "process map"
@@ -85,6 +86,7 @@ class Model(ABC):
     coverage: float | None = None
     preparation: Mapping[str, Any] | None = None
     entries: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     @abstractmethod
@@ -105,6 +107,15 @@ class Model(ABC):
     def steps(self) -> tuple[Step, ...]:
         """Every step whose probability is above zero, stops included."""
         raise lacking(self, "step", "it has too many states to list")
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether its steps and its map, if it has them, take too long to list unasked."""
+        return False
+
+    def simplest(self) -> "Model":
+        """What `read_model` makes of it: a simpler kind of model with the same probabilities."""
+        return self
 
     @property
     def shown(self) -> tuple[str, ...]:

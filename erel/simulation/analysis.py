@@ -20,7 +20,7 @@ from erel.models.tolerant import TolerantMap
 from erel.readers import read_log
 from erel.readers.preparation import preparation_notes
 from erel.simulation.cycle_time import expected_cycle_time
-from erel.simulation.differences import Difference, large_differences
+from erel.simulation.differences import Difference, by_activity, is_large
 from erel.wording import share
 
 
@@ -52,7 +52,14 @@ class Analysis:
     @property
     def differences(self) -> tuple[Difference, ...]:
         """The figures that are far from the log's, the furthest first; none without a log."""
-        return large_differences(self)
+        if (seen := self.observed) is None:
+            return ()
+        found = [Difference("length", None, self.expected_length, seen.length)]
+        if self.expected_cycle_time is not None and seen.cycle_time is not None:
+            found.append(Difference("cycle_time", None, self.expected_cycle_time, seen.cycle_time))
+        found += by_activity("reach", self.reach, seen.reach)
+        found += by_activity("visits", self.visits, seen.visits)
+        return tuple(filter(is_large, found))
 
     def _repr_html_(self) -> str:
         from erel.simulation.analysis_tables import analysis_html

@@ -1,9 +1,7 @@
 """Which of a model's figures are too far from a log's to be trusted."""
 
-from typing import TYPE_CHECKING, Literal, NamedTuple
-
-if TYPE_CHECKING:
-    from erel.simulation.analysis import Analysis
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
 
 # A fifth more or less changes what one tells a client. Under 2 in 100 cases, nearly every rare
 # activity would be flagged; and 10 in 100 are many, however common the activity is.
@@ -23,25 +21,16 @@ class Difference(NamedTuple):
     log: float
 
 
-def large_differences(analysis: "Analysis") -> tuple[Difference, ...]:
-    """Those of whole cases, and then those of reach and of visits, each by falling distance."""
-    seen = analysis.observed
-    if seen is None:
-        return ()
-    found = [Difference("length", None, analysis.expected_length, seen.length)]
-    if analysis.expected_cycle_time is not None and seen.cycle_time is not None:
-        found.append(Difference("cycle_time", None, analysis.expected_cycle_time, seen.cycle_time))
-
-    def by_activity(figure: Figure, ours: dict[str, float], logs: dict[str, float]) -> None:
-        pairs = [Difference(figure, a, ours.get(a, 0.0), logs.get(a, 0.0)) for a in ours | logs]
-        found.extend(sorted(pairs, key=lambda pair: -abs(pair.model - pair.log)))
-
-    by_activity("reach", analysis.reach, seen.reach)
-    by_activity("visits", analysis.visits, seen.visits)
-    return tuple(filter(_is_large, found))
+def by_activity(
+    figure: Figure, model: Mapping[str, float], log: Mapping[str, float]
+) -> Iterator[Difference]:
+    """A figure for each activity that either has, by falling distance."""
+    pairs = (Difference(figure, a, model.get(a, 0.0), log.get(a, 0.0)) for a in {**model, **log})
+    yield from sorted(pairs, key=lambda pair: -abs(pair.model - pair.log))
 
 
-def _is_large(pair: Difference) -> bool:
+def is_large(pair: Difference) -> bool:
+    """Whether the model's figure would mislead someone who took it for the log's."""
     distance = abs(pair.model - pair.log)
     if pair.figure == "reach" and distance >= _MANY:
         return True

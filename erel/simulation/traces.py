@@ -1,12 +1,13 @@
 """Drawing traces from a model, many side by side."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
+from erel.log import EventLog, log_of_arrays
 from erel.models.chain import Chain
 from erel.models.sampler import MAX_EXPECTED_LENGTH, SILENT, STOP, STUCK, Sampler
 
@@ -54,6 +55,11 @@ def mean_steps(sampler: Sampler) -> float:
     if sampler.chain is not None:
         return float(sampler.chain.remaining[0]) + 1
     return float(_batch(sampler, _TRIAL_CASES, np.random.default_rng(0), False).lengths.mean()) + 1
+
+
+def log_of(traces: Traces, activities: Sequence[str]) -> EventLog:
+    """The traces as a log without times."""
+    return log_of_arrays(activities, traces.symbols, np.append(0, np.cumsum(traces.lengths)))
 
 
 def joined(batches: Iterable[Traces]) -> Traces:

@@ -41,7 +41,8 @@ class BorrowedTiming(Timing):
         self._hours, self._unit = working_hours_of(real.instants), precision_of(real.instants)
         self._follower = Follower(real, self._groups, forest, self._hours)
         self._arrivals, self._rate = arrivals_of(real.arrivals), pace.rate
-        self._chain, self._reference = chain, chain and reference_of(log, real, chain)
+        self._chain = chain
+        self._reference = None if chain is None else reference_of(log, real, chain)
         self._first = real.arrivals.min(keepdims=True)
         if pace.start is not None:
             self._first = real.clock.of(np.array([pace.start]))
