@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from erel.errors import ModelError
 from erel.models.capabilities import can
 from erel.models.model import Model, reachable, require_model
-from erel.models.petri.net import PetriNet
 from erel.models.petri.passage import Floats, Indices, elimination_order, factorised
 from erel.models.sampler import MAX_EXPECTED_LENGTH, SILENT, STOP, Advance, Sampler
+
+if TYPE_CHECKING:
+    from erel.models.petri.net import PetriNet
 
 # Beyond this expected length, rounding in the probabilities decides the answers.
 _LONGEST_SOLVABLE = 1e12
@@ -135,8 +137,8 @@ class ChainSampler(Sampler):
 
 def chain_sampler(model: Model, detours: bool) -> ChainSampler:
     """The sampler of a model that lists its steps. Raises `ModelError` as `chain_of` does."""
-    if isinstance(model, PetriNet):
-        return ChainSampler(marking_chain(model, MAX_EXPECTED_LENGTH))
+    if hasattr(model, "markings"):
+        return ChainSampler(marking_chain(cast("PetriNet", model), MAX_EXPECTED_LENGTH))
     if detours and model.is_tolerant:
         return ChainSampler(detour_chain(model, MAX_EXPECTED_LENGTH))
     return ChainSampler(chain_of(model.without_detours(), MAX_EXPECTED_LENGTH))
@@ -160,7 +162,7 @@ def detour_chain(model: Model, longest: float = _LONGEST_SOLVABLE) -> Chain:
     return _finite(model, _chain, longest)
 
 
-def marking_chain(net: PetriNet, longest: float = _LONGEST_SOLVABLE) -> Chain:
+def marking_chain(net: "PetriNet", longest: float = _LONGEST_SOLVABLE) -> Chain:
     """The chain of the net's markings, whose steps are firings and may be SILENT.
 
     It has no run that gets stuck. `origins` are transitions, or -1 for a stop, and `remaining`
@@ -186,7 +188,7 @@ def _finite(model: _Kind, build: Callable[[_Kind], Chain], longest: float) -> Ch
     return chain
 
 
-def _marking_chain(net: PetriNet) -> Chain:
+def _marking_chain(net: "PetriNet") -> Chain:
     graph = net.markings
     states, stops = np.flatnonzero(~graph.doomed), np.flatnonzero(graph.stops)
     firings = np.flatnonzero(net.chances.probabilities)
