@@ -12,12 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
+from erel.models.capabilities import can, lacking
+from erel.models.chain import ChainSampler, marking_chain
 from erel.models.graph import ActionGraph, Number
 from erel.models.model import Model, Step, Tuning
 from erel.models.petri.determinism import graph_of_net
 from erel.models.petri.firing_probabilities import FiringProbabilities
 from erel.models.petri.marking_sets import MarkingSets
 from erel.models.petri.markings import MarkingGraph, NetTransition, describe, explore
+from erel.models.sampler import MAX_EXPECTED_LENGTH, Sampler
 from erel.models.sdfa import SDFA
 from erel.wording import quoted
 
@@ -176,6 +179,25 @@ class PetriNet(Model):
         """The markings from which no run ends."""
         return tuple(np.flatnonzero(self.markings.endless).tolist())
 
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """Its `activities`."""
+        return self.activities
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether so much is concurrent that its map would be far larger than it is."""
+        return self.markings.is_wide
+
+    def simplest(self) -> Model:
+        """Its graph if it is deterministic, not wide, and no run gets stuck; else the net."""
+        is_map = not self.is_wide and not self.markings.stuck.any() and can(self, "draw")
+        return self._graph if is_map else self
+
+    def sampler(self, detours: bool = False) -> Sampler:
+        """What fires its transitions. Raises `ModelError` if it can run forever, or nearly so."""
+        return ChainSampler(marking_chain(self, MAX_EXPECTED_LENGTH))
+
     def describe_state(self, state: int) -> str:
         """How messages name a marking."""
         return f"marking {self.markings.describe(state)}"
@@ -212,10 +234,8 @@ class PetriNet(Model):
             return graph_of_net(self)
         except ModelError as error:
             formats = ".pnml" if self.markings.stuck.any() else ".pnml or .slpn"
-            raise ModelError(
-                f"this needs a process map, and the Petri net cannot be made one, since {error}; "
-                f"write it as {formats}, or score, retune, simulate or draw it as it is"
-            ) from None
+            fix = f"write it as {formats}, or score, retune, simulate, analyse or draw it as it is"
+            raise lacking(self, "draw", str(error), fix) from None
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy or a pickle has only the fields: SciPy's factors cannot be pickled."""
