@@ -13,7 +13,7 @@ from erel.log import EventLog
 from erel.measure.replay import OFF_MODEL, replay
 from erel.models.chain import Chain
 from erel.models.model import Model
-from erel.models.tolerant import TolerantMap
+from erel.simulation.fidelity import check_shares
 from erel.simulation.timing.arrivals import arrivals_of
 from erel.simulation.timing.borrowed import lacking_steps
 from erel.simulation.timing.local_time import HOUR, SECOND, Integers
@@ -28,6 +28,10 @@ _FEWEST_EVENTS = 30
 # Less of the work than this beside other work of its case makes no difference worth a note.
 _NOTABLE = 0.02
 _MOST_TEAMS_NOTED = 10
+_BETTER = (
+    "for Prosimos, export a map with more split nodes, from `discover` with a larger --budget; "
+    "where queues do not matter, `erel simulate` on rules.json comes closest"
+)
 
 
 class Staff(NamedTuple):
@@ -88,16 +92,17 @@ def learn_capacity(source: object, model: Model, chain: Chain) -> Capacity:
     ]
     opening = calendar_of(arrivals.times, arrivals.hours)
     # A tolerant map stands for all cases, not only those that keep to its arcs.
-    arcs = None if isinstance(model, TolerantMap) else _arcs_taken(log, real, chain)
+    arcs = None if model.is_tolerant else _arcs_taken(log, real, chain)
     examples = dict(_examples(real, chain, arcs))
     routing = routing_of(chain.model.drawn(), _beside(real, chain, examples))
+    off = check_shares(chain.model, log).warning(_BETTER, "The exported map")
     return Capacity(
         routing,
         histogram(arrival_gaps(opening, arrivals.times) / SECOND),
         periods(opening, shift),
         staff,
         dict(_timers(real, chain, pools, examples)),
-        list(_notes(real, pools[:teams], staff, routing)),
+        [*filter(None, [off]), *_notes(real, pools[:teams], staff, routing)],
     )
 
 

@@ -92,3 +92,13 @@ def test_the_command_takes_a_resource_column_and_lists_the_teams(cli, tmp_path, 
     words = ["erel", "convert", "--model", "m.json", "--out", "m.bpmn", "--timing-from", "log.csv"]
     assert "--resource" in cli(*words).err
     assert "team_1: 2 at a time" in cli(*words, "--resource=wie").err
+
+
+def test_a_map_that_misses_the_logs_shares_is_named_in_the_notes(export, tmp_path):
+    frame = claims()
+    assert "far from the log" not in " ".join(export(frame)["notes"])
+    short = frame[(frame["activity"] != "Assess") | (frame["case"] % 2 == 0)]
+    files = erel.write_model(context_graph(timed(short)), tmp_path / "m.bpmn", timing_from=frame)
+    assert re.search(
+        "'Assess', against 100.*rules.json", json.loads(files[1].read_text())["notes"][0]
+    )
