@@ -1,6 +1,7 @@
 """Each case's cost in bits, and where it deviates."""
 
 import warnings
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,11 +9,11 @@ import numpy as np
 from erel.errors import LogError
 from erel.log import EventLog
 from erel.measure.background_names import Background
-from erel.measure.deviations import symbols_at
 from erel.measure.prefixes import Indices
 from erel.measure.relevance import variant_fits
-from erel.models.model import Model, require_model
-from erel.readers import read_log
+from erel.measure.selection import Pair, Selection
+from erel.measure.walks import log_for
+from erel.models.model import Model
 from erel.readers.preparation import preparation_notes
 
 if TYPE_CHECKING:
@@ -23,7 +24,16 @@ if TYPE_CHECKING:
 _MOST_NUMBERED = 20_000_000
 
 
-def case_costs(log: object, model: Model, background: Background = "uniform") -> "pd.DataFrame":
+def case_costs(
+    log: object,
+    model: Model,
+    background: Background = "uniform",
+    *,
+    detour: Pair | None = None,
+    arc: Pair | None = None,
+    undrawn: Pair | None = None,
+    variant: int | Iterable[int] = (),
+) -> "pd.DataFrame":
     """A pandas frame with a row for each case, the costliest first.
 
     case: its id, as text. Cases without ids are numbered "#1", "#2" and on, with a warning; so
@@ -34,28 +44,40 @@ def case_costs(log: object, model: Model, background: Background = "uniform") ->
         step and what the case did in it; missing if it never deviates.
     variant, variant_cases: the rank of its trace in the log, from 1, and how many cases have it.
 
-    With the uniform background, the mean of `bits` plus the selector is the relevance.
-    Raises `LogError` for a log of more than 20 million cases without ids.
+    The keywords keep only some cases. A pair is (from, to), each an activity, "(start)", "(end)"
+    or one copy of an activity, such as "Check stock [7]".
+    detour: those that `deviations` counts for this step.
+    arc: those that take this drawn arc.
+    undrawn: those that go from one activity to the other on no arc, at any point.
+    variant: those whose trace has this rank, or one of these.
+
+    With the uniform background, the mean of all cases' `bits` plus the selector is the relevance.
+    Raises `ErelError` for a name that the map or the log lacks, and `LogError` for a log of more
+    than 20 million cases without ids.
     """
     import pandas as pd
 
-    require_model(model)
-    table = case_table(read_with_ids(log, model), model, background)
+    ranks = tuple(variant) if isinstance(variant, Iterable) else (variant,)
+    selection = Selection(detour, arc, undrawn, ranks)
+    table = case_table(read_with_ids(log, model), model, background, selection)
     frame = pd.DataFrame({column.name: column.to_numpy() for column in table})
     return frame.astype({"leaves_at": "Int64"})
 
 
 def read_with_ids(source: object, model: Model) -> EventLog:
     """The log, with its cases' ids. Warns if it was read without, or not as the model's was."""
-    log = source if isinstance(source, EventLog) else read_log(source, ids=True)
+    log = log_for(model, source, ids=True)
     if log is source and (log.cases is None or log.cases.ids is None):
         warnings.warn("A log keeps its case ids only if it is read with ids=True.", stacklevel=3)
-    for text in preparation_notes(log, [("", model)], keywords=True):
+    # A table of cases is passed on, so even a log that is already read gets this warning.
+    for text in preparation_notes(log, [("", model)], keywords=True) if log is source else ():
         warnings.warn(text, stacklevel=3)
     return log
 
 
-def case_table(log: EventLog, model: Model, background: Background) -> "pl.DataFrame":
+def case_table(
+    log: EventLog, model: Model, background: Background, selection: Selection | None = None
+) -> "pl.DataFrame":
     """The rows of `case_costs`. Cases of equal cost keep the log's order."""
     import polars as pl
 
@@ -77,6 +99,8 @@ def case_table(log: EventLog, model: Model, background: Background) -> "pl.DataF
         ids = pl.Series(getattr(cases.ids, "series", cases.ids), dtype=pl.String)
     by_variant = _variant_table(log, model, background)
     order = np.argsort(-by_variant["bits"].to_numpy()[variants], kind="stable")
+    if selection:
+        order = order[selection.of(log, model)[variants[order]]]
     return by_variant[variants[order]].insert_column(0, ids.gather(order).alias("case"))
 
 
@@ -86,7 +110,9 @@ def _variant_table(log: EventLog, model: Model, background: Background) -> "pl.D
     bits, fits, leaves_at, detours, _ = variant_fits(log, model, background)
 
     def named(positions: Indices, beyond: str) -> pl.Series:
-        symbols = symbols_at(log, np.arange(log.variants), positions)
+        symbols = np.full(log.variants, len(log.activities))
+        inside = (positions >= 0) & (positions < log.lengths)
+        symbols[inside] = log.symbols[(log.offsets[:-1] + positions)[inside]]
         return pl.Series([*log.activities, beyond]).gather(symbols)
 
     table = pl.DataFrame(

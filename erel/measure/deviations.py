@@ -3,16 +3,15 @@
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.log import EventLog
-from erel.measure.prefixes import Indices
-from erel.measure.replay import OFF_MODEL, Paths, detour_mask, replay
-from erel.measure.walks import walk
-from erel.models.model import Model, require_model
-from erel.models.petri.net import PetriNet
-from erel.models.tolerant import TolerantMap
-from erel.readers import read_log
+from erel.measure.moves import NONE, Moves, moves
+from erel.measure.prefixes import Indices, prefixes_of
+from erel.measure.walks import log_for, walk
+from erel.models.capabilities import can
+from erel.models.model import Model
 from erel.wording import counted
 
 # Hidden activities on the way of fewer of a step's cases do not change what the step means.
@@ -54,12 +53,17 @@ class Deviation(NamedTuple):
         return f"{said}{some} via hidden activities"
 
 
-class _Strays(NamedTuple):
-    """Each deviating step's variant, position in it and place; and each place's label."""
+class Strays(NamedTuple):
+    """The deviating steps.
 
-    variants: Indices
-    positions: Indices
+    prefixes, nodes: the prefix that each completes, and its place.
+    is_direct: whether no hidden activity came between the place and the step.
+    labels: each place's activity, as `Moves.labels`.
+    """
+
+    prefixes: Indices
     nodes: Indices
+    is_direct: NDArray[np.bool_]
     labels: tuple[str | None, ...]
 
 
@@ -70,84 +74,67 @@ def deviations(
 
     A strict model cannot follow a case beyond its first deviation, so each case counts once. A
     tolerant map has all its detours, those to hidden activities too. `top` limits the list.
-    A place is a node or, `by="activity"`, all copies of an activity together. In a Petri net it
-    is always the case's last activity.
+    A place is a node or, `by="activity"`, all copies of an activity together. In a model that has
+    no node for each of its states, as most Petri nets, it is always the case's last activity.
     """
     if by not in ("node", "activity"):
         raise ErelError(f"by is {by!r}; choose 'node' or 'activity'")
     if top is not None and top < 0:
         raise ErelError(f"top is {top}; give a whole number from 0")
-    require_model(model)
-    read = read_log(log)
-    if isinstance(model, PetriNet):
-        return _added_up(read, _in_net(read, model), top, "activity")
-    walked = model if isinstance(model, TolerantMap) else model.drawn()
-    return _added_up(read, _in_map(walked, replay(read, walked)), top, by)
+    read = log_for(model, log)
+    by_node = by == "node" and _is_followed_by_node(model)
+    return added_up(read, strays(read, model), by_node=by_node)[:top]
 
 
-def deviations_of(
-    log: EventLog, model: Model, paths: Paths, top: int | None = None
-) -> list[Deviation]:
-    """The deviations by node, given the log's paths through a graph or a tolerant map."""
-    return _added_up(log, _in_map(model, paths), top, "node")
+def strays(log: EventLog, model: Model) -> Strays:
+    """Every step that `deviations` counts."""
+    if not _is_followed_by_node(model):
+        return _first_strays(log, model)
+    found = moves(log, model)
+    hidden, rows = found.passed(np.flatnonzero(found.sources != NONE))
+    hidden, firsts = np.unique(hidden, return_index=True)
+    rows = np.append(np.flatnonzero(found.deviates), rows[firsts])
+    return _strays(found, rows, np.append(found.later[found.deviates], hidden))
 
 
-def _added_up(log: EventLog, strays: _Strays, top: int | None, by: str) -> list[Deviation]:
-    variants, positions, nodes, labels = strays
-    if by == "activity":
+def _is_followed_by_node(model: Model) -> bool:
+    return model.is_tolerant or can(model, "step")
+
+
+def strays_between_nodes(found: Moves) -> Strays:
+    """The deviations from one shown activity to the next. They make up a node's share off map."""
+    return _strays(found, np.flatnonzero(found.deviates), found.later[found.deviates])
+
+
+def _strays(found: Moves, rows: Indices, prefixes: Indices) -> Strays:
+    is_direct = ~found.hidden[found.tree.symbols[found.tree.parents[prefixes]]]
+    return Strays(prefixes, found.sources[rows].astype(np.intp), is_direct, found.labels)
+
+
+def _first_strays(log: EventLog, model: Model) -> Strays:
+    """Where a case can be in many states at once, its place is its last activity."""
+    walks, tree = walk(log, model), prefixes_of(log)
+    variants = np.flatnonzero(~walks.fits)
+    at = log.offsets[variants] + variants + walks.followed[variants]
+    prefixes = np.unique(tree.of_symbol[at]).astype(np.intp)
+    places = (tree.symbols[tree.parents[prefixes]] + 1) % (len(log.activities) + 1)
+    return Strays(prefixes, places, prefixes > 0, (None, *log.activities, None))
+
+
+def added_up(log: EventLog, found: Strays, *, by_node: bool = True) -> list[Deviation]:
+    """The steps added up by node, or else by activity; those of most cases first."""
+    (prefixes, nodes, is_direct, labels), tree = found, prefixes_of(log)
+    if not by_node:
         first_copy = {label: node for node, label in reversed(list(enumerate(labels)))}
         nodes = np.array([first_copy[label] for label in labels])[nodes]
-
     names = (*log.activities, None)
-    keys = (nodes * len(names) + symbols_at(log, variants, positions)) * log.variants + variants
-    pairs, pair_of, repeats = np.unique(keys, return_inverse=True, return_counts=True)
-    places, heads = np.unique(pairs // log.variants, return_index=True)
-    counts = log.counts[pairs % log.variants]
-    cases, steps = np.add.reduceat(counts, heads), np.add.reduceat(counts * repeats, heads)
-    code = {name: symbol for symbol, name in enumerate(names)}
-    own_symbols = np.array([code.get(label, -1) for label in labels])
-    is_direct = symbols_at(log, variants, positions - 1) == own_symbols[nodes]
-    never_direct = np.ones(len(pairs), np.bool_)
-    never_direct[pair_of[is_direct]] = False
-    indirect = np.add.reduceat(counts * never_direct, heads)
-    order = np.lexsort((-steps, -cases))[:top]
+    places, groups = np.unique(nodes * len(names) + tree.symbols[prefixes], return_inverse=True)
+    cases = tree.cases(prefixes, groups, len(places))
+    steps = np.bincount(groups, tree.sizes[prefixes], len(places)).astype(np.intp)
+    indirect = cases - tree.cases(prefixes[is_direct], groups[is_direct], len(places))
+    order = np.lexsort((-steps, -cases))
     columns = (*np.divmod(places[order], len(names)), cases[order], steps[order], indirect[order])
     return [
-        Deviation(node if by == "node" else None, labels[node], names[symbol], *numbers)
+        Deviation(node if by_node else None, labels[node], names[symbol], *numbers)
         for node, symbol, *numbers in zip(*(column.tolist() for column in columns), strict=True)
     ]
-
-
-def _in_map(model: Model, paths: Paths) -> _Strays:
-    graph, firsts = model.drawn(), paths.offsets[:-1]
-    # A variant that leaves the model stays off it until its end.
-    is_off = paths.steps == OFF_MODEL
-    was_off = np.roll(is_off, 1)
-    was_off[firsts] = False
-    strays = is_off & ~was_off
-    if isinstance(model, TolerantMap):
-        strays, targets = strays | detour_mask(model, paths), model.step_arrays.targets
-    else:
-        targets = np.array([step.target for step in graph.steps], np.intp)
-    at = np.flatnonzero(strays)
-    variants = firsts.searchsorted(at, "right") - 1
-    positions = at - firsts[variants]
-    nodes = np.where(positions > 0, targets[paths.steps[at - 1]], graph.start)
-    return _Strays(variants, positions, nodes, (None, *graph.labels))
-
-
-def _in_net(log: EventLog, net: PetriNet) -> _Strays:
-    """A case can be in many markings at once, so its place is its last activity."""
-    walks = walk(log, net)
-    variants = np.flatnonzero(~walks.fits)
-    positions = walks.followed[variants]
-    before = symbols_at(log, variants, positions - 1)
-    return _Strays(variants, positions, before, (*log.activities, None))
-
-
-def symbols_at(log: EventLog, variants: Indices, positions: Indices) -> Indices:
-    """The symbol at a position of each variant; `len(activities)` before and after its events."""
-    symbols = np.full(len(variants), len(log.activities))
-    inside = (positions >= 0) & (positions < log.lengths[variants])
-    symbols[inside] = log.symbols[(log.offsets[variants] + positions)[inside]]
-    return symbols

@@ -1,5 +1,8 @@
 """A log's timestamps, laid out so that the time between two steps of a trace is quick to find."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -11,6 +14,7 @@ from erel.log import Cases, EventLog, has_times, runs
 from erel.measure.prefixes import Indices, prefixes_of
 from erel.readers import read_log
 
+_TICK = np.timedelta64(1, "us")
 _SECOND = 1e6  # in microseconds, which floats hold exactly for 285 years
 # Times are laid out about so many events at once, which keeps the scratch arrays small.
 _BATCH = 1 << 17
@@ -40,27 +44,31 @@ def read_timed(source: object) -> EventLog:
 class PrefixTimes:
     """A log's times by prefix. They count from each case's beginning, which the empty prefix has.
 
-    An end has the time of the case's last event.
+    An end has the time of the case's last event. Time in which some activity of the case is in
+    progress is work, and all other time is waiting.
 
-    work: (activities + 1,) the seconds that cases spend within each activity, and the end.
     cases, cycle_time: the cases with a timestamp, and the sum of their lengths in seconds.
+    working: the part of `cycle_time` that is work; 0 unless the log tells when work began.
     """
 
     def __init__(self, log: EventLog) -> None:
         assert log.cases is not None
         self.activities, self.prefixes = log.activities, prefixes_of(log)
-        tree = self.prefixes
+        # Without its cases, which would keep this object in the cache for ever.
+        self.log, tree = replace(log, cases=None), self.prefixes
         # The time of the case of rank r at prefix p lies at `_bases[p] + r`.
         blocks = np.cumsum(tree.sizes) - tree.sizes
         self._bases = blocks - tree.firsts
         # The sum of some prefixes' random marks tells their set from any other.
         self._marks = np.random.default_rng(0).bit_generator.random_raw(len(blocks))
-        self._known: dict[tuple[int, int], Gaps] = {}
+        self._known: dict[tuple[str, int, int], Gaps] = {}
 
-        self._ends = self._starts = np.full(int(tree.sizes.sum()), np.nan)
-        if log.cases.starts is not None:
-            self._starts = np.full(int(tree.sizes.sum()), np.nan)
-        self.work, self.cases, self.cycle_time = np.zeros(len(log.activities) + 1), 0, 0.0
+        # Two clocks for each event: the time since its case began, and how much of that it waited.
+        self._ends = self._waited = np.full(int(tree.sizes.sum()), np.nan)
+        self._has_starts = log.cases.starts is not None
+        if self._has_starts or log.cases.worked is not None:
+            self._waited = np.full(int(tree.sizes.sum()), np.nan)
+        self.cases, self.cycle_time, self.working = 0, 0.0, 0.0
         variants = log.cases.variants
         ranks = tree.variants.argsort()[variants].argsort(kind="stable").argsort()
         lasts = np.cumsum(log.lengths[variants])
@@ -82,40 +90,53 @@ class PrefixTimes:
             starts = np.where(np.isnat(log.cases.starts[events]), times, log.cases.starts[events])
         origins = np.repeat(np.fmin.reduceat(starts, heads), lengths)
 
-        ended = (times - origins) / np.timedelta64(1, "us")
-        self._ends[places] = ended
-        self._ends[stops] = self._starts[stops] = ended[heads + lengths - 1]
-        self._ends[ranks] = self._starts[ranks] = 0
+        ended = waited = (times - origins) / _TICK
+        if log.cases.worked is not None:
+            waited = ended - log.cases.worked[events] / _TICK
+            # Work on events that a filter removed may lie before the case's first timestamp.
+            waited -= np.repeat(np.fmin(np.fmin.reduceat(waited, heads), 0), lengths)
+        elif starts is not times:
+            waited = _waited((starts - origins) / _TICK, ended, lengths)
+        for clock, values in ((self._ends, ended), (self._waited, waited)):
+            clock[places], clock[stops], clock[ranks] = values, values[heads + lengths - 1], 0
         before = np.roll(ended, 1)
         before[heads] = 0
-        if starts is not times:
-            began = (starts - origins) / np.timedelta64(1, "us")
-            began[heads] = 0
-            self._starts[places] = began
-            # Work that overlaps the event before is counted once.
-            work = np.fmax(ended - np.fmax(began, before), 0) / _SECOND
-            self.work += np.bincount(self.prefixes.symbols[prefixes], work, len(self.work))
         # In file order a clock may run backwards, and the same time then passes twice.
         passed = np.add.reduceat(np.fmax(ended - before, 0), heads)
         spans = np.fmax.reduceat(ended, heads)
         self.cases += int(np.isfinite(spans).sum())
         self.cycle_time += float(np.fmax(spans, passed).sum()) / _SECOND
+        self.working += float(np.nansum(spans - np.fmax.reduceat(waited, heads))) / _SECOND
 
     def waits(self, earlier: Indices, later: Indices) -> Gaps:
-        """From the end of each earlier prefix's last event to the start of the later one's.
+        """The waiting between each earlier prefix's last event and the later one's.
 
-        Most arcs of a frontier's models are taken by the same prefixes as in another model, so
-        the events are looked at only for pairs that are new.
+        Where starts are events of their own, a step that lies wholly within work is no wait.
         """
-        key = int(self._marks.take(earlier).sum()), int(self._marks.take(later).sum())
-        if key not in self._known:
-            self._known[key] = _summed_up(self._gaps(earlier, later, self._starts))
-        return self._known[key]
+
+        def measure() -> Floats:
+            gaps = self._gaps(earlier, later, self._waited)
+            if self._has_starts or not self.working:
+                return gaps
+            return gaps[(gaps != 0) | (self._gaps(earlier, later, self._ends) == 0)]
+
+        return self._remembered("waits", earlier, later, measure)
+
+    def works(self, earlier: Indices, later: Indices) -> Gaps:
+        """As `waits`, for the work between the two events, in the steps that have any."""
+
+        def measure() -> Floats:
+            gaps = self._gaps(earlier, later, self._ends) - self._gaps(earlier, later, self._waited)
+            return gaps[gaps > 0]
+
+        if not self.working:
+            return Gaps(0, 0.0, 0.0)
+        return self._remembered("works", earlier, later, measure)
 
     def delays(
         self, earlier: Indices, later: Indices, cases: NDArray[np.bool_] | None = None
     ) -> Gaps:
-        """As `waits`, but from end to end, and only for the `cases` that are marked, by rank."""
+        """Waiting and work together, and only for the `cases` that are marked, by rank."""
         gaps, tree = self._gaps(earlier, later, self._ends), self.prefixes
         if cases is not None:
             gaps = gaps[cases[runs(tree.firsts[later], tree.sizes[later])]]
@@ -123,17 +144,55 @@ class PrefixTimes:
 
     def totals(self, earlier: Indices, later: Indices) -> Floats:
         """The sum of the `waits` of each pair of prefixes, in seconds."""
-        gaps, sizes = (
-            np.fmax(self._gaps(earlier, later, self._starts), 0),
-            self.prefixes.sizes[later],
-        )
+        totals, far = self._direct_totals[later], earlier != self.prefixes.parents[later]
+        totals[far] = self._totals(earlier[far], later[far])
+        return totals
+
+    @cached_property
+    def _direct_totals(self) -> Floats:
+        parents = self.prefixes.parents
+        batches = np.array_split(np.arange(len(parents)), len(parents) // _BATCH + 1)
+        return np.concatenate([self._totals(parents[batch], batch) for batch in batches])
+
+    def _totals(self, earlier: Indices, later: Indices) -> Floats:
+        gaps = np.fmax(self._gaps(earlier, later, self._waited), 0)
+        sizes = self.prefixes.sizes[later]
         return np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / _SECOND
 
-    def _gaps(self, earlier: Indices, later: Indices, until: Floats) -> Floats:
+    def _remembered(
+        self, kind: str, earlier: Indices, later: Indices, measure: Callable[[], Floats]
+    ) -> Gaps:
+        """Most arcs of a frontier's models are taken by the same prefixes as in another model."""
+        key = kind, int(self._marks.take(earlier).sum()), int(self._marks.take(later).sum())
+        if key not in self._known:
+            self._known[key] = _summed_up(measure())
+        return self._known[key]
+
+    def _gaps(self, earlier: Indices, later: Indices, clock: Floats) -> Floats:
         firsts, sizes = self.prefixes.firsts[later], self.prefixes.sizes[later]
-        gaps = until.take(runs(self._bases[later] + firsts, sizes))
-        gaps -= self._ends.take(runs(self._bases[earlier] + firsts, sizes))
+        gaps = clock.take(runs(self._bases[later] + firsts, sizes))
+        gaps -= clock.take(runs(self._bases[earlier] + firsts, sizes))
         return gaps
+
+
+def _waited(began: Floats, ended: Floats, lengths: Indices) -> Floats:
+    """How long each event's case has had no work in progress by then. Cases follow each other."""
+    cases, heads = np.repeat(np.arange(len(lengths)), lengths), np.cumsum(lengths) - lengths
+    busy_until = np.roll(_running_maximum(cases, ended), 1)
+    busy_until[heads] = 0
+    next_start = -_running_maximum(-cases[::-1], -began[::-1])[::-1]
+    gaps = np.where(np.isnan(ended), 0, np.maximum(next_start - np.maximum(busy_until, 0), 0))
+    # Each case's sum is taken off at the next one's head, so that the floats stay exact.
+    gaps[heads[1:]] -= np.add.reduceat(gaps, heads)[:-1]
+    return np.where(np.isnan(ended), np.nan, np.cumsum(gaps))
+
+
+def _running_maximum(groups: Indices, values: Floats) -> Floats:
+    """The largest value so far within each of the rising groups; NaN is passed over."""
+    # Complex numbers compare by their real part first.
+    pairs = groups.astype(np.complex128)
+    pairs.imag = np.fmax(values, -np.inf)
+    return np.maximum.accumulate(pairs).imag
 
 
 def _summed_up(gaps: Floats) -> Gaps:

@@ -1,7 +1,9 @@
 """A log's distinct prefixes, with the cases that have each."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,9 +60,49 @@ class Prefixes:
             passing = passing[hidden[self.symbols[found[passing]]]]
         return found
 
+    def between(self, earlier: Indices, later: Indices) -> tuple[Indices, Indices]:
+        """The prefixes that lie strictly between each of these pairs, and the pair of each."""
+        depths, places = self._positions
+        lengths = np.maximum(depths[later].astype(np.intp) - depths[earlier] - 1, 0)
+        found = self.of_symbol[runs(places[later] - lengths, lengths)]
+        return found.astype(np.intp), np.repeat(np.arange(len(later)), lengths)
+
+    def cases(self, prefixes: Indices, groups: Indices, size: int) -> Indices:
+        """For each of `size` groups, how many cases have at least one of its prefixes."""
+        # Each group gets a range of ranks of its own, and a rank counts where it is first reached.
+        firsts = groups.astype(np.intp) * self.sizes[0] + self.firsts[prefixes]
+        order = firsts.argsort(kind="stable")
+        firsts = firsts[order]
+        reach = np.maximum.accumulate(firsts + self.sizes[prefixes[order]])
+        new = reach - np.maximum(firsts, np.append(0, reach[:-1]))
+        return np.bincount(groups[order], new, size).astype(np.intp)
+
+    def variants_with(self, prefixes: Indices) -> NDArray[np.bool_]:
+        """Whether each of the log's variants has any of these prefixes."""
+        marked = np.zeros(len(self.parents), np.bool_)
+        marked[prefixes] = True
+        heads = np.flatnonzero(self.parents[self.of_symbol] == 0)
+        return np.asarray(np.logical_or.reduceat(marked[self.of_symbol], heads) | marked[0])
+
+    @cached_property
+    def _positions(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Each prefix's length, and a place in `of_symbol` at which it is completed."""
+        places = np.zeros(len(self.parents), np.int32)
+        places[self.of_symbol] = np.arange(len(self.of_symbol), dtype=np.int32)
+        lengths = np.arange(len(self.bounds), dtype=np.int32)
+        return np.repeat(lengths, np.diff([0, *self.bounds])), places
+
+
+# A log is usually walked through many models.
+_trees: WeakKeyDictionary[EventLog, Prefixes] = WeakKeyDictionary()
+
 
 def prefixes_of(log: EventLog) -> Prefixes:
     """The log's prefix tree."""
+    return _trees.get(log) or _trees.setdefault(log, _tree_of(log))
+
+
+def _tree_of(log: EventLog) -> Prefixes:
     symbols, offsets = closed_symbols(log)
     variants = _in_order(symbols, offsets)
     lengths, counts = log.lengths[variants] + 1, log.counts[variants]

@@ -10,9 +10,10 @@ import erel
 from erel.log import log_of_arrays
 from erel.measure.waits import waits
 from erel.models.tolerant import uncounted_map
-from tests.reference import random_graph
+from tests.reference import EXAMPLE, random_graph
 
 CHAIN = erel.ActionGraph("abc", [(0, 1, 1), (1, 2, 1), (2, 3, 1), (3, 4, 1)])
+RECEIVING = uncounted_map(["Receive order"], [(0, 1), (1, 2)], (), ())
 
 
 def timed(*cases):
@@ -52,6 +53,43 @@ def test_work_is_no_wait_and_overlaps_count_once():
     found = waits(timed([("a", 0, 10), ("b", 15, 30), ("c", 20, 40)]), CHAIN)
     assert totals(found) == {("a", "b"): 5, ("b", "c"): 0}
     assert (found.cycle_time, found.working, found.off_map) == (40, 35, 0)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_second_is_waiting_only_if_nothing_of_the_case_is_in_progress(seed):
+    draw = random.Random(seed)
+    cases = [
+        [(name, end - draw.randrange(12), end) for name, end in zip("ahb", ends, strict=True)]
+        for ends in (sorted(draw.sample(range(20, 60), 3)) for _ in range(9))
+    ]
+    idle = [
+        sum(all(not start <= t < end for _, start, end in case) for t in range(first, last))
+        for case in cases
+        for first, last in [(case[0][2], case[2][2])]
+    ]
+    found = waits(timed(*cases), uncounted_map("ab", [(0, 1), (1, 2), (2, 3)], [1, 2], "abh"))
+    (arc,) = found.arcs
+    assert (arc.steps, arc.median, arc.total) == (9, statistics.median(idle), sum(idle))
+    assert found.working == sum(work.total for work in found.work) == found.cycle_time - sum(idle)
+
+
+def test_the_table_has_waits_work_and_undrawn_steps_in_one_order():
+    log = timed([("a", 0, 1), ("b", 5, 25), ("c", 27, 27)], [("a", 0, 0), ("c", 9, 9)])
+    assert [(row[0], row[-1]) for row in waits(log, CHAIN).table(top=3).rows] == [
+        ("a → b (work)", "55.6%"),
+        ("a → c (no arc)", "25.0%"),
+        ("a → b", "11.1%"),
+        ("waits on 1 other arc", "5.6%"),
+        ("other work within activities", "2.8%"),
+    ]
+
+
+@pytest.mark.parametrize("measure", [erel.relevance, erel.deviations, erel.waits, erel.case_costs])
+def test_every_measure_warns_of_options_that_the_models_log_had(measure):
+    model = erel.retune(erel.read_log(EXAMPLE, without="Ship order"), RECEIVING)
+    with pytest.warns(UserWarning, match="Ship order") as caught:
+        measure(EXAMPLE, model)
+    assert len(caught) == 1
 
 
 def test_missing_times_and_empty_cases_are_not_measured():
@@ -108,8 +146,11 @@ def test_split_maps_agree_with_walking_case_by_case(seed):
         assert sum(arc.share for arc in found.arcs) + found.share(found.off_map) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("hidden", [(), ("T02 Check confirmation of receipt",)])
-@pytest.mark.parametrize("with_starts", [False, True])
+# To pm4py, the work of a hidden activity is part of the wait around it.
+@pytest.mark.parametrize(
+    ("hidden", "with_starts"),
+    [((), False), ((), True), (("T02 Check confirmation of receipt",), False)],
+)
 def test_waits_are_those_of_pm4py(shared, hidden, with_starts):
     pm4py = pytest.importorskip("pm4py")
     keys = ["case:concept:name", "concept:name", "time:timestamp"]
