@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, singledispatch
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,13 @@ from erel.models.model import Model
 
 # In place of an arc that is not drawn, or of the node of a case that has left a strict map.
 NONE = -1
+
+
+class Via(NamedTuple):
+    """How many steps pass hidden activities, and how many pass each of those, commonest first."""
+
+    steps: int
+    activities: list[tuple[str, int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,18 +75,20 @@ class Moves:
         is_hidden = self.hidden[self.tree.symbols[prefixes]]
         return prefixes[is_hidden], rows[which[is_hidden]]
 
-    def via(self, rows: Indices) -> tuple[int, list[tuple[str, int]]]:
-        """How many of these rows' steps pass hidden activities, and how many pass each of those.
-
-        The commonest activity comes first.
-        """
-        prefixes, passing = self.passed(rows)
-        width, sizes = len(self.hidden), self.tree.sizes
-        row_of, symbols = np.divmod(np.unique(passing * width + self.tree.symbols[prefixes]), width)
-        steps = np.bincount(symbols, sizes[self.later[row_of]], width).astype(np.intp)
-        ranked = np.argsort(-steps, kind="stable")[: np.count_nonzero(steps)].tolist()
-        named = [(self.log.activities[symbol], int(steps[symbol])) for symbol in ranked]
-        return int(sizes[self.later[np.unique(row_of)]].sum()), named
+    def via(self, groups: Indices, size: int) -> list[Via]:
+        """The hidden activities within each of `size` groups, given each row's group or NONE."""
+        prefixes, rows = self.passed(np.flatnonzero(groups != NONE))
+        width, steps = len(self.hidden), self.tree.sizes[self.later]
+        rows, symbols = np.divmod(np.unique(rows * width + self.tree.symbols[prefixes]), width)
+        passing = np.unique(rows)
+        totals = np.bincount(groups[passing], steps[passing], size)
+        found = [Via(int(total), []) for total in totals.tolist()]
+        pairs, which = np.unique(groups[rows] * width + symbols, return_inverse=True)
+        counts = np.bincount(which, steps[rows])
+        order = np.argsort(-counts, kind="stable")
+        for pair, count in zip(pairs[order].tolist(), counts[order].tolist(), strict=True):
+            found[pair // width].activities.append((self.log.activities[pair % width], int(count)))
+        return found
 
     def of_variants(self, variants: int, most: int) -> Iterator[tuple[Indices, Indices]]:
         """For each of the first variants, the rows within `most` steps, and the step of each."""
