@@ -19,7 +19,7 @@ from erel.drawing.text import visible
 from erel.drawing.timing import brief, timed
 from erel.formats import graph_json
 from erel.measure.background_names import Background
-from erel.measure.deviations import Deviation, deviations_of
+from erel.measure.deviations import Deviation, deviations
 from erel.measure.prefix_times import prefix_times_of
 from erel.measure.replay import replay
 from erel.measure.waits import ArcWait, UndrawnWait, Waits, waits
@@ -76,7 +76,7 @@ def _packed(
     places = variants = None
     if log is not None:
         paths = replay(log, model)
-        places = [_deviation(each) for each in deviations_of(log, model, paths, LISTED_DEVIATIONS)]
+        places = [_deviation(each) for each in deviations(log, model, LISTED_DEVIATIONS)]
         variants = background and variant_lists(log, model, paths, background)
     # Finding the costliest steps off the map takes a pass over their events. On a small exact
     # model that is most events, and the overview shows those steps as arcs anyway.
