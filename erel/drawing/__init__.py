@@ -13,7 +13,7 @@ FORMATS = ("svg", "png", "pdf")
 
 def to_svg(model: Model) -> str:
     """The model's process map as the text of an SVG file."""
-    return _image(model, "svg").decode()
+    return _image(_picture(model), "svg").decode()
 
 
 def draw(model: Model, path: StrPath, *, timing_from: object = None) -> None:
@@ -25,7 +25,15 @@ def draw(model: Model, path: StrPath, *, timing_from: object = None) -> None:
     suffix, if the file cannot be written, or if the log has no timestamps.
     """
     require_model(model)
-    image = _image(model, picture_format(path), timing_from)
+    picture_format(path)
+    write_picture(
+        _picture(model) if timing_from is None else _timed_picture(model, timing_from), path
+    )
+
+
+def write_picture(picture: Picture, path: StrPath) -> None:
+    """Write the picture in the format that the path's suffix names."""
+    image = _image(picture, picture_format(path))
     with replacing(path) as scratch:
         scratch.write_bytes(image)
 
@@ -40,11 +48,10 @@ def picture_format(path: StrPath) -> str:
     return file_format
 
 
-def _image(model: Model, file_format: str, timing_from: object = None) -> bytes:
+def _image(picture: Picture, file_format: str) -> bytes:
     from erel.drawing.svg import svg
     from erel.drawing.xdot import paint
 
-    picture = _picture(model) if timing_from is None else _timed_picture(model, timing_from)
     return svg(picture).encode() if file_format == "svg" else paint(picture, file_format)
 
 

@@ -1,6 +1,7 @@
 """From models to pictures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from erel.drawing.boxes import box
 from erel.drawing.flows import Flow
@@ -34,8 +35,9 @@ def pictures(models: Sequence[Model]) -> list[Picture]:
     ]
 
 
-def _picture(model: Model, sketch: Sketch) -> Picture:
-    if isinstance(model, TolerantMap) and not model.is_split and model.end < _MOST_ON_A_PAGE:
+def unlabelled(sketch: Sketch, on_a_page: bool) -> Picture:
+    """The sketch's nodes and arcs laid out, with no labels or notes yet."""
+    if on_a_page:
         fit = fitted(sketch)
     else:
         boxes = tuple(map(box, sketch.wordings))
@@ -52,14 +54,21 @@ def _picture(model: Model, sketch: Sketch) -> Picture:
         )
         for arc, flow in enumerate(flows)
     )
+    return Picture(width, height, fit.boxes, centres, arrows, ())
+
+
+def _picture(model: Model, sketch: Sketch) -> Picture:
+    on_a_page = isinstance(model, TolerantMap) and not model.is_split
+    picture = unlabelled(sketch, on_a_page and sketch.graph.end < _MOST_ON_A_PAGE)
+    arrows = picture.arrows
     texts = {
         arc: percent(flow.probability)
-        for arc, flow in enumerate(flows)
-        if flow.probability < 1 and (arc in routes or len(arrows) <= _FULLY_LABELLED)
+        for arc, flow in enumerate(sketch.traffic.flows)
+        if flow.probability < 1 and (arrows[arc].routed or len(arrows) <= _FULLY_LABELLED)
     }
     if not isinstance(model, TolerantMap):
-        return labelled(Picture(width, height, fit.boxes, centres, arrows, ()), texts)
-    picture = Picture(width, height, fit.boxes, centres, arrows, (), hidden=model.hidden)
+        return labelled(picture, texts)
+    picture = replace(picture, hidden=model.hidden)
     hides = bool(model.hidden)
     on_map = (
         f"{percent(model.on_map)} of all steps follow a drawn arc. “Off map” is the share of a "
