@@ -1,0 +1,1 @@
+"""Why cases differ: by their attributes, between groups, and over time."""

@@ -1,0 +1,63 @@
+"""What the results share: they print, show in a notebook, and turn into a frame or JSON."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from erel.wording import Table, as_keywords
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Answer(ABC):
+    """The answer to a question about a log.
+
+    notes: what was assumed or left out, in sentences.
+    """
+
+    notes: tuple[str, ...]
+
+    @abstractmethod
+    def parts(self, top: int = 10) -> Iterator[str | Table]:
+        """The paragraphs and tables that say it, with at most `top` findings of a sort."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The whole answer as JSON values, as the command's `--json` prints it."""
+
+    @abstractmethod
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas frame with a row for each finding."""
+
+    def __str__(self) -> str:
+        parts = (part if isinstance(part, str) else _text(part) for part in self._with_notes())
+        return "\n\n".join(parts)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        parts = (
+            f'<p style="white-space:pre-wrap">{escape(p)}</p>' if isinstance(p, str) else p.html()
+            for p in self._with_notes()
+        )
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+    def _with_notes(self) -> tuple[str | Table, ...]:
+        return (*self.parts(), *map(as_keywords, self.notes))
+
+
+def frame(rows: Any, columns: Any) -> "pd.DataFrame":
+    """A frame that has its columns even if it has no rows."""
+    import pandas as pd
+
+    return pd.DataFrame(list(rows), columns=list(columns))
+
+
+def _text(table: Table) -> str:
+    rows = [table.header, *table.rows]
+    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = ("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others)]) for row in rows)
+    return "\n".join(map(str.rstrip, lines))

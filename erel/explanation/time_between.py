@@ -1,0 +1,132 @@
+"""The time from one activity to another, directly or not."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from erel.explanation.answer import Answer, frame
+from erel.explanation.traces import Traces, read, require_times, traces_of
+from erel.running.durations import seconds_of
+from erel.wording import Table, counted, duration, quoted, share
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PERCENTILES = (10, 25, 50, 75, 90, 95)
+
+
+@dataclass(frozen=True, repr=False)
+class TimeBetween(Answer):
+    """The time from each case's first `source` to its first `target` after that.
+
+    cases: how many cases get there, with both times known.
+    median_seconds, mean_seconds, percentiles: over those cases; None or empty if there are none.
+    within_seconds, within: the target time, and the share of those cases that take no longer.
+    never: the cases that have the source, and no target after it.
+    only_before: those of them that have the target before the source.
+    without_source: the other cases of the log.
+    """
+
+    source: str
+    target: str
+    cases: int
+    median_seconds: float | None
+    mean_seconds: float | None
+    percentiles: Mapping[int, float]
+    within_seconds: float | None
+    within: float | None
+    never: int
+    only_before: int
+    without_source: int
+    notes: tuple[str, ...]
+
+    def parts(self, top: int = 10) -> Iterator[str | Table]:
+        source, target, started = quoted(self.source), quoted(self.target), self.cases + self.never
+        if self.median_seconds is None or self.mean_seconds is None:
+            lines = [f"No case has a time from {source} to {target}."]
+        else:
+            lines = [
+                f"From {source} to {target}, the median is {duration(self.median_seconds)} and the "
+                f"mean {duration(self.mean_seconds)}, in {counted(self.cases, 'case')}."
+            ]
+        if self.within is not None and self.within_seconds is not None:
+            of_all = f", which is {share(self.within * self.cases / started)} of all with {source}"
+            lines.append(
+                f"{share(self.within)} of them get there within {duration(self.within_seconds)}"
+                f"{of_all * bool(self.never)}."
+            )
+        if self.never:
+            before = f" {self.only_before:,} of those have it only before." * bool(self.only_before)
+            lines.append(
+                f"{self.never:,} of the {counted(started, 'case')} with {source} "
+                f"({share(self.never / started)}) never get to {target} after it.{before}"
+            )
+        if self.without_source:
+            lines.append(f"{source} is missing from {counted(self.without_source, 'case')}.")
+        yield "\n".join(lines)
+        if self.percentiles:
+            rows = [(f"{part}%", duration(time)) for part, time in self.percentiles.items()]
+            yield Table(("of those that get there", "take at most"), rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A pandas frame of one row, with the percentiles as `p10_seconds` and so on."""
+        row = asdict(self) | {f"p{part}_seconds": time for part, time in self.percentiles.items()}
+        return frame([row], [name for name in row if name not in ("percentiles", "notes")])
+
+
+def between(
+    log: object, source: str, target: str, *, within: str | timedelta | None = None
+) -> TimeBetween:
+    """The time from a case's first `source` to its first `target` after that, directly or not.
+
+    log: an `EventLog` with its timestamps, or whatever `read_log` takes.
+    within: a target time, such as "1h" or "14d".
+    Raises `LogError` for an unknown activity or a log without timestamps, and `ErelError` if
+    `within` is no length of time.
+
+    >>> erel.between("claims.csv.gz", "Register claim", "Pay claim", within="14d").within
+    """
+    limit = None if within is None else seconds_of(within, "--within")
+    events = read(log)
+    require_times(events)
+    traces = traces_of(events)
+    firsts = traces.first(traces.symbols == traces.symbol(source))
+    is_target, started = traces.symbols == traces.symbol(target), firsts >= 0
+    from_here = np.where(started, firsts, len(is_target))[traces.case_of]
+    reached = traces.first(is_target & (np.arange(len(is_target)) > from_here))
+    never = started & (reached < 0)
+    every = (traces.times[reached] - traces.times[firsts])[reached >= 0]
+    times = every[~np.isnan(every)]
+    notes = _notes(traces, times, len(every) - len(times), traces.times[firsts[never]])
+    return TimeBetween(
+        source,
+        target,
+        len(times),
+        float(np.median(times)) if len(times) else None,
+        float(times.mean()) if len(times) else None,
+        {part: float(np.percentile(times, part)) for part in _PERCENTILES if len(times)},
+        limit,
+        float(np.mean(times <= limit)) if limit and len(times) else None,
+        int(never.sum()),
+        int(np.sum(never & (traces.first(is_target) >= 0))) if source != target else 0,
+        int(np.sum(~started)),
+        tuple(notes),
+    )
+
+
+def _notes(traces: Traces, times: Any, untimed: int, waiting_since: Any) -> Iterator[str]:
+    if untimed:
+        yield f"Left out for a missing time: {counted(untimed, 'case')} that got there."
+    if len(times):
+        usual = float(np.percentile(times, _PERCENTILES[-1]))
+        if recent := int(np.sum(np.nanmax(traces.times) - waiting_since < usual)):
+            yield (
+                f"Of the cases that never get there, {recent:,} had less than {duration(usual)} "
+                "until the log's last event, so they may yet. --before keeps to older cases."
+            )
