@@ -1,0 +1,1 @@
+"""Maps with blocks, whose branches run in any order."""
