@@ -1,5 +1,9 @@
 from .drawing import draw
 from .errors import ErelError, LivelockWarning, LogError, ModelError
+from .explanation.change_points import Change, Changes, changes
+from .explanation.comparison import Comparison, Group, compare
+from .explanation.differences import GroupDifference
+from .explanation.time_between import TimeBetween, between
 from .formats import read_model, write_model
 from .formats.dfg import from_dfg, to_dfg
 from .formats.networkx_graph import from_networkx, to_networkx
@@ -33,10 +37,15 @@ __all__ = [
     "Arc",
     "ArcWait",
     "Cases",
+    "Change",
+    "Changes",
+    "Comparison",
     "Deviation",
     "Difference",
     "ErelError",
     "EventLog",
+    "Group",
+    "GroupDifference",
     "LivelockWarning",
     "LogError",
     "LogStatistics",
@@ -48,13 +57,17 @@ __all__ = [
     "Relevance",
     "SimulatedFile",
     "Step",
+    "TimeBetween",
     "TolerantMap",
     "Transition",
     "UndrawnWait",
     "VariantCost",
     "Waits",
     "analyse",
+    "between",
     "case_costs",
+    "changes",
+    "compare",
     "deviations",
     "draw",
     "from_dfg",

@@ -6,7 +6,19 @@ import click
 
 from erel.cli.terminal import CONTEXT_SETTINGS, run
 
-_COMMANDS = ("info", "score", "cases", "retune", "convert", "draw", "simulate", "analyse")
+_COMMANDS = (
+    "info",
+    "score",
+    "cases",
+    "retune",
+    "convert",
+    "draw",
+    "simulate",
+    "analyse",
+    "compare",
+    "changes",
+    "between",
+)
 
 
 class _Commands(click.Group):
