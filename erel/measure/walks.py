@@ -14,6 +14,7 @@ from erel.measure.net_weights import reweighted
 from erel.measure.replay import OFF_MODEL, Paths, detour_mask, replay
 from erel.models.capabilities import can, lacking
 from erel.models.model import Model, Tuning, require_model
+from erel.models.parallel.map import ParallelMap
 from erel.models.petri.net import PetriNet
 
 
@@ -157,3 +158,11 @@ def replay_in(model: Model, log: EventLog) -> Replay:
 
 
 replay_in.register(PetriNet, _Runs)
+
+
+@replay_in.register
+def _in_blocks(model: ParallelMap, log: EventLog) -> Replay:
+    # That replay is made of this module's.
+    from erel.measure.blocks import BlockReplay
+
+    return BlockReplay(model, log)
