@@ -1,6 +1,7 @@
 """`erel analyse`."""
 
 import json
+import math
 import textwrap
 from dataclasses import asdict, replace
 from functools import wraps
@@ -12,14 +13,13 @@ from erel.cli.log_options import Callback, LogSource, log_options
 from erel.cli.named_files import check_distinct, naming
 from erel.cli.tables import print_table
 from erel.cli.terminal import note, printable
-from erel.cli.what_if import Branch, changed, what_if_options
-from erel.formats import read_model, write_model
-from erel.models.graph import ActionGraph
-from erel.models.model import Model
-from erel.models.tolerant import TolerantMap
-from erel.readers.preparation import preparation_notes
-from erel.simulation.analysis import Analysis, analyse, require_map
+from erel.cli.what_if import Changes, what_if_options
+from erel.formats import format_for, read_model, write_model
+from erel.measure.overlap import require_overlap
+from erel.measure.prefix_times import read_timed
+from erel.simulation.analysis import Analysis, analysis_of
 from erel.simulation.analysis_tables import tables, verdict
+from erel.simulation.what_if import scenario_of
 
 _WIDTH = 88
 
@@ -55,8 +55,7 @@ def _timing_from(callback: Callback) -> Callback:
 def command(
     path: str,
     top: int,
-    branches: tuple[Branch, ...],
-    removals: tuple[str, ...],
+    changes: Changes,
     out: str | None,
     as_json: bool,
     source: LogSource | None,
@@ -66,60 +65,54 @@ def command(
 
     Gives the expected length, the entropy, each activity's expected visits and chance of being
     reached, and the most likely traces. A log's own figures stand beside them and, if it has
-    timestamps, the arcs on which its cases lose most time. With --branch or --remove, the changed
-    model's figures stand beside the original's.
+    timestamps, the arcs on which its cases lose most time. With --branch, --remove, --wait or
+    --work, the figures of that what-if stand beside the original's.
     """
-    if out and not (branches or removals):
-        raise click.UsageError("--out needs --branch or --remove.")
+    if out and not (changes.branches or changes.removals):
+        raise click.UsageError("--out needs --branch or --remove; a model file holds no times.")
+    if (changes.waits or changes.works) and source is None:
+        raise click.UsageError("--wait and --work need --timing-from.")
     check_distinct(path, source.path if source else None, out)
-    models = [read_model(path)]
+    model = read_model(path)
     with naming(model=path):
-        # A Petri net that has no map is refused before a long log is read.
-        require_map(models[0])
-        if branches or removals:
-            models.append(changed(models[0], branches, removals))
-    log = source.read(timestamps=True, models=[(path, models[0])]) if source else None
+        scenarios = [scenario_of(model), *([changes.scenario(model)] if any(changes) else [])]
+        if out:
+            format_for(out, model=scenarios[1].changed)
+    log = source.read(timestamps=True, models=[(path, model)]) if source else None
     with naming(model=path, log=source):
-        timed = log if needs_times else None
-        alike = [models[0], *(_hiding_as(models[0], model.drawn()) for model in models[1:])]
-        analyses = [analyse(model, top, log=log, timing_from=timed) for model in alike]
-    if out:
-        for file in write_model(models[1], out):
-            note(f"note: Wrote the changed model to {file}")
+        if log is not None:
+            require_overlap(read_timed(log) if needs_times else log, model)
+        analysis = analysis_of(scenarios, top, log, needs_times=needs_times)
+    for file in write_model(scenarios[1].changed, out) if out else ():
+        note(f"note: Wrote the changed model to {file}")
+    if out and changes.removals:
+        note("note: For times, use --remove on the original: the file forgets what was removed.")
     if as_json:
-        original, *what_if = map(_record, analyses)
-        click.echo(
-            json.dumps(original | ({"what_if": what_if[0] | {"notes": []}} if what_if else {}))
-        )
+        click.echo(json.dumps(_record(analysis)))
     else:
-        for table in tables(analyses, [model.drawn() for model in models]):
+        for table in tables(analysis):
             print_table(table)
-        for sentence in verdict(analyses[0]):
+        for sentence in verdict(analysis):
             click.echo(printable(textwrap.fill(sentence, _WIDTH, break_on_hyphens=False)))
-    # The first notes are on how the log was prepared, which reading it has told with flags.
-    told = len(preparation_notes(log, [(path, models[0])])) if log else 0
-    for text in analyses[0].notes[told:]:
+    for text in analysis.notes:
         note(f"note: {text}")
     if source is None:
         note("note: --log FILE puts a log's figures beside the model's.")
 
 
-def _hiding_as(original: Model, graph: ActionGraph) -> Model:
-    """The changed graph, hiding what the original hides, so that both are timed in one way."""
-    if not isinstance(original, TolerantMap) or graph.livelocks:
-        return graph
-    activities = (*dict.fromkeys(graph.labels), *original.hidden)
-    return TolerantMap(graph.labels, graph.arcs, activities, (0,) * graph.end)
-
-
 def _record(analysis: Analysis) -> dict[str, Any]:
-    record = asdict(replace(analysis, waits=None))
+    record = asdict(replace(analysis, waits=None, what_if=None, change=None, probabilities={}))
+    del record["what_if"], record["change"], record["probabilities"]
+    record["entropy"] = None if math.isnan(analysis.entropy) else analysis.entropy
     record["likeliest"] = [{"trace": trace, "probability": p} for trace, p in analysis.likeliest]
+    record["errors"] = analysis.errors and analysis.errors._asdict()
+    record["differences"] = [pair._asdict() for pair in analysis.differences]
     if seen := analysis.observed:
         record["observed"]["shares"] = [{"trace": trace, "share": p} for trace, p in seen.shares]
     if waits := analysis.waits:
-        record["waits"] = vars(waits) | {
-            "arcs": [arc._asdict() for arc in waits.arcs],
-            "undrawn": [step._asdict() for step in waits.undrawn],
-        }
-    return record | {"differences": [pair._asdict() for pair in analysis.differences]}
+        rows = {key: getattr(waits, key) for key in ("arcs", "work", "undrawn")}
+        record["waits"] = vars(waits) | {k: [row._asdict() for row in rows[k]] for k in rows}
+    if what_if := analysis.what_if:
+        change = what_if.change and what_if.change._asdict()
+        record["what_if"] = _record(what_if) | {"change": change}
+    return record

@@ -1,21 +1,26 @@
 """`erel simulate`."""
 
+from dataclasses import replace
+
 import click
 
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import check_distinct, naming
 from erel.cli.terminal import note, printable
-from erel.cli.what_if import Branch, changed, what_if_options
+from erel.cli.what_if import FLAGS, Changes, what_if_options
 from erel.formats import read_model
-from erel.simulation.sampling import model_notes, prepare
+from erel.simulation.sampling import prepare
 from erel.simulation.timing.source import pace_of
-from erel.simulation.writing import log_ending, write_run
+from erel.simulation.writing import check_output, write_run
 
 
 @click.command("simulate")
 @click.option("--model", "path", metavar="FILE", required=True, help="The model to run.")
+@click.option("--cases", type=click.IntRange(min=1), metavar="N", help="How many to draw.")
 @click.option(
-    "--cases", type=click.IntRange(min=1), metavar="N", required=True, help="How many to draw."
+    "--until",
+    metavar="TIME",
+    help="In place of --cases: draw all cases that arrive from --start until this time.",
 )
 @click.option(
     "--out",
@@ -43,47 +48,52 @@ from erel.simulation.writing import log_ending, write_run
 @click.option(
     "--original-out",
     metavar="FILE",
-    help="With --branch or --remove: also write a log of the unchanged model.",
+    help="With a what-if: also write the cases without it, from the same seed.",
 )
 @log_options(
     "--timing-from", required=False, help="A log to borrow arrivals, working hours and delays from."
 )
 def command(
     path: str,
-    cases: int,
+    cases: int | None,
+    until: str | None,
     out: str,
     seed: int,
     start: str | None,
     arrivals: float,
     detours: bool,
-    branches: tuple[Branch, ...],
-    removals: tuple[str, ...],
+    changes: Changes,
     original_out: str | None,
     source: LogSource | None,
 ) -> None:
     """Draw cases from a model, and write them as an event log."""
-    if original_out and not (branches or removals):
-        raise click.UsageError("--original-out needs --branch or --remove.")
-    if detours and (branches or removals):
-        raise click.UsageError("--branch and --remove change the drawn arcs; leave out --detours.")
-    pace_of(start, arrivals)
+    if (cases is None) == (until is None):
+        raise click.UsageError("Give either --cases or --until.")
+    if until and not (start or source):
+        raise click.UsageError("--until needs --start or --timing-from.")
+    if original_out and not any(changes):
+        raise click.UsageError(f"--original-out needs {FLAGS}.")
+    if detours and any(changes):
+        raise click.UsageError("A what-if changes only the drawn arcs; leave out --detours.")
+    if (changes.waits or changes.works) and source is None:
+        raise click.UsageError("--wait and --work need --timing-from.")
+    pace = pace_of(start, arrivals, until)
     check_distinct(path, source.path if source else None, out, original_out)
     for file in filter(None, (out, original_out)):
-        log_ending(file)
-    original = read_model(path)
-    log = source.read(timestamps=True, models=[(path, original)]) if source else None
+        check_output(file)
+    model = read_model(path)
+    with naming(model=path):
+        scenario = changes.scenario(model)
+    log = source.read(timestamps=True, models=[(path, model)]) if source else None
     with naming(model=path, log=source):
-        models = {out: changed(original, branches, removals)}
-        if original_out:
-            models[original_out] = original
-        if log is not None:
-            from erel.simulation.timing.timed_events import timing_log
-
-            # A changed tolerant map is a strict one, which no longer knows what it passes over.
-            log = timing_log(log, original, detours=detours)
-        notes = list(model_notes(original, detours))
-        for file, model in models.items():
-            written = write_run(prepare(model, cases, seed, log, start, arrivals, detours), file)
+        runs = {out: prepare(scenario, cases or 1, seed, log, pace, detours)}
+        if original_out and changes.branches:
+            runs[original_out] = prepare(scenario.unchanged, cases or 1, seed, log, pace, detours)
+        elif original_out:
+            runs[original_out] = replace(runs[out], scenario=scenario.unchanged)
+        notes: list[str] = []
+        for file, run in runs.items():
+            written = write_run(run, file)
             notes += written.notes
             counts = f"{written.traces:,} traces with {written.events:,} events"
             click.echo(printable(f"Wrote {counts} to {file}"))

@@ -12,10 +12,9 @@ from erel.errors import ModelError
 from erel.files import StrPath, write_text
 from erel.formats.drawn_arcs import warn_of_loss
 from erel.formats.opening import decode, refusal
-from erel.formats.petri.net import simplest
 from erel.formats.petri.pm4py_net import from_petri_net, is_pm4py_net
+from erel.models.capabilities import require
 from erel.models.model import Model, require_model
-from erel.models.petri.net import PetriNet
 
 MAX_BYTES = 256 << 20
 _HEAD_BYTES = 1 << 16
@@ -68,7 +67,7 @@ def read_model(path: StrPath | Any, *, as_net: bool = False) -> Model:
     """
     if isinstance(path, str | os.PathLike):
         model = _read_file(path)
-        for note in model.notes if isinstance(model, PetriNet) else ():
+        for note in model.notes:
             warnings.warn(f"{path}: {note}", stacklevel=2)
     elif is_pm4py_net(path):
         model = from_petri_net(*(path if isinstance(path, tuple | list) else [path]))
@@ -77,7 +76,7 @@ def read_model(path: StrPath | Any, *, as_net: bool = False) -> Model:
             f"the model is a {type(path).__name__}; give a file's path, or pm4py's net with its "
             "two markings"
         )
-    return simplest(model) if isinstance(model, PetriNet) and not as_net else model
+    return model if as_net else model.simplest()
 
 
 def _read_file(path: StrPath) -> Model:
@@ -131,7 +130,7 @@ def write_model(model: Model, path: StrPath, *, timing_from: object = None) -> l
 def format_for(path: StrPath, *, timed: bool = False, model: Model | None = None) -> Format:
     """The format to write under this name.
 
-    Raises `ModelError` if none is, or it holds no times, or the model is a net that it cannot hold.
+    Raises `ModelError` if none is, or it holds no times, or it needs a map and the model has none.
     """
     extension = Path(path).suffix.lower()
     found = next((known for known in FORMATS if known.extension == extension), None)
@@ -143,9 +142,9 @@ def format_for(path: StrPath, *, timed: bool = False, model: Model | None = None
         )
     if timed and extension != ".bpmn":
         raise ModelError(f"{path}: only .bpmn keeps times; use it, or leave out --timing-from")
-    if isinstance(model, PetriNet) and not found.nets:
+    if model is not None and not (found.nets or (found.detours and model.file_version > 1)):
         try:
-            model.to_graph()
+            require(model, "draw")
         except ModelError as error:
             raise ModelError(f"{path}: {error}") from None
     return found

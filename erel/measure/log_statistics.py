@@ -23,6 +23,7 @@ class LogStatistics:
     unseen: the probability that the model makes a trace that the log lacks.
     unique: the share of cases whose trace occurs once. About that share of the real process's
         next cases would be new to the log as well (the Good-Turing estimate).
+    running: how many cases are marked as unfinished. The other figures count them as they are.
     """
 
     cases: int
@@ -34,6 +35,7 @@ class LogStatistics:
     coverage: float
     unseen: float
     unique: float
+    running: int = 0
 
 
 def cases_with(log: EventLog, counts: Integers) -> NDArray[np.float64]:
@@ -52,6 +54,7 @@ def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> LogStatisti
     walks = walk(log, model)
     unseen = 1 - float(np.exp2(-walks.bits[walks.fits]).sum())
     counts, clock = dict(log), prefix_times_of(log) if has_times(log) else None
+    running = log.cases.running if log.cases else None
     return LogStatistics(
         cases=cases,
         length=log.events / cases,
@@ -63,6 +66,7 @@ def observe(log: EventLog, model: Model, traces: Iterable[Trace]) -> LogStatisti
         # Less than this is what rounding leaves of the sum.
         unseen=unseen if unseen > 1e-12 else 0.0,
         unique=int((log.counts == 1).sum()) / cases,
+        running=0 if running is None else int(running.sum()),
     )
 
 

@@ -3,7 +3,6 @@
 from erel.errors import LogError
 from erel.log import EventLog
 from erel.models.model import Model
-from erel.models.petri.net import PetriNet
 from erel.wording import listed
 
 # Enough to see that two files are mixed up, or that their names are spelt differently.
@@ -12,7 +11,7 @@ _EXAMPLES = 2
 
 def mismatch(log: EventLog, model: Model) -> str | None:
     """A clause with examples of both, if the log has none of the activities that a model shows."""
-    shown = set(model.activities if isinstance(model, PetriNet) else model.shown)
+    shown = set(model.shown)
     if not shown or not log.activities or not shown.isdisjoint(log.activities):
         return None
     return (

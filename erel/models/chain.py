@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,7 @@ class Chain:
     sources, targets: (steps,) its states; a stop's target is 0.
     symbols: (steps,) its activity's index, STOP, or in a `marking_chain` SILENT.
     probabilities: (steps,) its probability in its source.
+    has_model_steps: False for a `marking_chain`, whose steps are firings.
     """
 
     model: Model
@@ -46,6 +47,7 @@ class Chain:
     targets: NDArray[np.intp]
     symbols: NDArray[np.intp]
     probabilities: NDArray[np.float64]
+    has_model_steps: ClassVar[bool] = True
 
     @cached_property
     def moves(self) -> NDArray[np.bool_]:
@@ -97,6 +99,8 @@ class Chain:
 
 
 class _MarkingChain(Chain):
+    has_model_steps = False
+
     def _solved(
         self, entries: Floats, rows: Indices, columns: Indices, known: Floats, way: str
     ) -> Floats:
@@ -137,8 +141,6 @@ class ChainSampler(Sampler):
 
 def chain_sampler(model: Model, detours: bool) -> ChainSampler:
     """The sampler of a model that lists its steps. Raises `ModelError` as `chain_of` does."""
-    if hasattr(model, "markings"):
-        return ChainSampler(marking_chain(cast("PetriNet", model), MAX_EXPECTED_LENGTH))
     if detours and model.is_tolerant:
         return ChainSampler(detour_chain(model, MAX_EXPECTED_LENGTH))
     return ChainSampler(chain_of(model.without_detours(), MAX_EXPECTED_LENGTH))

@@ -76,6 +76,7 @@ class Model(ABC):
     preparation: the keywords of `read_log` that shaped the traces of that log, if known.
     entries: the nodes of `drawn()` at which detours land.
     notes: what was assumed in reading it, in sentences.
+    skipping: if `without_activity` made it, the model that it came from and what was removed.
     """
 
     kind: ClassVar[str] = "process map"
@@ -87,6 +88,7 @@ class Model(ABC):
     preparation: Mapping[str, Any] | None = None
     entries: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    skipping: "tuple[Model, tuple[str, ...]] | None" = None
 
     @property
     @abstractmethod

@@ -1,44 +1,69 @@
 """An analysis as the tables that the terminal and notebooks show."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from html import escape
 
-from erel.models.model import Model
-from erel.simulation.analysis import Analysis
 from erel.simulation.differences import Difference
+from erel.simulation.figures import Figures
 from erel.wording import Table, counted, duration, quoted, share
 
 _FLAG = "!"
 # A small map of a large process lacks hundreds of activities.
 _MOST_LACKING = 10
+_ROUNDING = 1e-9
 
 
-def analysis_html(analysis: Analysis) -> str:
+def analysis_html(analysis: Figures) -> str:
     """The tables, the verdict and the notes, for a notebook."""
     sentences = "".join(f"<p>{escape(s)}</p>" for s in (*verdict(analysis), *analysis.notes))
-    shown = "".join(table.html() for table in tables([analysis]))
+    shown = "".join(table.html() for table in tables(analysis))
     return f'<div class="tex2jax_ignore mathjax_ignore">{shown}{sentences}</div>'
 
 
-def tables(analyses: Sequence[Analysis], models: Sequence[Model] = ()) -> Iterator[Table]:
-    """The tables of one analysis or, given their models, of one and its what-if side by side."""
+def tables(analysis: Figures) -> Iterator[Table]:
+    """The tables of an analysis, with its what-if beside it."""
+    analyses = [analysis, analysis.what_if] if analysis.what_if else [analysis]
     yield _totals(analyses)
     yield _activities(analyses)
-    if analyses[0].likeliest:
-        yield _traces(analyses, models)
-    if analyses[0].waits and analyses[0].waits.cycle_time:
-        yield analyses[0].waits.table()
+    if analysis.likeliest:
+        yield _traces(analyses)
+    if analysis.waits and analysis.waits.cycle_time:
+        yield analysis.waits.table()
 
 
-def verdict(analysis: Analysis) -> Iterator[str]:
-    """How far the model can be trusted to stand for the log, in sentences; none without a log."""
+def verdict(analysis: Figures) -> Iterator[str]:
+    """In sentences, how far the model stands for the log, and what a what-if does to its time."""
+    yield from _against_log(analysis)
+    if not analysis.what_if or not (change := analysis.what_if.change):
+        return
+    seconds, before = abs(change.seconds), analysis.expected_cycle_time or 0
+    if seconds <= _ROUNDING * before:
+        said = "The what-if does not change the expected cycle time."
+    else:
+        part = f", {share(seconds / before)} of the cycle time" if before else ""
+        verb = "saves" if change.seconds < 0 else "adds"
+        said = f"The what-if {verb} {_precisely(seconds, change.error or None)} a case{part}."
+        if seconds < 2 * change.error:
+            said += " That is within the sampling error."
+    if change.unreliable:
+        said += (
+            f" {_FLAG} Unreliable: {_precisely(change.borrowed)} of the change come from steps "
+            "that the log has no times for, which borrow those of similar steps."
+        )
+    yield said
+
+
+def _against_log(analysis: Figures) -> Iterator[str]:
     if (seen := analysis.observed) is None:
         return
     yield (
-        f"The model can make {share(seen.coverage)} of the log's {counted(seen.cases, 'case')}. "
-        f"{share(seen.unseen)} of its own cases are traces that the log lacks; of new real cases, "
-        f"about {share(seen.unique)} would be."
+        f"{share(seen.coverage)} of the log's {counted(seen.cases, 'case')} fit the model. "
+        f"{share(seen.unseen)} of the model's cases have a trace that the log lacks; of new real "
+        f"cases, about {share(seen.unique)} would."
     )
+    if seen.running:
+        return
     if not (found := analysis.differences):
         yield "None of the lengths, times, visits and chances above is far from the log's."
         return
@@ -60,7 +85,7 @@ def _in_words(pair: Difference) -> str:
     return f"{said} by the model, and {show(pair.log)} in the log."
 
 
-def _header(first: str, analyses: Sequence[Analysis]) -> list[str]:
+def _header(first: str, analyses: Sequence[Figures]) -> list[str]:
     return [first, *["what if"][: len(analyses) - 1], *["log"][: bool(analyses[0].observed)]]
 
 
@@ -68,23 +93,31 @@ def _flagged(text: str, is_far: bool) -> str:
     return f"{_FLAG} {text}" if is_far else text
 
 
-def _totals(analyses: Sequence[Analysis]) -> Table:
+def _totals(analyses: Sequence[Figures]) -> Table:
     seen, far = analyses[0].observed, {pair.figure for pair in analyses[0].differences}
-    lengths = ["Expected length (events)", *(f"{a.expected_length:,.3f}" for a in analyses)]
-    rows = [lengths, ["Entropy (bits per trace)", *(f"{a.entropy:,.3f}" for a in analyses)]]
+
+    def cells(figure: str, show: Callable[[float, float | None], str]) -> Iterator[str]:
+        for a in analyses:
+            value = getattr(a, figure)
+            yield "" if math.isnan(value) else show(value, getattr(a.errors, figure, None))
+
+    lengths = ["Expected length (events)", *cells("expected_length", _number)]
+    rows = [lengths, ["Entropy (bits per trace)", *cells("entropy", _number)]]
     if seen:
         lengths.append(_flagged(f"{seen.length:,.3f}", "length" in far))
         # A log's entropy is limited by its number of cases, so the two do not compare.
         rows[1].append("")
     is_timed = all(a.expected_cycle_time is not None for a in analyses)
     if seen and seen.cycle_time is not None and is_timed:
-        times = (_precisely(a.expected_cycle_time or 0) for a in analyses)
+        times = list(cells("expected_cycle_time", _precisely))
+        if (change := analyses[-1].change) and change.unreliable:
+            times[-1] += " (unreliable)"
         real = _flagged(_precisely(seen.cycle_time), "cycle_time" in far)
         rows.append(["Expected cycle time", *times, real])
     return Table(["", *_header("model", analyses)], rows)
 
 
-def _activities(analyses: Sequence[Analysis]) -> Table:
+def _activities(analyses: Sequence[Figures]) -> Table:
     first, seen = analyses[0], analyses[0].observed
     far = {pair[:2] for pair in first.differences}
 
@@ -93,10 +126,11 @@ def _activities(analyses: Sequence[Analysis]) -> Table:
         if seen:
             yield _flagged(show(getattr(seen, figure).get(name, 0)), (figure, name) in far)
 
-    lacking = [name for name in seen.visits if name not in first.visits] if seen else []
+    names = dict.fromkeys(name for a in analyses for name in a.visits)
+    lacking = [name for name in seen.visits if name not in names] if seen else []
     rows = [
         [name, *cells(name, "visits", "{:,.4f}".format), *cells(name, "reach", _percent)]
-        for name in (*first.visits, *lacking[:_MOST_LACKING])
+        for name in (*names, *lacking[:_MOST_LACKING])
     ]
     header = ["activity", *_header("expected visits", analyses), *_header("reached", analyses)]
     if more := len(lacking[_MOST_LACKING:]):
@@ -104,12 +138,12 @@ def _activities(analyses: Sequence[Analysis]) -> Table:
     return Table(header, rows)
 
 
-def _traces(analyses: Sequence[Analysis], models: Sequence[Model]) -> Table:
-    likeliest = {trace: p for a in analyses for trace, p in a.likeliest}
+def _traces(analyses: Sequence[Figures]) -> Table:
+    known = [{**dict(a.likeliest), **a.probabilities} for a in analyses]
     real = {trace: p for a in analyses if a.observed for trace, p in a.observed.shares}
     rows = []
-    for trace, probability in likeliest.items():
-        figures = [model.probability(trace) for model in models] or [probability]
+    for trace in dict.fromkeys(trace for a in analyses for trace, _ in a.likeliest):
+        figures = [probabilities[trace] for probabilities in known]
         figures += [real[trace]] if real else []
         rows.append([" → ".join(trace) or "(empty)", *map(_percent, figures)])
     return Table(["most likely traces", *_header("probability", analyses)], rows)
@@ -119,9 +153,12 @@ def _percent(part: float) -> str:
     return f"{100 * part:.1e}%" if 0 < part < 1e-4 else f"{part:.2%}"
 
 
-def _precisely(seconds: float) -> str:
+def _number(value: float, error: float | None) -> str:
+    return f"{value:,.3f}" if error is None else f"{value:,.2f} ± {error:.2f}"
+
+
+def _precisely(seconds: float, error: float | None = None) -> str:
     """With more digits than `duration` gives, since a what-if may change little."""
-    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:,.2f} {unit}"
-    return f"{seconds:.2f} seconds"
+    units = (("days", 86_400), ("hours", 3600), ("minutes", 60))
+    unit, size = next((pair for pair in units if seconds >= 2 * pair[1]), ("seconds", 1))
+    return f"{seconds / size:,.2f}{'' if error is None else f' ± {error / size:,.2f}'} {unit}"

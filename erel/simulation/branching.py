@@ -3,11 +3,26 @@
 import difflib
 import warnings
 from collections.abc import Iterable
+from typing import overload
 
 from erel.errors import ModelError
+from erel.models.graph import ActionGraph
 from erel.models.model import Model, require_model
+from erel.models.sdfa import SDFA
+from erel.models.tolerant import TolerantMap
 
 
+@overload
+def with_branch(
+    model: ActionGraph | SDFA | TolerantMap,
+    source: str | int | None,
+    target: str | None,
+    probability: float,
+) -> ActionGraph: ...
+@overload
+def with_branch(
+    model: Model, source: str | int | None, target: str | None, probability: float
+) -> Model: ...
 def with_branch(
     model: Model, source: str | int | None, target: str | None, probability: float
 ) -> Model:
@@ -17,14 +32,21 @@ def with_branch(
     as a target. An activity stands for all of its nodes that have this choice; a number picks one
     node of the graph. What can no longer be reached is dropped. Of a tolerant map, only the drawn
     arcs are kept, with a warning.
+    A rule model keeps its rules, and gets this probability over all its cases.
     Raises `ModelError` if there is no such branch, or no other way on to take up the rest.
     """
+    return branched(model_to_change(model, source, target), source, target, probability)
+
+
+def branched(
+    model: Model, source: str | int | None, target: str | None, probability: float
+) -> Model:
+    """`with_branch`, without a warning of lost detours."""
     if not 0 <= probability <= 1:
         raise ModelError(f"the branch's probability is {probability}; give one from 0 to 1")
-    changed = model_to_change(model, source, target)
     if isinstance(source, str):
-        check_activity(changed, source)
-    return changed.branched(source, target, probability)
+        check_activity(model, source)
+    return model.without_detours().branched(source, target, probability)
 
 
 def model_to_change(model: Model, *named: object) -> Model:
@@ -33,8 +55,8 @@ def model_to_change(model: Model, *named: object) -> Model:
     if model.is_tolerant:
         check_shown(model, named)
         warnings.warn(
-            "The what-if changes the drawn arcs of this tolerant map, and gives a strict map "
-            "without detours or hidden activities. Give `model.drawn()` if that is what you want.",
+            f"The what-if changes the drawn arcs of this {model.kind}, and gives a model without "
+            "detours or hidden activities.",
             stacklevel=3,
         )
     return model.without_detours()

@@ -11,11 +11,16 @@ from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.log import EventLog, log_of_arrays
-from erel.models.model import Model, require_model
+from erel.measure.prefix_times import read_timed
+from erel.measure.walks import log_for
+from erel.models.capabilities import can
+from erel.models.model import Model
 from erel.models.sampler import Sampler
+from erel.simulation.fidelity import check_shares
 from erel.simulation.timing.arrivals import check_before_year_10000
-from erel.simulation.timing.source import EvenTiming, Moment, Timed, Timing, pace_of
+from erel.simulation.timing.source import EvenTiming, Moment, Pace, Timed, Timing, pace_of
 from erel.simulation.traces import draw_traces, joined
+from erel.simulation.what_if import Scenario, WhatIf, scenario_of
 from erel.wording import as_keywords, share
 
 if TYPE_CHECKING:
@@ -30,6 +35,7 @@ START = "start_timestamp"
 class Run:
     """A simulation that is checked and ready; iterating it draws the cases, in batches."""
 
+    scenario: Scenario
     sampler: Sampler
     timing: Timing
     cases: int
@@ -37,48 +43,81 @@ class Run:
     notes: tuple[str, ...]
 
     def __iter__(self) -> Iterator[Timed]:
-        # Separate streams keep a seed's traces the same whatever the timing.
-        paths, arrivals, delays = np.random.default_rng(self.seed).spawn(3)
+        paths, arrivals, delays = _generators(self.seed)
         traces = draw_traces(self.sampler, self.cases, paths)
         for batch in self.timing.timed(traces, (arrivals, delays)):
-            check_before_year_10000(batch.times, self.cases)
-            yield batch
+            changed = self.scenario.applied(batch, self.sampler.activities)
+            check_before_year_10000(changed.times, self.cases)
+            yield changed
+
+
+def _generators(seed: int) -> list["np.random.Generator"]:
+    """Separate streams keep a seed's traces the same whatever the timing."""
+    return np.random.default_rng(seed).spawn(3)
 
 
 def prepare(
-    model: Model,
+    scenario: Scenario,
     cases: int,
     seed: int,
     timing_from: object,
-    start: Moment | None,
-    arrivals: float,
+    pace: Pace,
     detours: bool,
 ) -> Run:
     """Check the arguments of `simulate` and the model, and learn the times."""
     for name, value, least in (("cases", cases, 1), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
             raise ErelError(f"{name} is {value!r}; give a whole number from {least}")
-    require_model(model)
-    pace, sampler = pace_of(start, arrivals), model.sampler(detours)
-    timing: Timing = EvenTiming(pace)
-    if timing_from is not None:
+    if detours and scenario.what_if:
+        raise ErelError("a what-if changes only the drawn arcs, so detours cannot be sampled too")
+    if pace.until is not None and pace.start is None and timing_from is None:
+        raise ErelError("a time to stop at needs a start, or a log to take the start from")
+    model, sampler = scenario.original, scenario.branched.sampler(detours)
+    notes = list(model_notes(model, detours))
+    timing: Timing
+    if timing_from is None:
+        scenario.check_times(None)
+        timing = EvenTiming(pace)
+    else:
         from erel.simulation.timing.borrowed import BorrowedTiming
         from erel.simulation.timing.timed_events import timing_log
 
-        timing = BorrowedTiming(timing_log(timing_from, model, detours=detours), sampler, pace)
-    return Run(sampler, timing, cases, seed, (*model_notes(model, detours), *timing.notes))
+        log = read_timed(log_for(model, timing_from, timestamps=True))
+        scenario.check_times(log)
+        timing = BorrowedTiming(timing_log(log, model, detours=detours), sampler, pace)
+        notes += _against_log(scenario, log, detours)
+    if pace.until is not None:
+        cases = timing.cases_before(pace.until, _generators(seed)[1])
+        if not cases:
+            first, last = (np.datetime64(t // 1000, "s") for t in (timing.first, pace.until))
+            raise ErelError(
+                f"no case arrives before {last} UTC, since the first does at {first}; "
+                "stop later, or start earlier"
+            )
+    return Run(scenario, sampler, timing, cases, seed, (*notes, *timing.notes))
+
+
+def _against_log(scenario: Scenario, log: EventLog, detours: bool) -> Iterator[str]:
+    """Where the unchanged model is unlike the log, and what a what-if does to the log's times."""
+    model = scenario.original
+    # A branch may be what lets the model stop.
+    if can(model, "sample") and (warning := check_shares(model, log, detours=detours).warning()):
+        yield warning
+    yield from scenario.notes(log)
+    if scenario.changes_times:
+        yield "The what-if moves later events by clock time, so some fall outside working hours."
 
 
 def model_notes(model: Model, detours: bool = False) -> tuple[str, ...]:
     """What a user must know about how far the model's traces stand for its log."""
     if model.on_map is not None and detours:
         return (
-            f"The tolerant map's detours are sampled too: {share(1 - model.on_map)} of the steps. "
+            f"The {model.kind}'s detours are sampled too: {share(1 - model.on_map)} of the steps. "
             "A detour goes to any activity that is not drawn next, or to the end, each as likely.",
         )
     if model.on_map is not None:
         return (
-            f"Only the tolerant map's drawn arcs are sampled, which hold {share(model.on_map)} of "
+            f"Only the {model.kind}'s drawn arcs are sampled, which hold {share(model.on_map)} of "
             "its log's steps; --detours samples the whole model, hidden activities included.",
         )
     notes = ("Only a tolerant map has detours, so --detours changes nothing.",) if detours else ()
@@ -96,7 +135,7 @@ def model_notes(model: Model, detours: bool = False) -> tuple[str, ...]:
 
 
 def _whole(run: Run) -> Timed:
-    traces, times, starts = zip(*run, strict=True)
+    traces, times, starts, _ = zip(*run, strict=True)
     began = np.concatenate(starts) if run.timing.has_starts else None
     return Timed(joined(traces), np.concatenate(times), began)
 
@@ -114,6 +153,8 @@ def simulate(
     start: Moment | None = None,
     arrivals: float = 1.0,
     detours: bool = False,
+    until: Moment | None = None,
+    what_if: WhatIf | None = None,
 ) -> EventLog:
     """A log of so many cases drawn from the model. One seed always gives the same log.
 
@@ -122,12 +163,16 @@ def simulate(
     start: when the first case arrives, as ISO text or a date or time; UTC unless it has a zone.
     arrivals: a factor on the rate of arrivals. There are no queues, so it slows no case.
     detours: sample all of a tolerant map, rather than its drawn arcs.
+    until: in place of `cases`, draw all that arrive before this time. Each runs to its end.
+    what_if: changes to the process. Unless it has branches, a seed gives the same cases as
+        without it, with the steps removed and the times scaled.
 
     The log's `notes` say what it stands for. Raises `ModelError`, naming the states, if the model
     can run forever, and `LogError` if `timing_from` has too few timestamps.
     """
-    run = prepare(model, cases, seed, timing_from, start, arrivals, detours)
-    (symbols, lengths), times, starts = _whole(run)
+    scenario, pace = scenario_of(model, what_if), pace_of(start, arrivals, until)
+    run = prepare(scenario, cases, seed, timing_from, pace, detours)
+    (symbols, lengths), times, starts, _ = _whole(run)
     log = log_of_arrays(
         run.sampler.activities,
         symbols,
@@ -147,6 +192,8 @@ def simulate_frame(
     start: Moment | None = None,
     arrivals: float = 1.0,
     detours: bool = False,
+    until: Moment | None = None,
+    what_if: WhatIf | None = None,
 ) -> "pd.DataFrame":
     """The cases of `simulate` as a pandas frame with pm4py's column names, a row for each event.
 
@@ -155,11 +202,12 @@ def simulate_frame(
     """
     import pandas as pd
 
-    run = prepare(model, cases, seed, timing_from, start, arrivals, detours)
-    (symbols, lengths), times, starts = _whole(run)
+    scenario, pace = scenario_of(model, what_if), pace_of(start, arrivals, until)
+    run = prepare(scenario, cases, seed, timing_from, pace, detours)
+    (symbols, lengths), times, starts, _ = _whole(run)
     if empty := int((lengths == 0).sum()):
         warnings.warn(left_out(empty), stacklevel=2)
-    names = np.array([str(number) for number in range(1, cases + 1)], object)
+    names = np.array([str(number) for number in range(1, run.cases + 1)], object)
     frame = pd.DataFrame(
         {CASE: names.repeat(lengths), ACTIVITY: np.array(run.sampler.activities, object)[symbols]}
     )

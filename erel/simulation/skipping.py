@@ -3,12 +3,16 @@
 import heapq
 import warnings
 from collections import defaultdict
+from typing import ClassVar, overload
 
 import numpy as np
 
+from erel.models.capabilities import can, lacking
 from erel.models.chain import chain_of
 from erel.models.graph import ActionGraph, Arc
-from erel.models.model import Model
+from erel.models.model import Model, Step
+from erel.models.sdfa import SDFA
+from erel.models.tolerant import TolerantMap
 from erel.simulation.branching import check_activity, model_to_change
 
 MAX_EXACT_NODES = 2000
@@ -20,18 +24,51 @@ _DIGITS = 12
 _WORTH_A_WARNING = 1e-9
 
 
-def without_activity(model: Model, activity: str) -> ActionGraph:
+class _Skipping(Model):
+    """A model that does not list its steps, with some activities struck out of its traces."""
+
+    kind: ClassVar[str] = "model with a step removed"
+    skipping: tuple[Model, tuple[str, ...]]
+
+    @property
+    def size(self) -> int:
+        return self.skipping[0].size
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        return tuple(name for name in self.skipping[0].shown if name not in self.skipping[1])
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        why = f"the {self.skipping[0].kind} goes by what a case has done, removed steps included"
+        raise lacking(self, "step", why, "simulate or analyse it, or remove the step from a map")
+
+
+@overload
+def without_activity(model: ActionGraph | SDFA | TolerantMap, activity: str) -> ActionGraph: ...
+@overload
+def without_activity(model: Model, activity: str) -> Model: ...
+def without_activity(model: Model, activity: str) -> Model:
     """The model whose traces are this model's with the activity struck out.
 
     Cases go on to whatever would have followed it. To have them take other ways instead, give its
     branches probability 0 with `with_branch`. For some split graphs no finite graph is exact; a
     warning then bounds the error. Of a tolerant map, only the drawn arcs are kept, with a warning.
+    The result remembers its origin, so that `analyse` and `simulate` give it the times of
+    `WhatIf(remove=...)`; a file does not. For a model that does not list its steps, the result can
+    only be analysed and simulated.
     Raises `ModelError` if the model has no such activity, or can run forever.
     """
     changed = model_to_change(model, activity)
-    graph = changed.to_graph()
-    check_activity(graph, activity)
-    chain_of(changed)
+    check_activity(changed, activity)
+    result = _graph_without(changed, activity) if can(changed, "step") else _Skipping()
+    original, removed = model.skipping or (model, ())
+    object.__setattr__(result, "skipping", (original, (*removed, activity)))
+    return result
+
+
+def _graph_without(model: Model, activity: str) -> ActionGraph:
+    graph = chain_of(model).model.drawn()
     labels, arcs, rounded = _determinise(graph, _bypass(graph, activity))
     chain = chain_of(ActionGraph(labels, arcs))
     flow = dict(zip(chain.origins.tolist(), chain.flow().tolist(), strict=True))
@@ -40,7 +77,7 @@ def without_activity(model: Model, activity: str) -> ActionGraph:
         warnings.warn(
             f"without {activity!r} this split model has no exact graph of {MAX_EXACT_NODES:,} "
             f"nodes; at most {min(error, 1):.2g} of the probability goes to other traces",
-            stacklevel=2,
+            stacklevel=3,
         )
     # Frequencies become the expected counts for as many cases as the original had.
     cases = sum(arc.frequency for arc in graph.arcs if arc.source == graph.start)

@@ -15,7 +15,7 @@ from erel.models.sampler import MAX_EXPECTED_LENGTH, SILENT, STOP, STUCK, Sample
 NOTHING = -1
 
 # Part of what a seed means: another batch size draws other cases.
-_STEPS_PER_BATCH, _PAIRED_BATCH = 1 << 17, 1 << 12
+_STEPS_PER_BATCH, _PAIRED_BATCH = 1 << 17, 1 << 14
 _TRIAL_CASES = 64
 # Runs for each one that does not get stuck.
 _MOST_TRIES = 1000
@@ -35,6 +35,11 @@ class Traces(NamedTuple):
     def firsts(self) -> NDArray[np.int64]:
         """Where each case begins in `symbols`."""
         return np.asarray(np.cumsum(self.lengths) - self.lengths)
+
+    def only(self, kept: NDArray[np.bool_]) -> "Traces":
+        """The cases with only these events."""
+        passed = np.append(0, np.cumsum(kept))[np.append(0, np.cumsum(self.lengths))]
+        return Traces(self.symbols[kept], np.diff(passed))
 
 
 def draw_traces(

@@ -1,6 +1,7 @@
 """Streaming simulated cases to a file, a batch at a time."""
 
 import gzip
+import os
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ErelError
-from erel.files import StrPath, replacing
+from erel.files import StrPath, probe, replacing
 from erel.models.model import Model
 from erel.models.sampler import STOP
 from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP, Run, left_out, prepare
-from erel.simulation.timing.source import Moment, Timed
+from erel.simulation.timing.source import Moment, Timed, pace_of
+from erel.simulation.what_if import WhatIf, scenario_of
 from erel.wording import as_keywords, spreadsheet_text
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
 _TIME_FORMAT = "%Y-%m-%dT%H:%M:%S%.3f+00:00"
 
 _XES_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
-<log xes.version="1849-2016" xmlns="http://www.xes-standard.org/">
+<log xes.version="1849.2016" xmlns="http://www.xes-standard.org/">
 <extension name="Concept" prefix="concept" uri="http://www.xes-standard.org/concept.xesext"/>
 <extension name="Time" prefix="time" uri="http://www.xes-standard.org/time.xesext"/>
 """
@@ -61,13 +63,16 @@ def simulate_to_file(
     start: Moment | None = None,
     arrivals: float = 1.0,
     detours: bool = False,
+    until: Moment | None = None,
+    what_if: WhatIf | None = None,
 ) -> SimulatedFile:
     """Write the cases of `simulate` in constant memory, in the format of the path's extension.
 
     The file appears whole or not at all. Raises `ErelError` for an unknown extension.
     """
-    log_ending(path)
-    written = write_run(prepare(model, cases, seed, timing_from, start, arrivals, detours), path)
+    check_output(path)
+    scenario, pace = scenario_of(model, what_if), pace_of(start, arrivals, until)
+    written = write_run(prepare(scenario, cases, seed, timing_from, pace, detours), path)
     return replace(written, notes=tuple(map(as_keywords, written.notes)))
 
 
@@ -99,6 +104,18 @@ def write_run(run: Run, path: StrPath) -> SimulatedFile:
     return SimulatedFile(cases - empty, events, empty, (*run.notes, left_out(empty)))
 
 
+def check_output(path: StrPath) -> None:
+    """Raise `ErelError` if no log can be written there, before any time is spent on one."""
+    log_ending(path)
+    file = Path(os.path.realpath(path))
+    try:
+        if file.is_dir():
+            raise OSError("it is a folder")
+        probe(next(folder for folder in file.parents if folder.exists()))
+    except OSError as error:
+        raise ErelError(f"{path}: cannot be written: {error.strerror or error}") from error
+
+
 def log_ending(path: StrPath) -> str:
     """The extension that decides the format. Raises `ErelError` if there is none."""
     endings = (".xes", ".xes.gz", ".csv", ".csv.gz", ".parquet")
@@ -112,7 +129,7 @@ def _table(batch: _Batch, names: Sequence[str], *, with_stops: bool = False) -> 
     """A row for each event and, `with_stops`, one with the last name after each case."""
     import polars as pl
 
-    (symbols, lengths), times, starts = batch.timed
+    (symbols, lengths), times, starts, _ = batch.timed
 
     def rows(column: NDArray[np.int64]) -> NDArray[np.int64]:
         return np.insert(column, np.cumsum(lengths), STOP) if with_stops else column

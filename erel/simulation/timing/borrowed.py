@@ -46,6 +46,7 @@ class BorrowedTiming(Timing):
         self._first = real.arrivals.min(keepdims=True)
         if pace.start is not None:
             self._first = real.clock.of(np.array([pace.start]))
+        self.first = int(real.clock.utc(self._first)[0])
         self.has_starts, self.notes = real.has_work, tuple(self._notes())
 
     def _notes(self) -> Iterator[str]:
@@ -83,10 +84,34 @@ class BorrowedTiming(Timing):
                 plan = calibration.apply(traces, arrivals, plan, self._groups, random)
             ends = self._instants(plan.ends, traces, arrivals)
             starts = self._instants(plan.starts, traces, arrivals) if self.has_starts else None
-            done = 0
+            worked, done = self._worked(plan, ends), 0
             for batch in some:
                 part = slice(done, done := done + len(batch.symbols))
-                yield Timed(batch, ends[part], None if starts is None else starts[part])
+                yield Timed(
+                    batch,
+                    ends[part],
+                    None if starts is None else starts[part],
+                    0 if worked is None else worked[part],
+                )
+
+    def cases_before(self, time: int, random: "np.random.Generator") -> int:
+        """How many cases arrive before this time."""
+        next_arrivals, cases = self._arrivals.stream(int(self._first[0]), self._rate, random), 0
+        while True:
+            some = max(cases // 4, 64)
+            early = int((self._real.clock.utc(next_arrivals(some)) < time).sum())
+            cases += early
+            if early < some:
+                return cases
+
+    def _worked(self, plan: Schedule, ends: Integers) -> Integers | None:
+        """The work in the time before each event: the same share as in the step that it borrows."""
+        real = self._real
+        if real.worked is None:
+            return None
+        shares = real.worked[plan.donors] / np.maximum((real.ends - real.ready)[plan.donors], 1)
+        waits = np.diff(ends, prepend=0) * (plan.waits > 0)
+        return np.asarray(np.minimum(shares, 1) * waits, np.int64)
 
     def _calibration(
         self, traces: Traces, arrivals: Integers, plan: Schedule

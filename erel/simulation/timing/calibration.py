@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from erel.log import EventLog
 from erel.measure.replay import replay
 from erel.models.chain import Chain, ChainSampler
-from erel.models.petri.net import PetriNet
 from erel.simulation.timing.donors import Groups
 from erel.simulation.timing.following import Schedule
 from erel.simulation.timing.local_time import HOUR, WEEK, Integers
@@ -130,7 +129,10 @@ class Reference(NamedTuple):
 def reference_of(log: EventLog, real: TimedEvents, chain: Chain) -> Reference | None:
     """What to calibrate against, if enough cases fit the model."""
     # Tuning a net takes many times longer than simulating it.
-    if isinstance(chain.model, PetriNet):
+    if not chain.has_model_steps:
+        return None
+    # The cases that have ended by the time of an export are the short ones.
+    if real.running is not None and real.running.any():
         return None
     paths = replay(log, chain.model)
     wanted = (real.finishes - real.arrivals)[paths.fits[real.variants]]

@@ -14,13 +14,14 @@ from erel.simulation.traces import NOTHING, Traces
 
 
 class Schedule(NamedTuple):
-    """For each simulated event: its group of steps, its local times, and how long it waited after
-    all earlier events of its case were over."""
+    """For each simulated event: its group of steps, its local times, how long it waited after
+    all earlier events of its case were over, and the real event that it borrowed from."""
 
     groups: Integers
     starts: Integers
     ends: Integers
     waits: Integers
+    donors: Integers
 
 
 class Follower:
@@ -58,7 +59,7 @@ class Follower:
         before[traces.firsts[traces.lengths > 0]] = NOTHING
         groups = self._groups.of(before, traces.symbols)
         ways, paths = self._ways(groups, traces), self._groups.paths(groups, traces.lengths)
-        starts, ends, waits = np.empty((3, len(groups)), np.int64)
+        starts, ends, waits, lent = np.empty((4, len(groups)), np.int64)
 
         # All first events are placed, then all second ones, and so on. Longer cases come first.
         order = np.argsort(-traces.lengths, kind="stable")
@@ -82,8 +83,8 @@ class Follower:
                 end = self._work.end(donors, start, random)
                 start, end = self._in_order(start, end, last_start, last_end)
             starts[events], ends[events], waits[events] = start, end, start - ready
-            ready = np.maximum(ready, end)
-        return Schedule(groups, starts, ends, waits)
+            lent[events], ready = donors, np.maximum(ready, end)
+        return Schedule(groups, starts, ends, waits, lent)
 
     def _in_order(
         self, start: Integers, end: Integers, last_start: Integers, last_end: Integers

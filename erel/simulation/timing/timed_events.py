@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import LogError
-from erel.log import EventLog
+from erel.log import Cases, EventLog
 from erel.measure.prefix_times import read_timed
 from erel.models.chain import Chain
 from erel.models.model import Model
 from erel.models.sampler import Sampler
 from erel.readers import read_log
 from erel.simulation.timing.local_time import Integers, LocalTime, local_time_of
+from erel.simulation.timing.rescheduling import running_max
 from erel.simulation.traces import NOTHING
 
 
@@ -32,6 +33,8 @@ class TimedEvents:
     resources: (events,) as in `Cases`, if the log has them.
     by_start, by_end: whether traces are in the order of their events' starts, and of their ends.
     variants: (cases,) each case's variant in the log.
+    running: (cases,) which cases are unfinished, if that is known.
+    worked: (events,) the work since the event before, if only the lifecycle tells it.
     """
 
     symbols: Integers
@@ -46,6 +49,8 @@ class TimedEvents:
     by_end: bool
     variants: Integers
     clock: LocalTime
+    running: NDArray[np.bool_] | None = None
+    worked: Integers | None = None
 
     @cached_property
     def firsts(self) -> Integers:
@@ -70,11 +75,7 @@ class TimedEvents:
     @cached_property
     def ready(self) -> Integers:
         """When the events before each in its case are all over; for a first event, its start."""
-        order = self.ends.argsort()
-        # Ranks that rise from case to case let one running maximum serve all cases.
-        base = np.repeat(np.arange(len(self.lengths)) * len(order), self.lengths)
-        latest = np.maximum.accumulate(base + order.argsort()) - base
-        ready = np.roll(self.ends[order[latest]], 1)
+        ready = np.roll(running_max(self.ends, self.lengths), 1)
         ready[self.firsts] = self.starts[self.firsts]
         return ready
 
@@ -120,7 +121,13 @@ def observe(log: EventLog, chain: Chain | Sampler) -> TimedEvents:
     symbols = recode[log.symbols[events]]
     before = np.where(position > 0, np.roll(symbols, 1), NOTHING)
 
-    known, starts, ends = _milliseconds(log.cases.times, log.cases.starts)
+    known, starts, ends = milliseconds(log.cases)
+    if log.cases.starts is not None and (backwards := log.cases.starts > log.cases.times).any():
+        warnings.warn(
+            f"Events that end before they start: {backwards.sum():,} of {len(ends):,}. Their "
+            "starts are ignored, so they take no time; check the columns of start and end.",
+            stacklevel=2,
+        )
     follows = (position > 0) & known & np.roll(known, 1)
     rising = [follows & (times >= np.roll(times, 1)) for times in (starts, ends)]
     by_start = bool(rising[0].sum() >= rising[1].sum())
@@ -145,21 +152,25 @@ def observe(log: EventLog, chain: Chain | Sampler) -> TimedEvents:
         bool(rising[1].sum() >= rising[0].sum()),
         log.cases.variants[timed_lengths > 0],
         clock,
+        None if log.cases.running is None else log.cases.running[timed_lengths > 0],
+        worked_between(log.cases, known, timed_lengths[timed_lengths > 0]),
     )
 
 
-def _milliseconds(
-    times: NDArray[np.datetime64], starts: NDArray[np.datetime64] | None
-) -> tuple[NDArray[np.bool_], Integers, Integers]:
+def milliseconds(cases: Cases) -> tuple[NDArray[np.bool_], Integers, Integers]:
     """Which events have a time, their starts and their ends. One time stands for both."""
-    starts = times if starts is None else np.where(np.isnat(starts), times, starts)
-    ends = np.where(np.isnat(times), starts, times)
-    if (backwards := starts > ends).any():
-        warnings.warn(
-            f"Events that end before they start: {backwards.sum():,} of {len(ends):,}. Their "
-            "starts are ignored, so they take no time; check the columns of start and end.",
-            stacklevel=2,
-        )
-    both = (np.minimum(starts, ends), ends)
-    starts_ms, ends_ms = (column.astype("datetime64[ms]").astype(np.int64) for column in both)
+    starts = cases.times if cases.starts is None else np.fmin(cases.starts, cases.times)
+    ends = np.where(np.isnat(cases.times), starts, cases.times)
+    starts_ms, ends_ms = (times.view(np.int64) // 1000 for times in (starts, ends))
     return ~np.isnat(ends), starts_ms, ends_ms
+
+
+def worked_between(cases: Cases, events: NDArray[np.bool_], lengths: Integers) -> Integers | None:
+    """For each of these events, the work since the one before, if only the lifecycle tells it."""
+    if cases.worked is None or cases.starts is not None:
+        return None
+    worked, passed = (
+        np.diff(x[events].view(np.int64) // 1000, prepend=0) for x in (cases.worked, cases.times)
+    )
+    worked[np.cumsum(lengths) - lengths] = 0
+    return np.asarray(np.clip(worked, 0, np.maximum(passed, 0)))
