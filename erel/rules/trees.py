@@ -149,6 +149,30 @@ class Trees:
             reached = self._reached(leaves, steps.cases[used], ones)
         return replace(self, leaf_cells=cells, reached=reached)
 
+    def rebuilt(self, activities: tuple[str, ...]) -> "Trees":
+        """Trees of the next symbol for this alphabet, without the questions that divide nothing."""
+
+        def kept(node: int) -> int:
+            while (fork := self.forks.get(node)) and not self.totals[[fork.yes, fork.no]].all():
+                node = fork.yes if self.totals[fork.yes] else fork.no
+            return node
+
+        old = {name: symbol for symbol, name in enumerate((*self.activities, None))}
+        symbols = [old.get(name, -1) for name in (*activities, None)]
+        roots = [kept(symbol + 1) if symbol >= 0 else -new for new, symbol in enumerate(symbols, 1)]
+        forks = {n: f._replace(yes=kept(f.yes), no=kept(f.no)) for n, f in self.forks.items()}
+        forks, numbers = numbered([0, *roots], forks)
+        node_of = np.array([numbers.get(node, -1) for node in range(len(self))])
+        class_of = np.full(self.classes + 1, -1)
+        class_of[symbols] = np.arange(len(symbols))
+        nodes, classes = node_of[self.leaf_cells.nodes], class_of[self.leaf_cells.classes]
+        used = (nodes >= 0) & (classes >= 0)
+        trees = Trees(activities, len(symbols), True, forks)
+        reached = np.zeros(len(trees))
+        reached[node_of[node_of >= 0]] = self.cases[node_of >= 0]
+        cells = trees._summed(nodes[used], classes[used], self.leaf_cells.counts[used])
+        return replace(trees, leaf_cells=cells, reached=reached)
+
     @cached_property
     def cells(self) -> Cells:
         """The counts at every node: a parent has those of its children."""

@@ -86,7 +86,8 @@ def condition(question: Question, answer: bool, by_activity: bool = True) -> str
         case "recent":
             return f"{name} is{no} among the last {number} steps"
         case "run":
-            return f"{'it' if by_activity else 'the last step'} has{no} happened {_times(number)} in a row"
+            step = "it" if by_activity else "the last step"
+            return f"{step} has{no} happened {_times(number)} in a row"
         case "length":
             return f"the case has {bound} {number} events"
         case "known":

@@ -1,0 +1,155 @@
+"""The states of a rule model: the histories that its questions tell apart."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erel.log import Integers, runs
+from erel.models.capabilities import lacking
+from erel.models.model import Model, reachable
+from erel.models.sdfa import SDFA, Transition
+from erel.rules.history import History, Indices
+from erel.rules.trees import Cells, Trees
+
+# Bounds on the search, which counts steps times activities, and on the resulting automaton.
+_MOST_SEARCHED, _MOST_TRANSITIONS = 20_000_000, 100_000
+_MOST_LEVELS = 2_000
+
+
+class States(NamedTuple):
+    """States from 0, which is where the search began.
+
+    leaves: (states,) each one's leaf. sources, symbols, targets: (transitions,) without the ends.
+    """
+
+    leaves: Indices
+    sources: Indices
+    symbols: Indices
+    targets: Indices
+
+
+def unfolded(model: Model, trees: Trees, *, detours: bool) -> SDFA:
+    """The smallest automaton with the trees' odds: the smoothed ones, or else the bare counts."""
+    odds = all_odds(trees) if detours else trees.leaf_cells
+    found = explored(trees, odds, History.empty(trees.activities, 1), _MOST_SEARCHED)
+    found = found and _merged(found)
+    if not found or len(found.sources) > _MOST_TRANSITIONS:
+        raise lacking(
+            model,
+            "step",
+            f"its {len(trees.forks):,} rules tell too many histories apart",
+            "to export, take model.json or overview.json from the same folder; erel itself "
+            "scores, simulates and analyses rules.json as it is",
+        )
+    leaves, sources, symbols, targets = found
+    stops = np.flatnonzero(np.isin(leaves, odds.nodes[odds.classes == len(trees.activities)]))
+    can_end = reachable(stops.tolist(), zip(targets.tolist(), sources.tolist(), strict=True))
+    weights: dict[int, dict[int, Fraction]] = {leaf: {} for leaf in leaves.tolist()}
+    for leaf, symbol, weight in zip(*(column.tolist() for column in odds), strict=True):
+        if leaf in weights:
+            weights[leaf][symbol] = Fraction(f"{weight:.14g}")
+    # A step into a trap is left out, as simulation leaves out the cases that take one.
+    rows = list(zip(sources.tolist(), symbols.tolist(), targets.tolist(), strict=True))
+    own = [weights[leaf] for leaf in leaves.tolist()]
+    sums = {leaf: sum(found.values()) for leaf, found in weights.items()}
+    totals = [sums[leaf] for leaf in leaves.tolist()]
+    for source, symbol, target in rows:
+        totals[source] -= 0 if target in can_end else own[source][symbol]
+    transitions = (
+        Transition(source, trees.activities[symbol], target, own[source][symbol] / totals[source])
+        for source, symbol, target in rows
+        if target in can_end
+    )
+    return SDFA(0, tuple(transitions))
+
+
+def all_odds(trees: Trees) -> Cells:
+    """Every symbol at every node, with its smoothed probability."""
+    table = trees.probabilities
+    return Cells(*np.divmod(np.arange(table.size), trees.classes), table.ravel())
+
+
+def explored(
+    trees: Trees, odds: Cells, start: History, most: int, *, until_end: bool = False
+) -> States | None:
+    """All that one case can come to by the steps in `odds`; None if that is over `most`.
+
+    With `until_end`, it is also None if the case can end.
+    """
+    end, limits = len(trees.activities), _Limits.of(trees)
+    bounds = odds.nodes.searchsorted(np.arange(len(trees) + 1))
+    numbers, edge, levels = {limits.keys(start)[0]: 0}, start, list[States]()
+    while len(edge):
+        leaves = trees.leaves_of(edge)
+        ways = bounds[leaves + 1] - bounds[leaves]
+        most -= int(ways.sum()) * (end + 1)
+        if most < 0 or len(levels) > _MOST_LEVELS:
+            return None
+        rows, symbols = np.arange(len(edge)).repeat(ways), odds.classes[runs(bounds[leaves], ways)]
+        going, known = symbols != end, len(numbers)
+        if until_end and not going.all():
+            return None
+        after = edge.take(rows[going])
+        after.advance(symbols[going])
+        keys = limits.keys(after)
+        targets = np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.intp)
+        levels.append(States(leaves, known - len(edge) + rows[going], symbols[going], targets))
+        found, firsts = np.unique(targets, return_index=True)
+        edge = after.take(firsts[found >= known])
+    return States(*map(np.concatenate, zip(*levels, strict=True)))
+
+
+class _Limits(NamedTuple):
+    """The figures of a history beyond which no question's answer changes any more."""
+
+    times: NDArray[np.int32]
+    recent: NDArray[np.int32]
+    run: int
+    length: int
+
+    @classmethod
+    def of(cls, trees: Trees) -> "_Limits":
+        largest: dict[tuple[str, str], float] = {}
+        for kind, subject, value, *_ in trees.questions:
+            largest[kind, subject] = max(largest.get((kind, subject), 0), value)
+        times, recent = (
+            np.array([*(largest.get((kind, name), 0) for name in trees.activities), 0], np.int32)
+            for kind in ("times", "recent")
+        )
+        return cls(times, recent, *(int(largest.get((kind, ""), 0)) for kind in ("run", "length")))
+
+    def keys(self, history: History) -> list[bytes]:
+        """For each case, what is the same for all that no question will ever tell apart."""
+        times, latest = history.times[history.slots], history.latest[history.slots]
+        since = np.where(times > 0, history.length[:, None] - latest, self.recent)
+        parts: list[Integers] = [
+            np.minimum(times, self.times)[:, self.times > 0],
+            np.minimum(since, self.recent)[:, self.recent > 0],
+            history.last,
+            np.minimum(history.run, self.run),
+            np.minimum(history.length, self.length),
+        ]
+        table = np.ascontiguousarray(np.column_stack(parts), np.int32)
+        found: list[bytes] = table.view(f"V{4 * table.shape[1]}").ravel().tolist()
+        return found
+
+
+def _merged(states: States) -> States:
+    """The states, with those that behave alike made one, by Moore's refinement."""
+    leaves, sources, symbols, targets = states
+    places = runs(np.zeros(len(leaves), np.intp), np.bincount(sources, minlength=len(leaves)))
+    table = np.full((len(leaves), int(places.max(initial=0)) + 2), -1, np.int32)
+    groups, before = leaves, 0
+    while True:
+        table[:, 0], table[sources, places + 1] = groups, groups[targets]
+        keys = table.view(f"V{4 * table.shape[1]}").ravel().tolist()
+        numbers: dict[bytes, int] = {}
+        groups = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+        if len(numbers) == before:
+            break
+        before = len(numbers)
+    firsts = np.unique(groups, return_index=True)[1]
+    kept = firsts[groups[sources]] == sources
+    return States(leaves[firsts], groups[sources[kept]], symbols[kept], groups[targets[kept]])
