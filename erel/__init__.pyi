@@ -23,6 +23,8 @@ from .models.petri.net import PetriNet
 from .models.sdfa import SDFA, Transition
 from .models.tolerant import TolerantMap
 from .readers import read_log
+from .rules.model import RuleModel, learn_rules
+from .rules.words import Rule
 from .simulation.analysis import Analysis, analyse
 from .simulation.branching import with_branch
 from .simulation.differences import Difference
@@ -55,6 +57,8 @@ __all__ = [
     "Observed",
     "PetriNet",
     "Relevance",
+    "Rule",
+    "RuleModel",
     "SimulatedFile",
     "Step",
     "TimeBetween",
@@ -73,6 +77,7 @@ __all__ = [
     "from_dfg",
     "from_networkx",
     "from_petri_net",
+    "learn_rules",
     "on_map",
     "read_log",
     "read_model",
