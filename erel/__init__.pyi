@@ -30,6 +30,7 @@ from .simulation.branching import with_branch
 from .simulation.differences import Difference
 from .simulation.sampling import simulate, simulate_frame
 from .simulation.skipping import without_activity
+from .simulation.what_if import WhatIf
 from .simulation.writing import SimulatedFile, simulate_to_file
 
 __all__ = [
@@ -67,6 +68,7 @@ __all__ = [
     "UndrawnWait",
     "VariantCost",
     "Waits",
+    "WhatIf",
     "analyse",
     "between",
     "case_costs",
