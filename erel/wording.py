@@ -1,11 +1,16 @@
 """Values, lists, counts and tables as users see them."""
 
+import csv
 import heapq
+import io
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 _LONGEST = 60
+# Controls, which steer a terminal, and marks that break a line or turn its direction.
+_STEERING = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
+_BREAKS = re.compile(r"[\t\n\r\u2028\u2029]+")
 _NEAREST = 3
 # Comparing two texts takes time in the square of their length.
 _COMPARED = 100
@@ -28,6 +33,26 @@ def quoted(value: object) -> str:
 
 def _cut(text: str) -> str:
     return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 3]}..."
+
+
+def printable(text: str) -> str:
+    """The text with its controls and direction marks spelled out. Lines and tabs stay."""
+    return _STEERING.sub(_escape, text)
+
+
+def _escape(match: re.Match[str]) -> str:
+    code = ord(match[0])
+    return f"\\x{code:02x}" if code < 256 else f"\\u{code:04x}"
+
+
+def one_line(label: object, most: int = _LONGEST) -> str:
+    """A user's label for a row or a sentence: printable, on one line, and at most so long.
+
+    A long one loses its middle, since labels often differ only in how they end.
+    """
+    text = printable(_BREAKS.sub(" ", str(label)))
+    end = most // 3
+    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
 
 
 def listed(names: Iterable[object], most: int = 40) -> str:
@@ -80,6 +105,19 @@ def duration(seconds: float) -> str:
 def spreadsheet_text(text: str) -> str:
     """The text for a CSV cell, with an apostrophe before what a spreadsheet would run."""
     return _FORMULA.sub("'", text)
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Rows as a CSV file for a spreadsheet, in which texts stay text.
+
+    Excel reads UTF-8 only after a byte-order mark. Some scripts take the mark for a part of the
+    first name, so it is left out where it makes no difference: if all is ASCII.
+    """
+    file = io.StringIO()
+    cells = ([spreadsheet_text(c) if isinstance(c, str) else c for c in row] for row in rows)
+    csv.writer(file, lineterminator="\n").writerows(cells)
+    text = file.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def as_keywords(text: str) -> str:
