@@ -32,7 +32,7 @@ def sources(frame, tmp_path_factory):
     folder = tmp_path_factory.mktemp("filters")
     frame.to_csv(folder / "log.csv", index=False)
     objects = pm4py.convert_to_event_log(frame)
-    pm4py.write_xes(objects, str(folder / "log.xes"))
+    pm4py.write_xes(objects, str(folder / "log.xes"), variant_str="line_by_line")
     return {"CSV": folder / "log.csv", "XES": folder / "log.xes", "pm4py": objects, "frame": frame}
 
 
