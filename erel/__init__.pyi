@@ -18,6 +18,8 @@ from .measure.retuning import retune
 from .measure.waits import ArcWait, UndrawnWait, Waits, waits
 from .models.graph import ActionGraph, Arc
 from .models.model import Model, Step
+from .models.parallel.block import Block
+from .models.parallel.map import ParallelMap
 from .models.petri.markings import NetTransition
 from .models.petri.net import PetriNet
 from .models.sdfa import SDFA, Transition
@@ -39,6 +41,7 @@ __all__ = [
     "Analysis",
     "Arc",
     "ArcWait",
+    "Block",
     "Cases",
     "Change",
     "Changes",
@@ -56,6 +59,7 @@ __all__ = [
     "ModelError",
     "NetTransition",
     "Observed",
+    "ParallelMap",
     "PetriNet",
     "Relevance",
     "Rule",
