@@ -38,7 +38,7 @@ def command(source: LogSource, path: str, out: str, as_net: bool) -> None:
         note(f"note: The net has {len(model.markings):,} markings, so this may take minutes.")
     with naming(model=path, log=source):
         tuned = retune(log, model)
-        written = tuned if keeps_detours else tuned.without_detours()
+        written = tuned if keeps_detours else tuned.exported()
         before, after = relevance(log, model), relevance(log, written)
     write_model(tuned, out)
     unit = f" ({written.size_unit})" if written.size_note else ""

@@ -109,12 +109,12 @@ def write_model(model: Model, path: StrPath, *, timing_from: object = None) -> l
     """
     require_model(model)
     found = format_for(path, timed=timing_from is not None, model=model)
-    held = model if found.detours else model.without_detours()
     try:
+        held = model if found.detours else model.exported()
         if found.extension == ".bpmn":
             from erel.formats.bpmn.prosimos import scenario
 
-            diagram, parameters = scenario(model, timing_from)
+            diagram, parameters = scenario(model if model.is_tolerant else held, timing_from)
             texts = {Path(path): diagram, Path(path).with_suffix(".prosimos.json"): parameters}
         else:
             texts = {Path(path): found.module.dumps(held)}

@@ -8,8 +8,9 @@ from erel.models.model import Model, require_model
 def without_detours(model: Model, holder: str) -> Model:
     """The model without its detours, with a warning that names their holder if any are lost."""
     require_model(model)
+    held = model.exported()
     warn_of_loss(model, holder, stacklevel=4)
-    return model.without_detours()
+    return held
 
 
 def warn_of_loss(model: Model, holder: str, stacklevel: int = 3) -> None:

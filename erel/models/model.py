@@ -165,6 +165,10 @@ class Model(ABC):
         """What simulation and analysis take by default: a tolerant map's drawn arcs."""
         return self
 
+    def exported(self) -> "Model":
+        """What a format that holds no detours gets."""
+        return self.without_detours()
+
     def sampler(self, detours: bool = False) -> Sampler:
         """What draws its traces. Raises `ModelError` if it can run forever, or nearly so."""
         from erel.models.chain import chain_sampler
