@@ -1,7 +1,7 @@
 """What each node of a process map says, and how large that makes it."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ class Wording(NamedTuple):
 
     figures: its count, and the share of those visits that leave the map.
     phrase: what tells it from the other copies of its activity.
+    frame: for a block, what makes its box.
     """
 
     activity: str | None
@@ -30,6 +31,7 @@ class Wording(NamedTuple):
     phrase: str
     tooltip: str
     tint: Tint | None
+    frame: "Callable[[Wording, float], Box] | None" = None
 
 
 def wordings(graph: ActionGraph, traffic: Traffic, tint: Mapping[str, Tint]) -> list[Wording]:
@@ -55,7 +57,9 @@ def wordings(graph: ActionGraph, traffic: Traffic, tint: Mapping[str, Tint]) -> 
 
 def box(wording: Wording, room: float = ROOM) -> Box:
     """The node, with lines of text that are at most about `room` wide."""
-    activity, name, figures, phrase, tooltip, tint = wording
+    activity, name, figures, phrase, tooltip, tint, frame = wording
+    if frame:
+        return frame(wording, room)
     if activity is None:
         lines, across, down = _lines(name, figures, phrase, 2 * ROOM)
         return Box(None, lines, tooltip, None, across + 10, down)

@@ -1,6 +1,6 @@
 """How much passes along each arc of a graph."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -39,8 +39,8 @@ class Traffic(NamedTuple):
 
 def traffic(model: Model, graph: ActionGraph) -> Traffic:
     """The traffic on `graph`, which is the model as drawn."""
-    if isinstance(model, TolerantMap):
-        return _tolerant_traffic(model)
+    if model.is_tolerant and (whole := model.as_map()).is_tolerant:
+        return _tolerant_traffic(cast("TolerantMap", whole))
     # An automaton has no counts, even if its graph's frequencies happen to look like them.
     counted = graph is model and are_counts(graph)
     found, visits = flows(graph, counted), [0.0] * (graph.end + 1)

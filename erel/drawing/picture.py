@@ -11,6 +11,9 @@ from typing import NamedTuple
 PAPER = "#ffffff"
 INK = "#1b2430"
 SOFT_INK = "#525e6e"
+FRAME = "#3f948a"
+# A frame is filled with its own colour, this opaque, which suits light and dark paper.
+FRAME_OPACITY = 0.06
 NAME_SIZE = 13.0
 DETAIL_SIZE = 12.0
 LINE_HEIGHT = 1.2
@@ -35,7 +38,10 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Box:
-    """A node. Start and end have no activity; copies of an activity share a tint."""
+    """A node. Start and end have no activity; copies of an activity share a tint.
+
+    is_gate: whether it is a block's fork or join. Its `activity` is then the block's name.
+    """
 
     activity: str | None
     lines: tuple[Line, ...]
@@ -43,10 +49,13 @@ class Box:
     tint: Tint | None
     width: float
     height: float
+    is_gate: bool = False
 
     @property
     def colours(self) -> tuple[str, str]:
         """Fill and outline."""
+        if self.is_gate:
+            return "#dcefec", FRAME
         if self.activity is None:
             return INK, INK
         if self.tint is None:
@@ -130,6 +139,17 @@ class Note(NamedTuple):
     start: complex
 
 
+class Frame(NamedTuple):
+    """A block, from the box of its fork down to that of its join.
+
+    columns: the middle of each branch, as seen from that of the frame.
+    """
+
+    fork: int
+    join: int
+    columns: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class Picture:
     """Boxes and centres are in the order of the graph's nodes, arrows in that of its steps.
@@ -146,6 +166,14 @@ class Picture:
     labels: tuple[Label, ...]
     notes: tuple[Note, ...] = ()
     hidden: tuple[str, ...] = ()
+    frames: tuple[Frame, ...] = ()
+
+    def outline(self, frame: Frame) -> tuple[complex, float, float]:
+        """The frame's centre, width and height."""
+        head, foot = self.boxes[frame.fork], self.boxes[frame.join]
+        top = self.centres[frame.fork] - 0.5j * head.height
+        bottom = self.centres[frame.join] + 0.5j * foot.height
+        return (top + bottom) / 2, head.width, (bottom - top).imag
 
 
 @lru_cache(maxsize=1024)

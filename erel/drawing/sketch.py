@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from erel.drawing import layers
 from erel.drawing.boxes import wordings
-from erel.drawing.flows import traffic
-from erel.drawing.picture import Box, Tint
-from erel.drawing.plan import POINTS_PER_INCH, Plan, laid_out
+from erel.drawing.flows import Flow, traffic
+from erel.drawing.picture import Arrow, Box, Tint
+from erel.drawing.plan import POINTS_PER_INCH, Plan, Route, laid_out
+from erel.drawing.text import percent
 from erel.models.graph import ActionGraph
 from erel.models.model import Model
 
@@ -15,14 +16,19 @@ _SETTINGS = 'ranksep=0.52; nslimit=10; mclimit=0.5; node [shape=box, fixedsize=t
 
 
 class Sketch:
-    """A map's traffic, its nodes' texts, and for each arc its weight and (upper, lower) ends."""
+    """A map's traffic, its nodes' texts, and for each arc its weight and (upper, lower) ends.
 
-    def __init__(self, model: Model, graph: ActionGraph, tint: Mapping[str, Tint]) -> None:
+    cases: what the arcs are weighed against; by default the visits to the start.
+    """
+
+    def __init__(
+        self, model: Model, graph: ActionGraph, tint: Mapping[str, Tint], cases: float = 0
+    ) -> None:
         self.graph, self.traffic = graph, traffic(model, graph)
         self.wordings = wordings(graph, self.traffic, tint)
         flows = self.traffic.flows
         # Against the cases, not the busiest arc: one busy loop must not make the main path thin.
-        cases = self.traffic.visits[0] or max(flow.amount for flow in flows)
+        self.cases = cases = cases or self.traffic.visits[0] or max(flow.amount for flow in flows)
         roots = (math.sqrt(flow.amount / cases) for flow in flows)
         self.weights = [w if w < 1 else min(1 + math.log2(w) / 5, 1.3) for w in roots]
         self.ends = layers.downward(flows, graph.start, graph.end)
@@ -50,3 +56,38 @@ class Sketch:
             f"{{rank=source; 0}} {{rank=sink; {self.graph.end}}}",
         ]
         return laid_out(f"digraph {{ {_SETTINGS} {''.join(lines)} }}")
+
+    def arrows(self, boxes: Sequence[Box], plan: Plan) -> tuple[Arrow, ...]:
+        """The arcs in this layout."""
+        return tuple(
+            Arrow(
+                flow.source,
+                flow.target,
+                *(plan.routes.get(arc) or _shortcut(flow, boxes, plan)),
+                weight=self.weights[arc],
+                routed=arc in plan.routes,
+                tooltip=_tooltip(flow, self),
+            )
+            for arc, flow in enumerate(self.traffic.flows)
+        )
+
+
+def _shortcut(flow: Flow, boxes: Sequence[Box], plan: Plan) -> Route:
+    """A plain S-curve between two nodes, whatever lies between them."""
+    start, end = plan.centres[flow.source], plan.centres[flow.target]
+    way = 1j if end.imag >= start.imag else -1j
+    source, target = boxes[flow.source], boxes[flow.target]
+    aside = way.imag * 0.3
+    start += way * source.height / 2 + aside * source.width
+    tip = end - way * target.height / 2 + aside * target.width
+    base, pull = tip - way * 6, way * max(24, abs(tip.imag - start.imag) / 3)
+    return Route((start, start + pull, base - pull, base), tip)
+
+
+def _tooltip(flow: Flow, sketch: Sketch) -> str:
+    source, target = (sketch.wordings[node].activity for node in (flow.source, flow.target))
+    count = f", {flow.amount:,.0f}×" if sketch.traffic.counted else ""
+    return (
+        f"{'Start' if source is None else source} → {'End' if target is None else target}: "
+        f"{percent(flow.probability)}{count}"
+    )

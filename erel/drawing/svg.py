@@ -4,7 +4,18 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from erel.drawing.labels import label_size
-from erel.drawing.picture import DETAIL_SIZE, NAME_SIZE, PAPER, SOFT_INK, Arrow, Box, Label, Picture
+from erel.drawing.picture import (
+    DETAIL_SIZE,
+    FRAME,
+    FRAME_OPACITY,
+    NAME_SIZE,
+    PAPER,
+    SOFT_INK,
+    Arrow,
+    Box,
+    Label,
+    Picture,
+)
 from erel.drawing.text import FONT, escape
 
 # Within a page or a notebook's cell a map shrinks to fit. As a file it keeps its size.
@@ -23,12 +34,21 @@ def svg(picture: Picture) -> str:
             'text-anchor="middle" class="process-map" role="img" aria-label="Process map">',
             _SCALING,
             f'<rect class="paper" width="{width}" height="{height}" fill="{PAPER}"/>',
+            *(_frame(*picture.outline(frame)) for frame in picture.frames),
             *(_arc(index, arrow) for index, arrow in rarest_first),
             *map(_label, picture.labels),
             *(_node(index, box, centre) for index, (box, centre) in nodes),
             *_notes(picture),
             "</svg>\n",
         ]
+    )
+
+
+def _frame(centre: complex, across: float, down: float) -> str:
+    return (
+        f'<g class="frame"><rect x="{centre.real - across / 2:.1f}" '
+        f'y="{centre.imag - down / 2:.1f}" width="{across:g}" height="{down:.1f}" rx="6" '
+        f'fill="{FRAME}" fill-opacity="{FRAME_OPACITY}" stroke="{FRAME}"/></g>'
     )
 
 
@@ -82,6 +102,7 @@ def _node(index: int, box: Box, centre: complex) -> str:
     x, y = centre.real, centre.imag
     fill, outline = box.colours
     kind = " terminal" if box.activity is None else "" if box.tint is None else " copy"
+    kind += " gate" * box.is_gate
     tint = f' style="--hue:{box.tint.hue};--depth:{box.tint.depth}"' if box.tint else ""
     name = f' class="name" font-size="{NAME_SIZE:g}" font-weight="bold"'
     lines = "".join(

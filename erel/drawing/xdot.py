@@ -8,7 +8,15 @@ from pathlib import Path
 
 from erel.drawing.fonts import warn_of_missing_glyphs
 from erel.drawing.labels import label_size
-from erel.drawing.picture import DETAIL_SIZE, NAME_SIZE, PAPER, SOFT_INK, Picture
+from erel.drawing.picture import (
+    DETAIL_SIZE,
+    FRAME,
+    FRAME_OPACITY,
+    NAME_SIZE,
+    PAPER,
+    SOFT_INK,
+    Picture,
+)
 
 # A PNG has two pixels for each of the picture's, unless that exceeds what Cairo or memory allows.
 _LONGEST_SIDE = 30_000
@@ -98,6 +106,9 @@ def _shapes(picture: Picture) -> Iterator[str]:
         pairs = (f"{place.real:.2f} {picture.height - place.imag:.2f}" for place in places)
         return f"{len(places)} {' '.join(pairs)}"
 
+    for frame in picture.frames:
+        fill = f"{FRAME}{round(255 * FRAME_OPACITY):02x}"
+        yield f"{_pen(fill, FRAME, 1)} b {points(_rounded(*picture.outline(frame), 6))}"
     for arrow in sorted(picture.arrows, key=lambda arrow: arrow.weight):
         pen = _pen(arrow.colour, arrow.colour, arrow.thickness)
         yield f"{pen} S {_string('dashed' if arrow.dashed else 'solid')} B {points(arrow.curve)}"

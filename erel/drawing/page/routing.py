@@ -159,6 +159,8 @@ def _sideways(
                 0 if other in rows.lanes else boxes[other].width / 2
             )
         is_blocked = (side > 0 and node in rows.loops) or free < far + PITCH
+        # The side of a frame is the middle of its branches.
+        is_blocked |= boxes[node].is_gate
         if far > boxes[node].width / 2 + 2 * _HEAD and not is_blocked:
             found[arc, node] = side
     return found

@@ -92,16 +92,6 @@ def _block(block: Block, fork: str, after: str) -> Iterator[NetTransition]:
     yield NetTransition(f"t_{fork}_join", None, 1, Counter(lasts), Counter([after]))
 
 
-def simplest(net: PetriNet) -> Model:
-    """The net's graph if it is deterministic, not wide, and no run gets stuck; else the net."""
-    if net.markings.stuck.any() or net.markings.is_wide:
-        return net
-    try:
-        return net.to_graph()
-    except ModelError:
-        return net
-
-
 def checked_net(given: Net, unweighted: int, notes: Sequence[str] = ()) -> PetriNet:
     """The net that a reader found, with a note for each thing that it has to assume."""
     assumed, initial = list(notes), +given.initial or _only_source(given)
