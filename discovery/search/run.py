@@ -42,6 +42,7 @@ class Recipe:
 class Search:
     """One run. Its result depends on the log and the settings, and not on the number of jobs.
 
+    space: the models to search; by default those that the settings ask for.
     archives: the best graphs after each stage, in the stages' order.
     storage_error: the cause and the fix, if the storage failed during the search and ended it.
     Raises `ErelError` if the budget is too small, or a kept activity is not in the log.
@@ -56,10 +57,11 @@ class Search:
         stop: Stop,
         report: Callable[[Progress], None],
         recipe: Recipe | None = None,
+        space: Space[Any] | None = None,
     ) -> None:
         self.log, self.settings, self.stop, self.report = log, settings, stop, report
         self._recipe = recipe or Recipe()
-        self.space: Space[Any] = space_for(log, settings)
+        self.space: Space[Any] = space or space_for(log, settings)
         self._pool = Pool(partial(self.space.new_worker, stop), jobs)
         self._trials_before, self._hurried = 0, False
         self.saw_holdout = False

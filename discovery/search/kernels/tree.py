@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from erel import EventLog
+from erel import ErelError, EventLog
 from erel.log import closed_symbols, symbol_counts
 from erel.measure.background_names import Background
 from erel.measure.backgrounds import background_code
@@ -79,6 +79,9 @@ class Problem(NamedTuple):
 
 def build_problem(log: EventLog, background: Background, kept: tuple[int, ...] = ()) -> Problem:
     """The log's prefix tree, in time linear in its variants but for sorting them."""
+    # `read_log` allows fewer still, but a log can be made by hand, and kernels check no index.
+    if len(log.activities) >= np.iinfo(np.int16).max:
+        raise ErelError(f"{len(log.activities):,} activities are too many; use --top-activities")
     symbols, offsets = closed_symbols(log)
     end = len(log.activities)
     prefixes, leaves = _prefixes(symbols, offsets, end)

@@ -13,7 +13,9 @@ from discovery.search.kernels.tree import Problem, Records
 _FEWEST_PREFIXES = 1500
 
 
-def prefix_tree_of(problem: Problem, kept: Sequence[int], prelude: float) -> PrefixTree:
+def prefix_tree_of(
+    problem: Problem, kept: Sequence[int], prelude: float, unsplit: Sequence[int] = ()
+) -> PrefixTree:
     """The prefix tree with every trace counted, for all of them fit a tolerant map."""
     tree = problem.tree
     prefixes = np.zeros(len(problem.prefixes), PREFIX)
@@ -21,8 +23,9 @@ def prefix_tree_of(problem: Problem, kept: Sequence[int], prelude: float) -> Pre
     prefixes["source"] = START
     ending = np.zeros(len(prefixes), np.int64)
     ending[tree.variants["leaf"]] = tree.variants["count"]
-    is_kept = np.isin(np.arange(tree.end + 1), kept)
-    return _weighed(prefixes, ending, is_kept, float(prelude), RESOLUTION * tree.no_model_bits)
+    symbols, resolution = np.arange(tree.end + 1), RESOLUTION * tree.no_model_bits
+    masks = np.isin(symbols, kept), np.isin(symbols, unsplit)
+    return _weighed(prefixes, ending, *masks, float(prelude), resolution)
 
 
 def samples_of(tree: PrefixTree) -> list[PrefixTree]:
@@ -46,13 +49,14 @@ def _thinned(tree: PrefixTree, every: int) -> PrefixTree:
     exact[leaves[np.searchsorted(leaves, having)]] = True
     drawn = np.diff((np.cumsum(ending * ~exact) + every // 2) // every, prepend=0)
     ending = np.where(exact, ending, every * drawn)
-    return _weighed(prefixes, ending, tree.kept, tree.prelude, tree.resolution)
+    return _weighed(prefixes, ending, tree.kept, tree.unsplit, tree.prelude, tree.resolution)
 
 
 def _weighed(
     prefixes: Records,
     ending: NDArray[np.int64],
     kept: NDArray[np.bool_],
+    unsplit: NDArray[np.bool_],
     prelude: float,
     resolution: float,
 ) -> PrefixTree:
@@ -77,6 +81,7 @@ def _weighed(
         occurrences=occurrences,
         by_frequency=by_frequency,
         kept=kept,
+        unsplit=unsplit,
         end=end,
         shift=end.bit_length(),
         prelude=prelude,

@@ -43,29 +43,24 @@ from erel.measure.backgrounds import background_code
 if TYPE_CHECKING:
     from optuna.distributions import BaseDistribution
 
-# A structure's symbols are 16-bit numbers.
-_MOST_ACTIVITIES = np.iinfo(np.int16).max - 1
-
 
 class TolerantSpace:
-    """A `Space`. Raises `ErelError` if the budget is too small, or a kept activity unknown."""
+    """A `Space`. Raises `ErelError` if the budget is too small, or a kept activity unknown.
 
-    def __init__(self, log: EventLog, settings: Settings) -> None:
+    unsplit: the symbols whose node no move may copy.
+    """
+
+    def __init__(self, log: EventLog, settings: Settings, unsplit: Sequence[int] = ()) -> None:
         self._log, self._budget, self._split = log, settings.budget, settings.split
-        if len(log.activities) > _MOST_ACTIVITIES:
-            raise ErelError(
-                f"the log has {len(log.activities):,} activities, and --tolerant takes at most "
-                f"{_MOST_ACTIVITIES:,}; check the activity column, or use --top-activities"
-            )
         self._kept = kept_symbols(log, settings.keep)
         self._smallest = _smallest_map(log, self._kept, settings.budget)
         self._full_size = full_size(log)
         problem = build_problem(log, settings.background)
         code = background_code(log, settings.background, np.ones(log.variants, bool))
-        self._tree = prefix_tree_of(problem, self._kept, code.prelude)
+        self._tree = prefix_tree_of(problem, self._kept, code.prelude, unsplit)
         self._samples = samples_of(self._tree)
         self.no_model_bits = problem.tree.no_model_bits
-        self.key: list[object] = [self._kept, "tolerant"]
+        self.key: list[object] = [self._kept, "tolerant", *map(int, unsplit)]
 
     def compile(self, announce: Callable[[], None]) -> None:
         compile_kernels(announce)
@@ -76,7 +71,7 @@ class TolerantSpace:
     def sweeps(self, stage: Stage, starts: Sequence[Model]) -> list[Sweep[TolerantWorker]]:
         sweeps = Sweeps(usual_mix(split=stage.split), self._work(stage))
         own = sweeps.growing(self._smallest, self._largest(stage), split=stage.split)
-        models = [m if isinstance(m, TolerantMap) else m.drawn() for m in starts]
+        models = [model.as_map() for model in starts]
         models = sorted((m for m in models if m.is_split == stage.split), key=lambda m: m.size)
         given = [rows_of(self._log, m, node_limit(self._budget), self._kept) for m in models]
         within = sum(model.size <= self._budget for model in models)

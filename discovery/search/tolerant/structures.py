@@ -102,7 +102,7 @@ def rows_of(
     for _, target, frequency in model.arcs:
         arrivals[target] += frequency
     by_arrivals = sorted(symbol_at, key=lambda node: -arrivals[node])
-    named = model.entries if isinstance(model, TolerantMap) else ()
+    named = model.entries
     entries = {symbol_at[n]: n for n in (*reversed(by_arrivals), *named) if n in symbol_at}
     for node, symbol in enumerate(sorted(set(kept) - set(entries)), model.end + 1):
         entries[symbol], symbol_at[node] = node, symbol

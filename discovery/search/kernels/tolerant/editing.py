@@ -70,7 +70,9 @@ def set_entry(state: State, symbol: int, node: int) -> None:
 
 @kernel
 def new_node(state: State, symbol: int) -> int:
-    """A node for this symbol, which lasts only if cases reach it; NOWHERE if there is no room."""
+    """A node for this symbol, which lasts only if cases reach it; NOWHERE if there may be none."""
+    if state.tree.unsplit[symbol] and state.entries[symbol] != NOWHERE:
+        return NOWHERE
     for node in range(FIRST_NODE, len(state.nodes)):
         if state.nodes[node].label == FREE:
             state.nodes[node].label = symbol

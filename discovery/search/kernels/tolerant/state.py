@@ -80,6 +80,7 @@ class PrefixTree(NamedTuple):
     occurrences: (symbols,) how often each symbol occurs.
     by_frequency: the activities that occur, the most frequent first.
     kept: (symbols,) whether every map must show the symbol.
+    unsplit: (symbols,) whether the symbol may have only one node.
     end: the end symbol; activities are the symbols below it.
     shift: the slot of a node and a symbol is `node << shift | symbol`.
     prelude: the bits that the background adds to every map's.
@@ -93,6 +94,7 @@ class PrefixTree(NamedTuple):
     occurrences: NDArray[np.int64]
     by_frequency: NDArray[np.int64]
     kept: NDArray[np.bool_]
+    unsplit: NDArray[np.bool_]
     end: int
     shift: int
     prelude: float

@@ -108,6 +108,17 @@ def test_no_move_hides_a_kept_activity():
     assert all(2 in structure[:, 1] for _, _, structure in worker.candidates())
 
 
+def test_no_move_copies_an_unsplit_activity():
+    log, most = random_log(Random(5), "abc", variants=30, longest=8), []
+    for unsplit in ((), (1,)):
+        tree = prefix_tree_of(build_problem(log, "uniform"), (), 0.0, unsplit)
+        worker = TolerantWorker([tree], 60, lambda: False)
+        worker.begin(0)
+        worker.improve(structure_from([]), EVERY_MOVE, hot(500_000, size=55.0))
+        most.append(max(len(set(s[s[:, 1] == 1, 2])) for _, _, s in worker.candidates()))
+    assert most[0] > most[1] == 1
+
+
 def test_a_task_does_not_depend_on_the_tasks_before_it():
     log = random_log(Random(4), variants=30, longest=10)
     fresh, used = new_worker(log), new_worker(log, seed=9)
