@@ -52,10 +52,10 @@ class TolerantSpace:
 
     def __init__(self, log: EventLog, settings: Settings, unsplit: Sequence[int] = ()) -> None:
         self._log, self._budget, self._split = log, settings.budget, settings.split
+        problem = build_problem(log, settings.background)
         self._kept = kept_symbols(log, settings.keep)
         self._smallest = _smallest_map(log, self._kept, settings.budget)
         self._full_size = full_size(log)
-        problem = build_problem(log, settings.background)
         code = background_code(log, settings.background, np.ones(log.variants, bool))
         self._tree = prefix_tree_of(problem, self._kept, code.prelude, unsplit)
         self._samples = samples_of(self._tree)

@@ -54,9 +54,9 @@ def counted(log: EventLog, state: State) -> TolerantMap:
     nodes = np.flatnonzero(state.nodes["total"])
     number = np.zeros(used, np.int64)
     number[[*nodes, END]] = range(len(nodes) + 1)
-    counts, targets = slots["count"][nodes], slots["target"][nodes]
-    drawn = np.nonzero(targets)
-    arcs = (drawn[0].tolist(), number[targets[drawn]].tolist(), counts[drawn].tolist())
+    drawn = state.arcs[: state.counters["arcs"][0]]
+    ends = number[drawn >> shift], number[state.slots["target"][drawn]]
+    arcs = (column.tolist() for column in (*ends, state.slots["count"][drawn]))
     shown = np.flatnonzero(state.entries)
     return TolerantMap(
         tuple(log.activities[label] for label in state.nodes["label"][nodes[1:]].tolist()),
@@ -65,7 +65,7 @@ def counted(log: EventLog, state: State) -> TolerantMap:
         tuple(state.nodes["other"][nodes].tolist()),
         tuple(number[state.entries[shown[:-1]]].tolist()),
         # Each visit ends with the one step from it that is not hidden.
-        visits=(*counts[:, shown].sum(axis=1).tolist(), log.traces),
+        visits=(*slots["count"][np.ix_(nodes, shown)].sum(axis=1).tolist(), log.traces),
         coverage=1.0,
         preparation=log.preparation,
     )

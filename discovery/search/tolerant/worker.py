@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
 
 import numpy as np
 
@@ -40,11 +39,9 @@ class TolerantWorker(Worker[Mix]):
     def __init__(
         self, samples: Sequence[PrefixTree], budget: int, stopped: Callable[[], bool]
     ) -> None:
-        self.tree = samples[0]
+        self.tree, self._samples = samples[0], samples
         super().__init__(int(self.tree.occurrences[-1]), budget, stopped)
-        nodes, self._thinnest = node_limit(budget) + _SPARE_NODES, len(samples) - 1
-        self._state_of = cache(lambda level: new_state(samples[level], nodes))
-        self.state = self._state_of(0)
+        self.state = new_state(self.tree, node_limit(budget) + _SPARE_NODES)
         self._no_record = new_best_by_size(0)
 
     @property
@@ -78,14 +75,14 @@ class TolerantWorker(Worker[Mix]):
         made on a sample of the log, where moves are several times as quick.
         """
         every = schedule.size_penalty * schedule.temperature**2 / _BITS_PER_STEP
-        level = int(math.log2(max(every, 1.0)))
-        sample = self._state_of(min(level, self._thinnest))
-        if sample is not self.state:
+        if level := min(int(math.log2(max(every, 1.0))), len(self._samples) - 1):
+            # The sample borrows the state's arrays, which loading clears.
+            tree = self._samples[level]
+            prefixes = self.state.prefixes[: len(tree.prefixes)]
+            sample = self.state._replace(tree=tree, prefixes=prefixes)
             hot, schedule = _in_two(schedule)
             _load(sample, self._no_record, start)
-            sample.counters["random"] = self.state.counters["random"]
             schedule = schedule._replace(size_penalty=anneal(sample, self._no_record, mix, hot))
-            self.state.counters["random"] = sample.counters["random"]
             start = structure_of(sample)
         self.load(start)
         return self.anneal(mix, schedule)
