@@ -4,14 +4,14 @@ The search takes the same steps with and without it, and its noise would hide th
 only the rest is compared: from where the overview is sought until the folder is written.
 """
 
+import sys
 import tempfile
 from statistics import median
 
-from experiments.measuring import write_results
+from experiments.measuring import measure, write_results
 from experiments.public_logs import log_files
-from experiments.releases import WORKING
 
-ROUNDS = 15
+ROUNDS = 5
 _RUN = """
 import sys, time
 from discovery.cli import main, running
@@ -37,10 +37,10 @@ def main() -> None:
     rows = []
     for name, log in log_files(__doc__).items():
         with tempfile.TemporaryDirectory() as out:
+            command = [sys.executable, "-c", _RUN, "--log", log, "--out", out]
             # The first round only warms the caches.
             _, *rounds = (
-                [WORKING.python(_RUN, "--log", log, "--out", out, side) for side in (True, False)]
-                for _ in range(1 + ROUNDS)
+                [measure([*command, side]) for side in (True, False)] for _ in range(1 + ROUNDS)
             )
         rests = [[float(run.output.split()[0]) for run in pair] for pair in rounds]
         added = median(having - lacking for having, lacking in rests)
