@@ -1,30 +1,26 @@
 """How commands speak: results to standard output, notes and errors to standard error."""
 
-import io
-import re
 import sys
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
+from erel.cli.process import ending_cleanly, guarded_streams
 from erel.errors import ErelError
+from erel.files import cause_of
+from erel.wording import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+__all__ = ["CONTEXT_SETTINGS", "console", "note", "printable", "run"]
 
 CONTEXT_SETTINGS = {
     "help_option_names": ["-h", "--help"],
     "show_default": True,
     "max_content_width": 100,
 }
-
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-
-def printable(text: str) -> str:
-    """The text with its control characters spelled out, so that it cannot steer the terminal."""
-    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
 def note(text: str) -> None:
@@ -42,13 +38,26 @@ def console(*, stderr: bool = False) -> "Console":
 
 def run(command: click.Command) -> None:
     """Run a command as the whole program. Bad input exits with 2 and no traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with ending_cleanly(), guarded_streams() as output_error, warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
         try:
-            command.main(prog_name=command.name)
+            # On Windows, Click would take every value with a * for a file pattern, quoted or not.
+            command.main(prog_name=command.name, windows_expand_args=False)
         except ErelError as error:
-            note(f"error: {error}")
-            sys.exit(2)
+            _fail(str(error))
+        except MemoryError:
+            _fail(
+                "out of memory; close other programs, or use a part of the log or a smaller model"
+            )
+        except OSError as error:
+            # Our own files have their own messages. Libraries such as Graphviz use temporary ones.
+            _fail(f"{error.filename or 'a temporary file'}: {cause_of(error)}")
+        except SystemExit:
+            if failure := output_error():
+                _fail(f"standard output cannot be written: {cause_of(failure)}")
+            raise
+
+
+def _fail(message: str) -> NoReturn:
+    note(f"error: {message}")
+    sys.exit(2)

@@ -1,27 +1,12 @@
-"""Writing the table of cases, so that ids and names stay text."""
+"""Writing the table of cases."""
 
-import warnings
-from collections.abc import Callable
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from erel.errors import ErelError
-from erel.files import StrPath, replacing
+from erel.files import StrPath
 from erel.measure.background_names import Background
 from erel.measure.cases import case_table, read_with_ids
+from erel.measure.table_files import table_ending, write_table
 from erel.models.model import Model, require_model
-from erel.wording import counted, quoted, spreadsheet_text
 
-if TYPE_CHECKING:
-    import polars as pl
-
-# Excel's limits: rows in a sheet, less the header, and UTF-16 code units in a cell.
-_SHEET_ROWS = 1_048_575
-_CELL_LENGTH = 32_767
-
-# Ids that a spreadsheet shows as something else: leading zeros, more digits than it shows whole,
-# and what it takes for an exponent, a decimal or a date.
-_RETYPED = r"^(0\d+|\d{12,}|\d+[eE][+-]?\d+|\d+[.,]\d*0|\d{1,4}[-/]\d{1,2}([-/]\d{1,4})?)$"
+__all__ = ["table_ending", "write_cases", "write_table"]
 
 
 def write_cases(
@@ -35,119 +20,3 @@ def write_cases(
     require_model(model)
     table_ending(path)
     write_table(case_table(read_with_ids(log, model), model, background), path)
-
-
-def table_ending(path: StrPath) -> str:
-    """The extension that decides the format. Raises `ErelError` if there is none."""
-    for ending in _WRITERS:
-        if Path(path).name.lower().endswith(ending):
-            return ending
-    raise ErelError(f"{path}: the name gives no format; end it in one of {', '.join(_WRITERS)}")
-
-
-def write_table(table: "pl.DataFrame", path: StrPath) -> None:
-    """Write a table of cases in the format of the path's extension."""
-    write = _WRITERS[table_ending(path)]
-    with replacing(path) as scratch:
-        remarks = write(table, scratch)
-    for remark in remarks:
-        warnings.warn(remark, stacklevel=3)
-
-
-def _write_parquet(table: "pl.DataFrame", path: Path) -> list[str]:
-    with path.open("wb") as file:
-        table.write_parquet(file)
-    return []
-
-
-def _write_csv(table: "pl.DataFrame", path: Path) -> list[str]:
-    import gzip
-
-    import polars as pl
-
-    changed: dict[str, str] = {}
-    for column in table.select(pl.col(pl.String)):
-        # Only a quick first cut: `spreadsheet_text` decides.
-        suspects = column.filter(column.str.contains(r"^['\s=+\-@]|[;\t\r\n]"))
-        texts = suspects.unique(maintain_order=True)
-        if guarded := {t: new for t in texts if (new := spreadsheet_text(t)) != t}:
-            table = table.with_columns(column.replace(guarded))
-            changed |= guarded
-    with path.open("wb") as file:
-        if path.suffix.lower() == ".gz":
-            with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as packed:
-                packed.write(table.write_csv().encode())
-        else:
-            table.write_csv(file)
-    remarks = []
-    if changed:
-        remarks.append(
-            f"An apostrophe was put in {counted(len(changed), 'id or name', 'ids or names')}, such "
-            f"as {quoted(next(iter(changed)))}, so that no spreadsheet runs a formula. "
-            "Write .xlsx or .parquet to have them as they are."
-        )
-    if len(retyped := table["case"].filter(table["case"].str.contains(_RETYPED))):
-        remarks.append(
-            f"A spreadsheet that opens this CSV would turn {counted(len(retyped), 'id')}, such as "
-            f"{quoted(retyped[0])}, into numbers or dates. Write .xlsx to keep them as text."
-        )
-    return remarks
-
-
-def _write_xlsx(table: "pl.DataFrame", path: Path) -> list[str]:
-    import polars as pl
-    import xlsxwriter
-
-    for column in table.select(pl.col(pl.String)):
-        for text in column.filter(column.str.len_bytes() > _CELL_LENGTH):
-            if len(text.encode("utf-16-le")) > 2 * _CELL_LENGTH:
-                raise ErelError(
-                    f"{quoted(text)} is longer than the {_CELL_LENGTH:,} characters of an Excel "
-                    "cell; write .csv or .parquet"
-                )
-    parts = list(table.iter_slices(_SHEET_ROWS))
-    settings = {"constant_memory": True, "use_zip64": True}
-    try:
-        with path.open("wb") as file, xlsxwriter.Workbook(file, settings) as book:
-            for number, part in enumerate(parts, 1):
-                _fill(book, "cases" if number == 1 else f"cases {number}", part)
-    except xlsxwriter.exceptions.FileCreateError as error:
-        raise error.args[0] from None
-    if len(parts) == 1:
-        return []
-    return [f"A sheet holds {_SHEET_ROWS:,} cases, so they fill {len(parts)} sheets."]
-
-
-def _fill(book: Any, name: str, table: "pl.DataFrame") -> None:
-    """Every cell is written by its column's type, never by what its text looks like."""
-    import polars as pl
-
-    sheet = book.add_worksheet(name)
-    text, decimal = (book.add_format({"num_format": pattern}) for pattern in ("@", "0.000"))
-    bold = book.add_format({"bold": True})
-    kinds = {
-        "String": (sheet.write_string, text),
-        "Boolean": (sheet.write_boolean, None),
-        "Float64": (sheet.write_number, decimal),
-    }
-    writers = [kinds.get(str(kind), (sheet.write_number, None)) for kind in table.dtypes]
-    for place, column in enumerate(table):
-        lengths = column.str.len_chars().to_list() if column.dtype == pl.String else []
-        longest = max(len(column.name) + 2, *(n or 0 for n in {0, *lengths}))
-        sheet.set_column(place, place, min(longest, 50) + 2)
-        sheet.write_string(0, place, column.name, bold)
-    sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, table.height, table.width - 1)
-    sheet.ignore_errors({"number_stored_as_text": f"A1:A{table.height + 1}"})
-    for row, values in enumerate(table.iter_rows(), 1):
-        for place, (value, (write, style)) in enumerate(zip(values, writers, strict=True)):
-            if value is not None:
-                write(row, place, value, style)
-
-
-_WRITERS: dict[str, Callable[["pl.DataFrame", Path], list[str]]] = {
-    ".csv": _write_csv,
-    ".csv.gz": _write_csv,
-    ".parquet": _write_parquet,
-    ".xlsx": _write_xlsx,
-}

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import erel
-from erel.measure import case_files
+from erel.measure import table_files
 from erel.models.tolerant import uncounted_map
 from tests.erel.formats.samples import context_graph
 from tests.reference import words
@@ -92,7 +92,7 @@ def test_ids_and_names_stay_as_they_are(tmp_path, ending):
 def test_a_csv_runs_no_formula_and_says_what_it_changed(tmp_path):
     with pytest.warns(UserWarning) as caught:
         erel.write_cases(frame_of({case: ["=b"] for case in AWKWARD}), GRAPH, tmp_path / "c.csv")
-    rows = list(csv.DictReader((tmp_path / "c.csv").read_text("utf-8").splitlines()))
+    rows = list(csv.DictReader((tmp_path / "c.csv").read_text("utf-8-sig").splitlines()))
     assert {row["case"] for row in rows} - set(AWKWARD) == {"'=1+1", "'@x", "a;'=1"}
     assert rows[0]["instead"] == "'=b"
     guarded, retyped = (str(warning.message) for warning in caught)
@@ -101,7 +101,7 @@ def test_a_csv_runs_no_formula_and_says_what_it_changed(tmp_path):
 
 
 def test_cases_beyond_a_sheet_go_on_in_the_next(tmp_path, monkeypatch):
-    monkeypatch.setattr(case_files, "_SHEET_ROWS", 2)
+    monkeypatch.setattr(table_files, "_SHEET_ROWS", 2)
     with pytest.warns(UserWarning, match="3 sheets"):
         erel.write_cases(frame_of(dict.fromkeys("klmno", "ab")), GRAPH, tmp_path / "c.xlsx")
     sheets = pl.read_excel(tmp_path / "c.xlsx", sheet_id=0)
