@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -15,7 +16,7 @@ from discovery.frontier import record_of
 from discovery.outcome.points import figures
 from discovery.outcome.result import Result
 from discovery.output.folder import describe_run, save
-from discovery.output.overwriting import claim, unused_beside
+from discovery.output.overwriting import INCOMPLETE, FolderInUse, claim, unused_beside
 from discovery.output.places import place_of
 from discovery.output.side_process import alongside
 from discovery.output.summary import summary, which_model
@@ -54,9 +55,8 @@ def run_discovery(
                 "--top-activities leaves; raise it, or check the name"
             )
     frontier = discover(log, split=not no_split, name=name, progress=not quiet, **options)
-    folder = _still_free(folder)
     result = record_of(frontier)
-    save(result, folder, draw_all=draw_all, fork=True)
+    folder = _save(result, folder, draw_all)
     click.echo(_as_json(result, folder) if as_json else printable(_as_text(result, folder)))
     if open_report:
         _open(folder / "report.html")
@@ -79,14 +79,20 @@ def _load_libraries(tolerant: bool, storage: str | None) -> None:
         import_module(f"discovery.{module}")
 
 
-def _still_free(folder: Path) -> Path:
-    """The folder or, if something got in the way during the search, a new one beside it."""
+def _save(result: Result, folder: Path, draw_all: bool) -> Path:
+    """Save to the folder or, if something is in the way by now, to a new one beside it."""
     try:
-        claim(folder)
-    except ErelError as error:
-        beside = unused_beside(folder)
-        note(f"warning: {str(error).rpartition(';')[0]}, so the result goes to {beside}")
-        return beside
+        try:
+            claim(folder)
+            save(result, folder, draw_all=draw_all, fork=True)
+        except FolderInUse as error:
+            folder = unused_beside(folder)
+            note(f"warning: {error.cause}, so the result goes to {folder}")
+            save(result, folder, draw_all=draw_all, fork=True)
+    except BaseException:
+        with suppress(OSError):
+            note(f"{folder}: {(folder / INCOMPLETE).read_text().strip()}")
+        raise
     return folder
 
 

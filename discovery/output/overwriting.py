@@ -1,6 +1,7 @@
 """Replacing the files that an earlier run wrote into a folder, and no others.
 
-`run.json` lists the files that its run wrote, each with a digest that shows a later edit.
+`run.json` lists the files that its run wrote, each with a digest that shows a later edit. A folder
+holds one whole run, or else a file that says what it lacks.
 """
 
 import contextlib
@@ -8,7 +9,6 @@ import hashlib
 import json
 import os
 import re
-import tempfile
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
@@ -17,7 +17,8 @@ from typing import Any
 from discovery.outcome.stages import STAGES
 from discovery.output.places import MAIN, place_of
 from erel import ErelError
-from erel.files import probe, write_text
+from erel.cli.process import uninterrupted
+from erel.files import cause_of, probe, remove, scratch_folder
 
 FORMAT, VERSION = "erel-run", 2
 
@@ -28,6 +29,24 @@ _OTHER_FILES = {
     *(place.table for place in _PLACES),
     *("model.json", "model.svg", "overview.json", "overview.svg", "frontier.svg", "report.html"),
 }
+INCOMPLETE = "RUN-INCOMPLETE.txt"
+_ASIDE = ".writing"
+_ENDED_EARLY = (
+    "The run ended while it was writing this folder, so files are missing. Run `discover` again.\n"
+)
+_NO_REPORT = (
+    "The run ended while it was drawing. Its models and tables are whole, but the report and the "
+    "pictures are missing. Run `discover` again to get them.\n"
+)
+
+
+class FolderInUse(ErelError):
+    """Something in the folder must not or cannot be replaced. The folder is as it was."""
+
+    @property
+    def cause(self) -> str:
+        """The message without its advice."""
+        return str(self).rpartition(";")[0]
 
 
 def is_ours(name: str) -> bool:
@@ -44,7 +63,7 @@ def read_run(folder: Path) -> dict[str, Any] | None:
     if not isinstance(run, dict) or run.get("format") != FORMAT:
         return None
     if run.get("version") not in range(1, VERSION + 1):
-        raise ErelError(
+        raise FolderInUse(
             f"{folder}: written in folder format {run.get('version')}, and this erel knows "
             f"formats up to {VERSION}; upgrade erel, or use another folder"
         )
@@ -70,7 +89,7 @@ def claim(folder: Path) -> dict[str, str]:
             name: _digest(path.read_bytes()) for name, path in found.items() if is_ours(name)
         }
     except OSError as error:
-        raise ErelError(
+        raise FolderInUse(
             f"{folder}: cannot be written: {error.strerror}; choose another --out"
         ) from error
     for name, path in found.items():
@@ -81,7 +100,7 @@ def claim(folder: Path) -> dict[str, str]:
         ):
             changed = any(name in files for files in lists)
             why = "it has changed since a run wrote it" if changed else "no earlier run wrote it"
-            raise ErelError(f"{path} is in the way, and {why}; move it, or choose another --out")
+            raise FolderInUse(f"{path} is in the way, and {why}; move it, or choose another --out")
     return earlier
 
 
@@ -93,36 +112,78 @@ def unused_beside(folder: Path) -> Path:
 
 
 def replace_files(folder: Path, files: Mapping[str, str], run: Mapping[str, Any]) -> None:
-    """Write the files and `run.json`, and remove what is left of the earlier run.
+    """Write the files and `run.json` in the place of the earlier run's.
 
-    Everything is written aside first, so a full disk leaves the earlier run as it was. While the
-    files are being swapped, `run.json` also lists the earlier ones, under `replacing`.
+    Everything is written aside first, so a full disk leaves the earlier run as it was. So does a
+    file that another program holds open, which raises `FolderInUse`. Ctrl-C waits for the end.
     """
-    earlier = claim(folder)
-    contents = {name: text.encode(errors="replace") for name, text in sorted(files.items())}
-    digests = {name: _digest(data) for name, data in contents.items()}
+    with uninterrupted():
+        earlier = claim(folder)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            remove(folder.glob(f"{_ASIDE}-*"))
+            with scratch_folder(folder / _ASIDE) as aside:
+                _swap(folder, aside, files, run, earlier)
+        except OSError as error:
+            raise ErelError(f"{folder}: cannot be written: {cause_of(error)}") from error
+        finally:
+            for subfolder in _SUBFOLDERS:
+                with contextlib.suppress(OSError):
+                    (folder / subfolder).rmdir()
 
-    def write_run(**more: object) -> None:
-        write_text(
-            folder / "run.json", json.dumps({**run, "files": digests, **more}, indent=1) + "\n"
-        )
 
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as aside:
-            for index, data in enumerate(contents.values()):
-                Path(aside, str(index)).write_bytes(data)
-            write_run(replacing=earlier)
-            for index, name in enumerate(contents):
-                (folder / name).parent.mkdir(exist_ok=True)
-                # Renaming over a file makes some file systems wait for the disk, for each model.
-                (folder / name).unlink(missing_ok=True)
-                Path(aside, str(index)).replace(folder / name)
-        for name in earlier.keys() - files.keys():
-            (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise ErelError(f"{folder}: cannot be written: {error.strerror or error}") from error
-    for subfolder in {name.partition("/")[0] for name in earlier if "/" in name}:
-        with contextlib.suppress(OSError):
-            (folder / subfolder).rmdir()
-    write_run()
+def _swap(
+    folder: Path,
+    aside: Path,
+    files: Mapping[str, str],
+    run: Mapping[str, Any],
+    earlier: Mapping[str, str],
+) -> None:
+    """All earlier files go before a new one comes, so that not even a killed run mixes them.
+
+    Meanwhile `run.json` also lists the earlier ones, under `replacing`, for the next run to remove.
+    """
+    unused = (aside / str(number) for number in count())
+
+    def written(data: bytes) -> Path:
+        (path := next(unused)).write_bytes(data)
+        return path
+
+    new, digests = {}, {}
+    for name, text in sorted(files.items()):
+        data = text.encode(errors="replace")
+        new[name], digests[name] = written(data), _digest(data)
+
+    def listing(**more: object) -> Path:
+        return written((json.dumps({**run, "files": digests, **more}, indent=1) + "\n").encode())
+
+    during = {INCOMPLETE: written(_ENDED_EARLY.encode()), "run.json": listing(replacing=earlier)}
+    before = {n: written((folder / n).read_bytes()) for n in during if (folder / n).exists()}
+    after = {"run.json": listing()}
+    if "report.html" not in files:
+        after[INCOMPLETE] = written(_NO_REPORT.encode())
+
+    with contextlib.ExitStack() as undo:
+        try:
+            for name, path in during.items():
+                path.replace(folder / name)
+                if name in before:
+                    undo.callback(before[name].replace, folder / name)
+                else:
+                    undo.callback((folder / name).unlink)
+            # Renaming over a file would make some file systems wait for the disk, for each model.
+            for name in earlier:
+                undo.callback((folder / name).replace(next(unused)).replace, folder / name)
+        except PermissionError as error:
+            raise FolderInUse(
+                f"{folder / name} cannot be replaced, and may be open in another program; "
+                "close it, or choose another folder"
+            ) from error
+        for name, path in new.items():
+            (folder / name).parent.mkdir(exist_ok=True)
+            undo.callback(path.replace(folder / name).unlink)
+        for name, path in after.items():
+            path.replace(folder / name)
+        undo.pop_all()
+    if INCOMPLETE not in after:
+        (folder / INCOMPLETE).unlink()

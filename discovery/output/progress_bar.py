@@ -5,7 +5,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 from discovery.progress import Phase, Progress
@@ -21,6 +21,7 @@ _STAGES: dict[Phase, str] = {
     "scoring": "Scoring the frontier",
 }
 _COMPILING = "Compiling the search, which takes some seconds and is kept for later runs."
+_STOPPING = b"\nStopping, to save the best so far. Ctrl-C again quits without saving.\n"
 # A notebook drops output that comes faster than its browser can show it.
 _NOTEBOOK_SECONDS = 0.1
 
@@ -50,7 +51,8 @@ def reporting(progress: Show | bool | None) -> Iterator[Show]:
                 say(f"Resuming a study with {counted(progress.done, 'finished trial')}.")
             elif progress.stage == "stopping":
                 # A signal handler must not enter a buffered stream.
-                os.write(2, b"\nStopping, to save the best so far. Ctrl-C again quits without.\n")
+                with suppress(OSError):
+                    os.write(2, _STOPPING)
             else:
                 show_stage(progress)
 

@@ -49,8 +49,12 @@ def alongside(
 
 
 def _can_fork() -> bool:
-    """A child lacks its parent's threads, Polars' too. On macOS, system libraries have some."""
-    return sys.platform == "linux" and threading.active_count() == 1 and "polars" not in sys.modules
+    """A child lacks its parent's threads, Polars' too. On macOS, system libraries have some.
+
+    If the launcher ignores SIGCHLD, a child vanishes as it ends, and its id may go to another.
+    """
+    alone = threading.active_count() == 1 and "polars" not in sys.modules
+    return sys.platform == "linux" and alone and signal.getsignal(signal.SIGCHLD) != signal.SIG_IGN
 
 
 def _serve(job: Callable[[], object], sending: int) -> NoReturn:

@@ -46,7 +46,8 @@ class Pool(Generic[Worker]):
             while waiting:
                 yield self._take_first(waiting)
         finally:
-            executor.shutdown(cancel_futures=True)
+            # After an error, nobody wants the results of the tasks that still run.
+            executor.shutdown(wait=not waiting, cancel_futures=True)
 
     def dismiss(self) -> None:
         """Let go of the workers, each of which has a copy of the log's tree."""
@@ -61,7 +62,9 @@ class Pool(Generic[Worker]):
             if self._caller_works and not waiting[0].future.done() and drawn.future.cancel():
                 drawn.future = Future()
                 drawn.future.set_result(self._do(drawn.task))
-        return waiting.pop(0).future.result()
+        result = waiting[0].future.result()
+        del waiting[0]
+        return result
 
     def _do(self, task: Callable[[Worker], T]) -> T:
         with self._lock:

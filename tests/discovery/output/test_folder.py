@@ -1,6 +1,10 @@
+import errno
 import hashlib
 import json
+import os
 import shutil
+import signal
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +12,8 @@ import pytest
 
 import discovery
 import erel
-from tests.reference import words
+from discovery.output.overwriting import INCOMPLETE
+from tests.reference import EXAMPLE, words
 
 LOG = words(amnx=50, bmny=40, amx=5, by=3, _=2)
 
@@ -78,40 +83,136 @@ def test_an_edited_list_of_files_cannot_remove_others(tmp_path, small):
     assert (tmp_path / "precious").read_text() == "mine"
 
 
-@pytest.mark.parametrize("method", ["write_bytes", "replace"])
-def test_a_failure_while_saving_leaves_the_old_run_or_a_folder_that_the_next_run_mends(
-    tmp_path, large, small, monkeypatch, method
-):
-    large.save(tmp_path / "out")
-    before, real, calls = contents(tmp_path / "out"), getattr(Path, method), iter(range(99))
+def save_with(frontier, folder, monkeypatch, method, trouble):
+    """Save, and call `trouble(number, paths)` before each use of this method of a path."""
+    real, calls = getattr(Path, method), count()
 
-    def fail_on_the_third(path, argument):
-        if next(calls) == 2:
-            raise OSError(28, "No space left on device")
+    def troubled(path, argument):
+        trouble(next(calls), (path, argument))
         return real(path, argument)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Path, method, fail_on_the_third)
-        with pytest.raises(erel.ErelError, match="No space left"):
-            small.save(tmp_path / "out")
-    if method == "write_bytes":
-        assert contents(tmp_path / "out") == before
-    else:
-        with pytest.raises(erel.ErelError, match="ended while writing"):
-            discovery.Frontier.load(tmp_path / "out")
-    small.save(tmp_path / "out")
+        patch.setattr(Path, method, troubled)
+        frontier.save(folder)
+
+
+@pytest.fixture
+def quick_report(monkeypatch):
+    def report(result, **_):
+        return {"report.html": str(result.picked.size)}
+
+    monkeypatch.setattr("discovery.output.report.report_files", report)
+
+
+@pytest.mark.usefixtures("quick_report")
+@pytest.mark.parametrize("method", ["write_bytes", "replace"])
+def test_a_failure_at_any_step_of_saving_leaves_the_earlier_run(
+    tmp_path, large, small, monkeypatch, method
+):
+    large.save(tmp_path)
+    before = contents(tmp_path)
+    for step in count():
+
+        def fail(number, _, step=step):
+            if number == step:
+                raise OSError(errno.ENOSPC, "No space left on device")
+
+        try:
+            save_with(small, tmp_path, monkeypatch, method, fail)
+            break
+        except erel.ErelError as error:
+            assert "No space left" in str(error)
+            assert contents(tmp_path) == before
+    assert step > 5
+
+
+@pytest.mark.usefixtures("quick_report")
+def test_a_run_that_is_killed_while_saving_mixes_no_files_says_so_and_is_mended(
+    tmp_path, large, small, monkeypatch
+):
     small.save(tmp_path / "fresh")
+    large.save(tmp_path / "out")
+    old, new, moments = contents(tmp_path / "out"), contents(tmp_path / "fresh"), []
+
+    def copy(number, _):
+        if number % 4 == 0:
+            moments.append(shutil.copytree(tmp_path / "out", tmp_path / str(number)))
+
+    save_with(small, tmp_path / "out", monkeypatch, "replace", copy)
+    assert len(moments) > 5
+    for folder in moments:
+        left = {name: data for name, data in contents(folder).items() if name[0] != "."}
+        if left != old:
+            assert b"Run `discover` again" in left.pop(INCOMPLETE)
+            with pytest.raises(erel.ErelError, match="ended while writing"):
+                discovery.Frontier.load(folder)
+            del left["run.json"]
+            assert left.items() <= old.items() or left.items() <= new.items()
+        small.save(folder)
+        assert contents(folder) == new
+
+
+@pytest.mark.usefixtures("quick_report")
+def test_a_ctrl_c_while_saving_waits_until_the_folder_is_whole(tmp_path, large, small, monkeypatch):
+    small.save(tmp_path / "fresh")
+    large.save(tmp_path / "out")
+
+    def press(number, _):
+        if number == 4:
+            signal.raise_signal(signal.SIGINT)
+
+    with pytest.raises(KeyboardInterrupt):
+        save_with(small, tmp_path / "out", monkeypatch, "replace", press)
     assert contents(tmp_path / "out") == contents(tmp_path / "fresh")
 
 
-def test_a_ctrl_c_while_drawing_still_leaves_the_models(tmp_path, small, monkeypatch):
+def test_a_ctrl_c_while_drawing_leaves_the_models_and_says_what_is_missing(
+    tmp_path, large, small, monkeypatch
+):
     def interrupted(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("discovery.output.report.report_files", interrupted)
-    with pytest.raises(KeyboardInterrupt):
+    large.save(tmp_path)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("discovery.output.report.report_files", interrupted)
         small.save(tmp_path)
     assert discovery.Frontier.load(tmp_path) == small
+    assert not (tmp_path / "report.html").exists()
+    assert "the report and the pictures are missing" in (tmp_path / INCOMPLETE).read_text()
+    small.save(tmp_path)
+    assert not (tmp_path / INCOMPLETE).exists()
+
+
+@pytest.mark.usefixtures("quick_report")
+@pytest.mark.parametrize("name", ["frontier.csv", "run.json", "report.html"])
+def test_with_a_file_open_in_excel_the_old_run_stays_and_the_new_one_goes_beside_it(
+    tmp_path, large, cli, monkeypatch, name
+):
+    large.save(tmp_path / "out")
+    before, replace = contents(tmp_path / "out"), Path.replace
+
+    def as_on_windows(source, target):
+        if tmp_path / "out" / name in (source, target):
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    options = "--budget", 20, "--trials", 0, "--out", tmp_path / "out"
+    code, out, err = cli("discover", "--log", EXAMPLE, *options)
+    assert code == 0
+    assert f"{name} cannot be replaced" in err
+    assert f"Written to {tmp_path / 'out-2'}" in out
+    assert contents(tmp_path / "out") == before
+    assert discovery.Frontier.load(tmp_path / "out-2").settings["budget"] == 20
+
+
+@pytest.mark.usefixtures("quick_report")
+def test_no_file_is_made_in_a_private_folder(tmp_path, small, monkeypatch):
+    """On Windows a folder made with mode 700 gets a private ACL, and its files take that along."""
+    modes, mkdir = [], os.mkdir
+    monkeypatch.setattr(os, "mkdir", lambda path, mode: (modes.append(mode), mkdir(path, mode)))
+    small.save(tmp_path / "out")
+    assert set(modes) == {0o777}
 
 
 def test_numpy_settings_and_named_model_files_can_be_saved(tmp_path, small):

@@ -46,3 +46,12 @@ except KeyboardInterrupt:
     os.wait()
 """
     assert printed(code).startswith("ChildProcessError")
+
+
+def test_a_launcher_that_ignores_its_children_is_no_trouble():
+    code = """
+import signal, time
+signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+print(alongside(int, lambda: time.sleep(0.2)))
+"""
+    assert printed(code) == "(0, None)"
