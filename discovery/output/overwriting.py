@@ -20,7 +20,7 @@ from erel import ErelError
 from erel.cli.process import uninterrupted
 from erel.files import cause_of, probe, remove, scratch_folder
 
-FORMAT, VERSION = "erel-run", 2
+FORMAT, VERSION = "erel-run", 3
 
 _PLACES = (MAIN, *map(place_of, STAGES[:-1]))
 _SUBFOLDERS = [place.subfolder for place in _PLACES]
@@ -28,6 +28,7 @@ _MODEL_FILE = re.compile(rf"({'|'.join(_SUBFOLDERS)})/size-\d{{4}}\.json")
 _OTHER_FILES = {
     *(place.table for place in _PLACES),
     *("model.json", "model.svg", "overview.json", "overview.svg", "frontier.svg", "report.html"),
+    *("rules.json", "rules.csv", "parallel.json", "parallel.svg"),
 }
 INCOMPLETE = "RUN-INCOMPLETE.txt"
 _ASIDE = ".writing"
