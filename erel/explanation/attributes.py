@@ -68,8 +68,6 @@ class Explanation(Answer):
             if same := [each for each in self.attributes if each.same_as == name]:
                 names = listed((each.attribute for each in same), _NAMES_SHOWN)
                 lines.append(f"Much the same is told by {names}: {same[0].findings[0]}")
-            if findings[0].share == 1 or findings[0].otherwise == 0:
-                lines.append("There is no exception. Check that it was not filled in afterwards.")
             yield "\n  ".join([*lines, f"It saves {bits:,.0f} bits."])
         if rest := [each.attribute for each in distinct[top:]]:
             yield f"Less is told by {listed(rest, _NAMES_SHOWN)}."
@@ -111,7 +109,8 @@ def explain(log: object, *, outcome: str | None = None, slow: bool = False) -> E
     traces, running = traces_of(events), running_cases(events)
     symbol = None if outcome is None else traces.symbol(outcome)
     left_out = unfit_columns(events, traces, running.likely)
-    names = [name for name in events.cases.attributes if name not in left_out]
+    columns = events.cases.attributes
+    names = [name for name in columns if name not in left_out]
     about = (events, traces, running.likely, len(names))
     asked: Asked = (
         Slowness(*about)
@@ -126,15 +125,21 @@ def explain(log: object, *, outcome: str | None = None, slow: bool = False) -> E
             left_out[name] = "it is known only later, when the answer is plain"
         elif savings:
             found[name] = savings
-    attributes = (
+    attributes = tuple(
         Association(name, bits, same_as, tuple(asked.findings(name, found[name][:_FINDINGS_KEPT])))
         for name, bits, same_as in _ranked(found, asked.target)
     )
     notes = list(_left_out_notes(left_out))
+    of_cases = (each for each in attributes if columns[each.attribute].level == "case")
+    if perfect := [each.attribute for each in of_cases if each.findings[0].share == 1]:
+        notes.append(
+            f"What is told by {listed(perfect, _NAMES_SHOWN)} has no exception. Check that the "
+            "value is known beforehand, and not filled in afterwards."
+        )
     if running.likely.any():
         notes.append(f"{running.how_many()} They are not taken for finished.")
-    tried = len(events.cases.attributes) - len(left_out)
-    return Explanation(asked.subject, tuple(attributes), tried, left_out, tuple(notes))
+    tried = len(columns) - len(left_out)
+    return Explanation(asked.subject, attributes, tried, left_out, tuple(notes))
 
 
 def _ranked(

@@ -65,6 +65,8 @@ class Division(NamedTuple):
     def _clause(self, answer: bool) -> str:
         """The answer in words. A no is put as what the values are, where that is as short."""
         question, labels, values = self.question, self.column.labels, self.column.values[~self.side]
+        if labels is not None and values.max() < 0:
+            return condition(question._replace(kind="known"), answer)
         if not answer and labels is not None and values.min() >= 0:
             others = tuple(labels[code] for code in np.unique(values))
             if len(others) <= max(_FEW_LABELS, len(question.labels)):

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erel.explanation.traces import Indices
+from erel.explanation.traces import Indices, Mask
 from erel.rules.candidates import Candidates
-from erel.rules.pricing import gains
 from erel.rules.splitting import Split, Splitter
 from erel.rules.steps import Column, Steps
 
@@ -47,22 +46,31 @@ class Target:
         return sorted(found, key=lambda saving: -saving.split.saved)
 
     def beyond(self, savings: Sequence[Saving], known: Sequence[Saving]) -> float:
-        """The bits that these questions still save once the `known` ones have been answered."""
+        """The bits of these savings that are left once the `known` questions are answered."""
         answered, total = {saving.place: saving for saving in known}, 0.0
         for place, rows, split in savings:
-            if place not in answered:
-                total += split.saved
-                continue
-            parts = np.zeros(len(self.steps), np.int8)
-            parts[answered[place].rows] = 1 + answered[place].split.side
-            saved = 0.0
-            for own in (parts[rows] == part for part in range(3)):
-                classes = self.classes[rows[own]]
-                totals = np.bincount(classes) / split.design_effect
-                yes = np.bincount(classes, split.side[own]) / split.design_effect
-                saved += gains(yes[None, totals > 0], totals[totals > 0])[0] if own.any() else 0
-            total += max(saved - split.price, 0)
+            left = 1.0
+            if place in answered:
+                parts = np.zeros(len(self.steps), np.int64)
+                parts[answered[place].rows] = 1 + answered[place].split.side
+                classes, given = self.classes[rows], parts[rows]
+                left = _information(classes, split.side, given)
+                left /= _information(classes, split.side, given * 0)
+            total += split.saved * left
         return total
+
+
+def _information(classes: Indices, side: Mask, given: Indices) -> float:
+    """The mutual information of classes and sides, given a number below 3, summed over steps."""
+
+    def entropy(codes: Indices) -> float:
+        counts = np.bincount(codes)
+        return -float(counts @ np.log2(np.maximum(counts, 1)))
+
+    both = 2 * given + side
+    return (
+        entropy(3 * classes + given) - entropy(given) - entropy(6 * classes + both) + entropy(both)
+    )
 
 
 def target_of(steps: Steps, classes: Indices, places: Indices, columns: int) -> Target:
