@@ -1,8 +1,10 @@
 from .drawing import draw
 from .errors import ErelError, LivelockWarning, LogError, ModelError
+from .explanation.attributes import Association, Explanation, explain
 from .explanation.change_points import Change, Changes, changes
 from .explanation.comparison import Comparison, Group, compare
 from .explanation.differences import GroupDifference
+from .explanation.findings import Finding
 from .explanation.time_between import TimeBetween, between
 from .formats import read_model, write_model
 from .formats.dfg import from_dfg, to_dfg
@@ -41,6 +43,7 @@ __all__ = [
     "Analysis",
     "Arc",
     "ArcWait",
+    "Association",
     "Block",
     "Cases",
     "Change",
@@ -50,6 +53,8 @@ __all__ = [
     "Difference",
     "ErelError",
     "EventLog",
+    "Explanation",
+    "Finding",
     "Group",
     "GroupDifference",
     "LivelockWarning",
@@ -80,6 +85,7 @@ __all__ = [
     "compare",
     "deviations",
     "draw",
+    "explain",
     "from_dfg",
     "from_networkx",
     "from_petri_net",

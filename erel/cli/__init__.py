@@ -15,6 +15,7 @@ _COMMANDS = (
     "draw",
     "simulate",
     "analyse",
+    "explain",
     "compare",
     "changes",
     "between",
