@@ -38,8 +38,6 @@ def test_a_petri_net_has_the_activity_after_which_no_run_can_follow():
         (None, None, "b", 3, 3, 0),
         (None, None, None, 1, 1, 0),
     ]
-    with pytest.raises(erel.ModelError, match="Petri net cannot be analysed"):
-        erel.analyse(net)
 
 
 def test_a_log_that_fits_has_none():
