@@ -66,8 +66,8 @@ def _spread(frontier: Result) -> set[int]:
         for point in frontier
     }
     chosen = {first.size, last.size, *(point.size for point in frontier.picks.values())}
-    advised = (each.point for each in frontier.recommendations)
-    chosen |= {point.size for point in advised if point is not frontier.overview}
+    advised = frontier.recommendations
+    chosen |= {each.point.size for each in advised if each.file.startswith("models/")}
     gaps = {
         size: min(abs(along[size] - along[other]) for other in chosen)
         for size in along
