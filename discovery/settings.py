@@ -30,12 +30,15 @@ class Settings:
     holdout_by: HoldoutBy = "random"
     pick: Pick = "best"
     tolerant: bool = False
+    parallel: bool = False
 
     def __post_init__(self) -> None:
         for name, least in (("budget", 1), ("trials", 0), ("seed", 0)):
             object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
-        for name in ("split", "tolerant"):
+        for name in ("split", "tolerant", "parallel"):
             object.__setattr__(self, name, bool(getattr(self, name)))
+        # Maps with blocks are tolerant.
+        object.__setattr__(self, "tolerant", self.tolerant or self.parallel)
         if self.budget > MAX_BUDGET:
             raise ErelError(f"the budget is a model's size, and may be at most {MAX_BUDGET}")
         choices = {

@@ -1,0 +1,241 @@
+"""Finding the blocks of a log: activities whose order varies, divided into branches that pay."""
+
+from collections.abc import Iterator, Sequence, Set
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erel import EventLog
+from erel.log import closed_symbols, with_counts
+from erel.measure.races import races
+from erel.measure.visits import branch_log, cut, distinct
+from erel.models.model import reachable
+
+Floats = NDArray[np.float64]
+# A block as its branches, each a sorted tuple of symbols.
+Branches = tuple[tuple[int, ...], ...]
+
+# The order of two activities varies if each comes first in this share of the cases with both.
+VARYING, _STRONGLY = 0.1, 0.3
+# Below this share, the other order is taken for noise.
+_NOISE = 0.02
+# Two activities that meet in fewer of the rarer one's visits are a choice, whatever their order.
+_TOGETHER = 0.25
+# Blocks are looked for in a sample whose variants have about this many events.
+_SAMPLE = 20_000
+# The most divisions into branches that are scored for one group of activities.
+_EFFORT = 80
+_ROUNDS = 6
+
+
+class Found(NamedTuple):
+    """A block by its activities' names, and how many activities mostly come before it."""
+
+    branches: tuple[tuple[str, ...], ...]
+    position: int
+
+
+def find_blocks(log: EventLog, shown: Sequence[str], penalty: float) -> list[Found]:
+    """The blocks among the shown activities, the best first.
+
+    penalty: what a node or an arc costs, in bits for the whole log.
+    """
+    sample = _sample(log, shown)
+    scale = log.traces / sample.traces
+    finder = _Finder(sample, len(log.activities) + 1, penalty / scale)
+    found, tried = [], dict[frozenset[int], tuple[float, Branches]]()
+    while True:
+        tried |= {group: finder.best(group) for group in finder.groups() if group not in tried}
+        free = [each for each in tried.values() if finder.free.issuperset(_members(each[1]))]
+        gain, block = max(free, default=(0.0, ()))
+        if gain <= 0:
+            return found
+        named = tuple(tuple(sample.activities[s] for s in branch) for branch in block)
+        found.append(Found(named, min(map(finder.position, _members(block)))))
+        finder.free.difference_update(_members(block))
+
+
+def _sample(log: EventLog, shown: Sequence[str]) -> EventLog:
+    """The shown activities' events in every so many cases. Frequent variants all stay."""
+    counts, every = log.counts, 1
+    while log.lengths[counts > 0].sum() > _SAMPLE and np.count_nonzero(counts) > 1:
+        every += 1 + every // 2
+        counts = np.diff((np.cumsum(log.counts) + every // 2) // every, prepend=0)
+    taken = np.flatnonzero(counts)
+    offsets = np.append(0, np.cumsum(log.lengths[taken]))
+    symbols = log.symbols[np.repeat(counts > 0, log.lengths)]
+    part = branch_log(EventLog(log.activities, symbols, offsets, counts[taken]), sorted(shown))[0]
+    return with_counts(part, part.counts)
+
+
+class _Order(NamedTuple):
+    """Which activities come before which in some traces, each by its first event there.
+
+    before: (activities, activities) the traces that have both, and the row's first.
+    rarer: (activities, activities) the share of the rarer order; 0 if the two seldom meet.
+    having, opening: (activities,) the traces that have it, and those that begin with it.
+    """
+
+    before: Floats
+    rarer: Floats
+    having: Floats
+    opening: Floats
+
+
+def _order(log: EventLog) -> _Order:
+    width, never, counts = len(log.activities), len(log.symbols), log.counts.astype(float)
+    firsts = np.full((width, log.variants), never)
+    variants = np.repeat(np.arange(log.variants), log.lengths)
+    np.minimum.at(firsts.ravel(), log.symbols * log.variants + variants, np.arange(never))
+    has = firsts < never
+    before = np.array([((own < firsts) & has) @ counts for own in firsts]).reshape(width, width)
+    both, having = before + before.T, has @ counts
+    meet = both >= _TOGETHER * np.minimum.outer(having, having)
+    rarer = meet * np.minimum(before, before.T) / np.maximum(both, 1)
+    return _Order(before, rarer, having, (has & (firsts == log.offsets[:-1])) @ counts)
+
+
+class _Finder:
+    """Scores blocks by counts alone, against a map with one node an activity.
+
+    free: the symbols that are in no block yet.
+    """
+
+    def __init__(self, log: EventLog, alphabet: int, penalty: float) -> None:
+        self._log, self._alphabet, self._penalty = log, alphabet, penalty
+        self.free = set(range(len(log.activities)))
+        self._counts = _follows(log)
+        self._plain = self._cost(self._counts)
+        follows = self._counts[:-1, :-1]
+        self._ties, self._order = follows + follows.T, _order(log)
+        meeting = self._order.before + self._order.before.T
+        self._rarer = self._order.rarer * (np.minimum(follows, follows.T) > _NOISE / 2 * meeting)
+        self._visits, self._gain = cache(self._visits_of), cache(self._gain_of)
+        self._branch, self._fault = cache(self._branch_cost), cache(self._fault_of)
+
+    def groups(self) -> Iterator[frozenset[int]]:
+        """The free symbols in groups that varying order links, strongly or at all."""
+        for least in (_STRONGLY, VARYING):
+            pairs = np.argwhere(self._rarer >= least).tolist()
+            links = [(a, b) for a, b in pairs if a in self.free and b in self.free]
+            while links:
+                yield (group := frozenset(reachable([links[0][0]], links)))
+                links = [link for link in links if link[0] not in group]
+
+    def position(self, symbol: int) -> int:
+        """How many activities mostly come before this one."""
+        return int((self._order.before[:, symbol] > self._order.before[symbol]).sum())
+
+    def best(self, group: Set[int]) -> tuple[float, Branches]:
+        """The block that a descent from this group ends at, and its gain."""
+        block = self._divided(group)
+        while len(block) > 1 and (fault := self._fault(block)) is not None:
+            block = self._divided(set(_members(block)) - {fault})
+        if len(block) < 2:
+            return -np.inf, ()
+        limit = self._gain.cache_info().misses + _EFFORT
+        improved = True
+        while improved:
+            improved = False
+            for symbol in sorted(self.free):
+                for other in self._moved(block, symbol):
+                    if self._gain.cache_info().misses >= limit:
+                        break
+                    if self._fault(other) is None and self._gain(other) > self._gain(block):
+                        block, improved = other, True
+        return self._gain(block), block
+
+    def _divided(self, group: Set[int]) -> Branches:
+        """In their usual order, each activity joins the closest branch that it is ordered with."""
+        branches = list[list[int]]()
+        for symbol in sorted(sorted(group), key=self.position):
+            fitting = [b for b in branches if self._order.rarer[symbol, b].max() < VARYING]
+            if fitting:
+                max(fitting, key=lambda branch: self._ties[symbol, branch].sum()).append(symbol)
+            else:
+                branches.append([symbol])
+        return _tidy(branches)
+
+    def _moved(self, block: Branches, symbol: int) -> Iterator[Branches]:
+        """The block without the symbol, with it in each branch, and with it as a branch."""
+        rest = [[s for s in branch if s != symbol] for branch in block]
+        if self._rarer[symbol, [s for branch in rest for s in branch]].max() >= _NOISE:
+            options = [[*rest[:at], [*b, symbol], *rest[at + 1 :]] for at, b in enumerate(rest)]
+            options += [[*rest, [symbol]], rest]
+        else:
+            options = [rest]
+        return (other for other in map(_tidy, options) if other[1:] and other != block)
+
+    def _fault_of(self, block: Branches) -> int | None:
+        """The activity that an analyst would least accept in the block, if there is one."""
+        members = _members(block)
+        order = self._visits(members)[1]
+        branches = _branch_of(block)
+        across = order.rarer * (branches[:, None] != branches)
+        mixing = across.max(axis=1)
+        faulty = mixing < _NOISE
+        faulty |= (order.opening > (1 - VARYING) * order.having) & (mixing < VARYING)
+        # Each two branches need a pair of activities whose order varies.
+        within = np.eye(len(block))[branches]
+        pairs = within.T @ (across >= VARYING) @ within + np.eye(len(block))
+        faulty |= ~pairs.all(axis=1)[branches]
+        worst = np.where(faulty, across.sum(axis=1), np.inf).argmin()
+        return members[worst] if faulty.any() else None
+
+    def _visits_of(self, members: tuple[int, ...]) -> tuple[EventLog, _Order, float]:
+        """The distinct visits to a block of these symbols, and the cost of the map around it."""
+        names = [self._log.activities[symbol] for symbol in members]
+        visits = distinct(cut(self._log, {"": names}).visits[0].log)
+        counts, nodes = self._counts.copy(), list(members)
+        counts[np.ix_(nodes, nodes)] = 0
+        counts[nodes[0]], counts[nodes[1:]] = counts[nodes].sum(axis=0), 0
+        counts[:, nodes[0]], counts[:, nodes[1:]] = counts[:, nodes].sum(axis=1), 0
+        return visits, _order(visits), self._cost(counts) + 2 * self._penalty
+
+    def _gain_of(self, block: Branches) -> float:
+        members = _members(block)
+        visits, _, cost = self._visits(members)
+        order = races(visits, _branch_of(block))
+        cost += order.bits(order.best_weights(_ROUNDS)) @ visits.counts
+        return float(self._plain - cost - sum(self._branch(members, branch) for branch in block))
+
+    def _branch_cost(self, members: tuple[int, ...], branch: tuple[int, ...]) -> float:
+        part = branch_log(self._visits(members)[0], [self._log.activities[s] for s in branch])[0]
+        return self._cost(_follows(part))
+
+    def _cost(self, counts: Floats) -> float:
+        """The bits of these steps plus the penalty for their arcs, with the best at each node."""
+        ranked = -np.sort(-counts[counts.any(axis=1)], axis=1)[:, : self._alphabet - 1]
+        totals, arcs = ranked.sum(axis=1), np.arange(1, ranked.shape[1] + 1)
+        other = totals[:, None] - ranked.cumsum(axis=1)
+        bits = (
+            other * np.log2(self._alphabet - arcs) - _xlogx(other) - _xlogx(ranked).cumsum(axis=1)
+        )
+        return float((bits + self._penalty * arcs).min(axis=1).sum() + _xlogx(totals).sum())
+
+
+def _follows(log: EventLog) -> Floats:
+    """How often each symbol follows each. The last stands for the start, and for the end."""
+    symbols, width = closed_symbols(log)[0], len(log.activities) + 1
+    pairs = np.append(width - 1, symbols[:-1]) * width + symbols
+    return np.bincount(pairs, np.repeat(log.counts, log.lengths + 1), width**2).reshape(width, -1)
+
+
+def _members(block: Branches) -> tuple[int, ...]:
+    return tuple(sorted(symbol for branch in block for symbol in branch))
+
+
+def _branch_of(block: Branches) -> NDArray[np.intp]:
+    """The branch of each of the block's `_members`."""
+    placed = sorted((symbol, at) for at, branch in enumerate(block) for symbol in branch)
+    return np.array([at for _, at in placed])
+
+
+def _tidy(branches: Sequence[Sequence[int]]) -> Branches:
+    return tuple(sorted(tuple(sorted(branch)) for branch in branches if branch))
+
+
+def _xlogx(counts: Floats) -> Floats:
+    return np.asarray(counts * np.log2(np.maximum(counts, 1)), np.float64)
