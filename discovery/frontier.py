@@ -30,6 +30,10 @@ class Frontier(Result):
     timed_log: all cases with their timestamps, if the log has any; None after `load`.
     storage_error: the cause and the fix, if the database failed during the search. It names a
         host, so it is not saved.
+    rules: the rule model with its figures; None if loaded from a folder of format 1 or 2.
+    checks: for each recommended model's file, the share of its simulated cases that have each main
+        activity, beside the log's.
+    whole_log: all cases, the held-out ones included; None after `load`.
     """
 
     @classmethod

@@ -22,7 +22,7 @@ def advice(facts: LogFacts, points: Sequence[Point]) -> Iterator[str]:
         yield "The warm start may have seen the held-out cases, so their bits may be too low."
     if best.coverage < POOR_COVERAGE:
         yield (
-            f"No exact model within the budget explains much of this log: the best fits "
+            f"No strict map within the budget explains much of this log: the best fits "
             f"{share(best.coverage)} of the cases, and needs {best.bits:.1f} bits against "
             f"{facts.no_model_bits:.1f} with no model. Try --tolerant, whose maps explain every "
             f"case. Or try {_remedies(facts, best)}."

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from erel import ActionGraph, TolerantMap
-from erel.wording import share
+from erel import ActionGraph, RuleModel, TolerantMap
+from erel.wording import Table, counted, share
+
+_RULES_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,22 @@ class Point:
         line = f"Size {self.size}, {self.bits:.3f} bits per trace, {reach}"
         drawing = to_svg(self.model)
         return f"<div><p>{line}</p>{drawing[drawing.index('<svg') :]}</div>"
+
+
+@dataclass(frozen=True)
+class RulePoint(Point):
+    """A run's rule model with its figures. Its size is its map's, and leaves out the rules."""
+
+    model: RuleModel  # type: ignore[assignment]
+
+    def _repr_html_(self) -> str:
+        rules = self.model.rules
+        rows = [
+            (rule.text, f"{rule.cases:,}", f"{rule.bits:,.0f}") for rule in rules[:_RULES_SHOWN]
+        ]
+        table = Table(("rule", "cases", "bits saved"), rows).html() if rows else ""
+        line = f"{counted(len(rules), 'rule')}, {self.bits:.3f} bits per trace"
+        return f"<div><p>{line}</p>{table}</div>"
 
 
 FIGURES = [field.name for field in fields(Point) if field.name != "model"]

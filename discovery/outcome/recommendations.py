@@ -1,14 +1,14 @@
 """Which model to take for what."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from discovery.outcome.advice import POOR_COVERAGE
 from discovery.outcome.missing import missing_sentence
 from discovery.outcome.picks import fair_bits
-from discovery.outcome.points import LogFacts, Point, model_file
-from erel import TolerantMap
-from erel.wording import share
+from discovery.outcome.points import LogFacts, Point, RulePoint, model_file
+from erel.simulation.fidelity import ShareCheck
+from erel.wording import counted, quoted, share
 
 # A detour goes to any activity alike. With more of them, simulated cases are largely noise, and
 # can be far longer than real ones.
@@ -23,42 +23,94 @@ class Recommendation(NamedTuple):
     file: str
     reason: str
 
+    @property
+    def member(self) -> str:
+        """How Python takes it from a frontier: "overview", "rules" or "best(57)"."""
+        is_on_frontier = self.file == model_file(self.point.size)
+        return f"best({self.point.size})" if is_on_frontier else self.file.removesuffix(".json")
+
 
 def recommendations(
-    facts: LogFacts, points: Sequence[Point], overview: Point | None
+    facts: LogFacts,
+    points: Sequence[Point],
+    overview: Point | None,
+    rules: RulePoint | None,
+    checks: Mapping[str, ShareCheck],
 ) -> Iterator[Recommendation]:
-    """A model to read, if there is an overview; one to simulate; and one for the fewest bits."""
+    """A map to read, if there is an overview; a model to simulate; and a map for the fewest bits.
+
+    Each says so if its check found its simulated cases far from the log's.
+    """
+    found = []
     if overview:
         reason = f"The overview: every main activity once, and {_reach(overview)}."
-        yield Recommendation("To read", overview, "overview.json", reason)
-    yield _to_simulate(facts, min(points, key=fair_bits), overview)
-    yield _for_bits(points[-1], overview)
+        found.append(Recommendation("To read", overview, "overview.json", reason))
+    fair = min(points, key=fair_bits)
+    found.append(_rules(rules, fair) if rules else _map_to_simulate(facts, fair, overview))
+    found.append(_for_bits(points[-1], overview))
+    unsaid = dict(checks)
+    for each in found:
+        verdict = (
+            _verdict(check, each.point is rules) if (check := unsaid.pop(each.file, None)) else ""
+        )
+        yield each._replace(reason=f"{each.reason} {verdict}".rstrip())
+
+
+def _verdict(check: ShareCheck, is_to_simulate: bool) -> str:
+    """A sentence on a check. Of a model that is not meant for simulation, only on a failed one."""
+    main = counted(len(check.shares), "main activity", "main activities")
+    if check.gaps:
+        _, activity, ours, theirs = check.gaps[0]
+        return (
+            f"{'Take care' if is_to_simulate else 'Do not simulate it'}: {share(ours)} of its "
+            f"cases have {quoted(activity)}, against {share(theirs)} in the log "
+            f"({len(check.gaps)} of {main} {'is' if len(check.gaps) == 1 else 'are'} off)."
+        )
+    if not is_to_simulate or not check.shares:
+        return ""
+    widest = max(abs(pair.model - pair.log) for pair in check.shares)
+    return (
+        f"Checked on {main}: the share of simulated cases that have each is within "
+        f"{100 * widest:.1f} points of the log's."
+    )
+
+
+def _rules(rules: RulePoint, fair: Point) -> Recommendation:
+    if rules.model.trees.forks:
+        reason = "Its rules remember what a case has done, which a map forgets."
+    else:
+        reason = "It has every step of the log, though no rule was worth its cost."
+    if rules.holdout_bits is not None:
+        reason += (
+            f" On the held-out cases it needs {rules.holdout_bits:.3f} bits, and the best map on "
+            f"the frontier {fair.holdout_bits:.3f}."
+        )
+    return Recommendation("To simulate", rules, "rules.json", reason)
 
 
 def _for_bits(best: Point, overview: Point | None) -> Recommendation:
     if overview and overview.bits < best.bits:
         wider = "--tolerant" if best.on_map is None else "a larger --budget"
         reason = (
-            f"{overview.bits:.3f} bits per trace, where the frontier's best needs "
+            f"Among the maps: {overview.bits:.3f} bits per trace, where the frontier's best needs "
             f"{best.bits:.3f}. Search with {wider} for fewer still."
         )
         return Recommendation("For the fewest bits", overview, "overview.json", reason)
-    reason = f"{best.bits:.3f} bits per trace, with {_reach(best)}."
+    reason = f"Among the maps: {best.bits:.3f} bits per trace, with {_reach(best)}."
     return Recommendation("For the fewest bits", best, model_file(best.size), reason)
 
 
-def _to_simulate(facts: LogFacts, fair: Point, overview: Point | None) -> Recommendation:
+def _map_to_simulate(facts: LogFacts, fair: Point, overview: Point | None) -> Recommendation:
+    """For a folder of format 1 or 2, which has no rule model."""
     if overview and fair.coverage < POOR_COVERAGE and overview.bits < fair.bits:
         reason = (
-            f"It is counted over every case, and the exact model of size {fair.size} fits only "
+            f"It is counted over every case, and the strict map of size {fair.size} fits only "
             f"{share(fair.coverage)} of them. {_how_to_simulate(overview)}"
         )
         return Recommendation("To simulate", overview, "overview.json", reason)
     test = "with its own description" if fair.holdout_bits is None else "on the held-out cases"
     sentences = [f"The fewest bits {test}, and {_reach(fair)}."]
-    sentences.append(missing_sentence(facts, fair.model))
-    if isinstance(fair.model, TolerantMap):
-        sentences.append(_how_to_simulate(fair))
+    sentences += [missing_sentence(facts, fair.model), _how_to_simulate(fair)]
     return Recommendation(
         "To simulate", fair, model_file(fair.size), " ".join(filter(None, sentences))
     )

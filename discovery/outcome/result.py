@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from discovery.outcome.advice import advice, overfitting
 from discovery.outcome.picks import picks
-from discovery.outcome.points import Comparison, LogFacts, Point
+from discovery.outcome.points import Comparison, LogFacts, Point, RulePoint
 from discovery.outcome.recommendations import Recommendation, recommendations
 from discovery.outcome.stages import Stage, stages_of
 from discovery.progress import StopReason
 from discovery.settings import Pick
 from erel import ErelError, EventLog
+from erel.simulation.fidelity import ShareCheck
 
 _STOPPED: dict[StopReason, str] = {
     "time limit": "The time limit ended the search early",
@@ -43,6 +44,9 @@ class Result:
     overviews: tuple[Point, ...] = field(default=(), compare=False)
     timed_log: EventLog | None = field(default=None, compare=False)
     storage_error: str | None = field(default=None, compare=False)
+    rules: RulePoint | None = None
+    checks: Mapping[str, ShareCheck] = field(default_factory=dict)
+    whole_log: EventLog | None = field(default=None, compare=False)
 
     def __iter__(self) -> Iterator[Point]:
         return iter(self.points)
@@ -89,7 +93,8 @@ class Result:
     @property
     def recommendations(self) -> tuple[Recommendation, ...]:
         """Which model to take for what: to read, to simulate, and for the fewest bits."""
-        return tuple(recommendations(self.facts, self.points, self.overview))
+        found = recommendations(self.facts, self.points, self.overview, self.rules, self.checks)
+        return tuple(found)
 
     @property
     def by_stage(self) -> tuple[StageFrontier, ...]:

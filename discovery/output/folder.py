@@ -6,17 +6,21 @@ import json
 import platform
 from dataclasses import asdict
 from importlib.metadata import version
+from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from discovery.outcome.points import FIGURES, Comparison, LogFacts, Point, figures
+from discovery.outcome.points import FIGURES, Comparison, LogFacts, Point, RulePoint, figures
 from discovery.outcome.result import Result
 from discovery.outcome.stages import stages_of
 from discovery.output.overwriting import FORMAT, VERSION, is_ours, read_run, replace_files
 from discovery.output.places import MAIN, Place, place_of
+from discovery.output.rules_table import rules_csv
 from discovery.settings import Settings
-from erel import ActionGraph, ErelError, TolerantMap, read_model
+from erel import ActionGraph, ErelError, RuleModel, TolerantMap, read_model
 from erel.formats.graph_json import dumps
+from erel.simulation.differences import Difference
+from erel.simulation.fidelity import ShareCheck
 
 
 def save(frontier: Result, folder: Path, *, draw_all: bool, fork: bool = False) -> None:
@@ -29,6 +33,9 @@ def save(frontier: Result, folder: Path, *, draw_all: bool, fork: bool = False) 
     files["model.json"] = dumps(frontier.picked.model)
     if frontier.overview:
         files["overview.json"] = dumps(frontier.overview.model)
+    if frontier.rules:
+        files["rules.json"] = dumps(frontier.rules.model)
+        files["rules.csv"] = rules_csv(frontier.rules.model)
     try:
         files |= report_files(frontier, draw_all=draw_all, fork=fork)
     finally:
@@ -48,12 +55,28 @@ def describe_run(frontier: Result) -> dict[str, Any]:
         "stopped": frontier.stopped,
         "picks": {rule: point.size for rule, point in frontier.picks.items()},
         "overview": frontier.overview and figures(frontier.overview),
+        "rules": frontier.rules and figures(frontier.rules),
+        "checks": {file: _check_rows(check) for file, check in frontier.checks.items()},
         "advice": frontier.advice,
         "overfitting": frontier.overfitting,
         "recommendations": {each.purpose: each.file for each in frontier.recommendations},
         "comparisons": [asdict(other) for other in frontier.comparisons],
         "baselines": dict(frontier.baselines),
     }
+
+
+def _check_rows(check: ShareCheck) -> list[dict[str, Any]]:
+    return [
+        {"activity": pair.activity, "model": pair.model, "log": pair.log, "off": pair in check.gaps}
+        for pair in check.shares
+    ]
+
+
+def _check_of(rows: list[dict[str, Any]]) -> ShareCheck:
+    shares = [
+        Difference("reach", row["activity"], float(row["model"]), float(row["log"])) for row in rows
+    ]
+    return ShareCheck(tuple(shares), tuple(compress(shares, (row["off"] for row in rows))))
 
 
 def _table_and_models(points: tuple[Point, ...], place: Place) -> dict[str, str]:
@@ -92,6 +115,8 @@ def load(folder: Path) -> Result:
             stopped=run["stopped"],
             overview=overview,
             overviews=(overview,) if overview else (),
+            rules=_read_rules(folder / "rules.json", run["rules"]) if run.get("rules") else None,
+            checks={file: _check_of(rows) for file, rows in run.get("checks", {}).items()},
         )
     except ErelError:
         raise
@@ -109,8 +134,14 @@ def _facts(stored: dict[str, Any]) -> LogFacts:
 
 
 def _read_map(path: Path) -> ActionGraph | TolerantMap:
+    return read_model(path).as_map()
+
+
+def _read_rules(path: Path, known: dict[str, Any]) -> RulePoint:
     model = read_model(path)
-    return model if isinstance(model, TolerantMap) else model.drawn()
+    if model.file_version != RuleModel.file_version:
+        raise ValueError(f"{path.name} holds a {model.kind}")
+    return RulePoint(cast("RuleModel", model), **known)
 
 
 def _read_points(folder: Path, table: str) -> tuple[Point, ...]:

@@ -5,16 +5,13 @@ from collections.abc import Iterator, Sequence
 
 from discovery.outcome.filters import filters
 from discovery.outcome.missing import missing_sentence
-from discovery.outcome.points import Comparison, Point
+from discovery.outcome.points import Comparison, Point, RulePoint
 from discovery.outcome.result import Result
-from erel.wording import counted, share
+from erel.wording import counted, one_line, share
 
 _SPREAD_ROWS = 12
 _WIDTH = 88
-_TOLERANT_SIZES = (
-    "On map is the share of steps that follow a drawn arc. The other steps cost bits but no size, "
-    "so these sizes are not the same currency as those of exact models."
-)
+_RULES_SHOWN, _LONGEST_RULE = 3, 600
 
 
 def summary(frontier: Result) -> str:
@@ -22,7 +19,7 @@ def summary(frontier: Result) -> str:
     facts, settings = frontier.facts, frontier.settings
     held = f" ({facts.holdout_traces:,} more held out)" if facts.holdout_traces else ""
     tolerant = settings.get("tolerant", False)
-    *earlier, last = (stage for stage, _ in frontier.by_stage)
+    last = frontier.by_stage[-1].stage
     read_with = " · ".join(filters(frontier))
     lines = [
         f"{facts.name}: {counted(facts.traces, 'trace')}{held}, {counted(facts.events, 'event')}, "
@@ -34,15 +31,8 @@ def summary(frontier: Result) -> str:
         "",
         *_table(frontier),
         "",
-        f"Size is nodes + arcs. Bits are per trace, with the {settings['background']} background; "
-        "lower is better.",
-        "".join(f"{stage.column.capitalize()} is the best with {stage.rule}. " for stage in earlier)
-        + "+ model adds the model's description.",
-        f"With no model a trace costs {facts.no_model_bits:.3f} bits. The floor, the log's "
-        f"entropy, is {facts.entropy:.3f}.",
+        *(_wrapped(line, hanging="  ") for line in _legend(frontier)),
     ]
-    if tolerant:
-        lines += [_wrapped(_TOLERANT_SIZES)]
     if frontier.comparisons:
         lines += ["", *(_compared(frontier, other) for other in frontier.comparisons)]
     picked = frontier.picked
@@ -50,22 +40,65 @@ def summary(frontier: Result) -> str:
         lines += ["", _wrapped(f"The pick has size {picked.size}. {missing}")]
     for sentence in (*frontier.advice, *frontier.overfitting):
         lines += ["", _wrapped(sentence)]
+    if frontier.rules and frontier.rules.model.rules:
+        lines += ["", *_first_rules(frontier.rules)]
     return "\n".join(lines)
+
+
+def _legend(frontier: Result) -> Iterator[str]:
+    """What each column and mark of the table means."""
+    facts, picks = frontier.facts, frontier.picks
+    yield "size: the map's nodes + arcs."
+    yield "bits: how much of a case the map leaves unexplained, on average. Lower is better."
+    if frontier.picked.on_map is None:
+        yield "coverage: the share of cases that fit. A strict map fits a case whole or not at all."
+    else:
+        yield (
+            "on map: the share of steps that follow a drawn arc. The other steps cost bits but no "
+            "size, so these sizes are not the same currency as those of strict maps."
+        )
+    for stage, _ in frontier.by_stage[:-1]:
+        yield f"{stage.column}: the fewest bits with {stage.rule}."
+    yield "with cost: the bits plus the cost of writing the map down. It is lowest at mdl."
+    if "holdout" in picks:
+        yield "held out: the bits on cases that the search never saw. They are lowest at holdout."
+    yield "The arrow marks the pick, and knee the size at which the bits stop falling quickly."
+    yield (
+        f"With no model a trace costs {facts.no_model_bits:.3f} bits, by the "
+        f"{frontier.settings['background']} background."
+    )
+    yield f"The floor for any model, the log's entropy, is {facts.entropy:.3f}."
+
+
+def _first_rules(point: RulePoint) -> Iterator[str]:
+    rules = point.model.rules
+    held = "" if point.holdout_bits is None else f" ({point.holdout_bits:.3f} held out)"
+    most = "Those that tell most:" if len(rules) > _RULES_SHOWN else ""
+    yield _wrapped(
+        f"With {counted(len(rules), 'rule')} on what a case has done, it takes {point.bits:.3f} "
+        f"bits{held}. {most}"
+    )
+    for rule in rules[:_RULES_SHOWN]:
+        yield _wrapped(f"- {one_line(rule, _LONGEST_RULE)}", "  ", hanging="  ")
 
 
 def which_model(frontier: Result, *, files: bool) -> str:
     """Which model to take for what, by its file in the output folder or as Python names it."""
     lines = ["Which model to take"]
-    for purpose, point, file, reason in frontier.recommendations:
-        name = ".overview" if point is frontier.overview else f".best({point.size})"
-        lines += [f"  {purpose}: {file if files else name}, size {point.size}"]
-        lines += [_wrapped(reason, "    ")]
+    for each in frontier.recommendations:
+        size = "" if each.point is frontier.rules else f", size {each.point.size}"
+        lines += [f"  {each.purpose}: {each.file if files else '.' + each.member}{size}"]
+        lines += [_wrapped(each.reason, "    ")]
     return "\n".join(lines)
 
 
-def _wrapped(text: str, indent: str = "") -> str:
+def _wrapped(text: str, indent: str = "", hanging: str = "") -> str:
     return textwrap.fill(
-        text, _WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+        text,
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + hanging,
+        break_on_hyphens=False,
     )
 
 
@@ -76,7 +109,7 @@ def _table(frontier: Result) -> Iterator[str]:
     yield (
         f"  {'size':>5} {'bits':>9} {'coverage' if picked.on_map is None else 'on map':>9}"
         + "".join(f" {stage.column:>9}" for stage, _ in earlier)
-        + f" {'+ model':>9}"
+        + f" {'with cost':>9}"
         + f" {'held out':>9}" * held
     )
     for point in frontier:

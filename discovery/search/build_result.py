@@ -1,15 +1,16 @@
 """From a finished search to its result."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from discovery.outcome.points import Comparison, LogFacts, Point
 from discovery.outcome.result import Result
 from discovery.progress import Progress
 from discovery.search.archive import Archive
 from discovery.search.overview import overviews
+from discovery.search.rules import checks, rule_point
 from discovery.search.run import Search
 from discovery.search.scoring import Scorer
-from erel import ActionGraph, EventLog, TolerantMap
+from erel import EventLog
 from erel.log import full_size, has_times
 from erel.measure.relevance import non_dominated
 
@@ -30,7 +31,7 @@ def build_result(
     for method, curve in search.baselines.items():
         within = sorted({(s, bits / log.traces) for s, bits in curve if s <= settings.budget})
         baselines[method] = tuple(within[i] for i in non_dominated(within))
-    return Result(
+    result = Result(
         points=by_stage[-1],
         plain=by_stage[0],
         facts=LogFacts(
@@ -58,21 +59,23 @@ def build_result(
         overview=maps.overview,
         overviews=maps.by_detail,
         timed_log=whole if has_times(whole) else None,
+        rules=rule_point(log, held_out, settings.background),
+        whole_log=whole,
     )
+    return replace(result, checks=checks(result, whole))
 
 
 def _frontiers(search: Search, held_out: EventLog | None) -> list[tuple[Point, ...]]:
     """Each stage's points. A graph that is on several frontiers is scored once."""
-    finds = {id(find): find for archive in search.archives for find in archive.frontier()}
+    candidates = {id(each): each for archive in search.archives for each in archive.frontier()}
     scorer = Scorer(search.log, held_out, search.settings.background)
     scored: dict[int, Point] = {}
-    for key, model in zip(finds, search.models(finds.values()), strict=True):
-        search.report(Progress("scoring", len(scored), len(finds)))
-        assert isinstance(model, ActionGraph | TolerantMap)
-        scored[key] = scorer.point(model)
+    for key, model in zip(candidates, search.models(candidates.values()), strict=True):
+        search.report(Progress("scoring", len(scored), len(candidates)))
+        scored[key] = scorer.point(model.as_map())
 
     def points(archive: Archive) -> tuple[Point, ...]:
-        found = [scored[id(find)] for find in archive.frontier()]
+        found = [scored[id(each)] for each in archive.frontier()]
         return tuple(found[i] for i in non_dominated([(p.size, p.bits) for p in found]))
 
     return [points(archive) for archive in search.archives]

@@ -1,4 +1,6 @@
+import csv
 import random
+from dataclasses import replace
 
 import discovery
 import erel
@@ -10,19 +12,40 @@ def test_a_model_is_named_for_each_purpose_and_is_in_its_file(tmp_path):
     frontier = discovery.discover(words(amx=50, bmy=40, am=5, bmx=3), 30, trials=5)
     frontier.save(tmp_path)
     read, simulate, bits = frontier.recommendations
-    assert (read.point, simulate.point) == (frontier.overview, frontier.picks["mdl"])
+    assert (read.point, simulate.point) == (frontier.overview, frontier.rules)
+    assert [each.member for each in (read, simulate, bits)] == [
+        "overview",
+        "rules",
+        f"best({bits.point.size})",
+    ]
     assert bits.point is frontier.best()
     assert all((tmp_path / each.file).is_file() for each in frontier.recommendations)
-    assert repr(frontier).endswith(bits.reason)
+    assert " ".join(repr(frontier).split()).endswith(bits.reason)
 
 
-def test_where_no_exact_model_explains_the_log_the_overview_serves_and_python_gets_keywords():
+def test_where_no_strict_map_explains_the_log_the_overview_serves_and_python_gets_keywords():
     log = random_log(random.Random(0), "abcdef", variants=2000, longest=30)
     log = words(**{"ab" * 5 + "".join(trace): 1 for trace, _ in log})
     frontier = discovery.discover(log, 30, trials=2)
-    assert {each.file for each in frontier.recommendations} == {"overview.json"}
+    assert {each.file for each in frontier.recommendations} == {"overview.json", "rules.json"}
     assert "tolerant=True" in frontier.advice[0]
     assert "--" not in repr(frontier)
+
+
+def test_a_recommended_map_that_simulates_wrongly_says_so_and_the_rules_do_not(tmp_path):
+    frontier = discovery.discover(words(cac=600, c=400), 20, split=False, trials=2, holdout=0.2)
+    read, simulate, _ = frontier.recommendations
+    # The map ends 10 in 16 visits of c, so 6 in 16 of its cases get to a.
+    assert "Do not simulate it: 3" in read.reason and "'a', against 60.0% in the log" in read.reason
+    assert "Checked on 2 main activities" in simulate.reason
+    assert frontier.rules.holdout_bits < frontier.best().holdout_bits
+    assert frontier.rules.model.trees.cases[0] == 800
+    assert "After c, once a has happened: the case ends (100%" in " ".join(repr(frontier).split())
+    frontier.save(tmp_path)
+    assert discovery.Frontier.load(tmp_path).recommendations == frontier.recommendations
+    with (tmp_path / "rules.csv").open() as file:
+        (row,) = csv.DictReader(file)
+    assert row["rule"] == str(frontier.rules.model.rules[0]) and float(row["bits_saved"]) > 50
 
 
 def test_a_main_activity_that_a_map_lacks_is_named_with_its_cases():
@@ -39,9 +62,10 @@ def test_the_summary_says_which_cases_it_is_about():
     assert repr(finished).splitlines()[1] == "Log options: ends with: b"
 
 
-def test_detours_are_advised_only_where_few_steps_would_be_random():
+def test_a_folder_without_rules_advises_detours_only_where_few_steps_would_be_random():
     def advice(log, budget):
-        return discovery.discover(log, budget, tolerant=True, trials=0).recommendations[1].reason
+        frontier = discovery.discover(log, budget, tolerant=True, trials=0)
+        return replace(frontier, rules=None, checks={}).recommendations[1].reason
 
     assert "with detours=True to get the 5.0%" in advice(words(abc=38, cba=2), 9)
     assert "Simulate only its arcs" in advice(words(abcdef=20, fedcba=20), 5)
