@@ -20,6 +20,7 @@ def discover(
     *,
     split: bool = True,
     tolerant: bool = False,
+    parallel: bool = False,
     trials: int = 200,
     seed: int = 0,
     background: Background = "uniform",
@@ -41,6 +42,7 @@ def discover(
     budget: the largest model size, in nodes + arcs.
     split: whether an activity may have several nodes.
     tolerant: search tolerant maps, whose cases may leave the drawn arcs, instead of strict graphs.
+    parallel: as `tolerant`, and with parallel blocks at the sizes where they save bits.
     trials: the search effort, in local searches.
     seed: one seed gives one result, unless the search stops early or shares a storage.
     background: the code for traces that do not fit.
@@ -61,13 +63,18 @@ def discover(
     """
     kept = kept_names(keep)
     settings = Settings(
-        budget, split, trials, seed, background, kept, holdout, holdout_by, pick, tolerant
+        budget, split, trials, seed, background, kept, holdout, holdout_by, pick, tolerant, parallel
     )
     jobs, time_limit, stop = threads(jobs), seconds(time_limit), Stop()
+    if time_limit and parallel:
+        # There are two searches: one without blocks, and one around them.
+        time_limit /= 2
 
     with reporting(progress) as report:
         # Numba and Optuna take a second to load.
+        from discovery.search.blocks import with_blocks
         from discovery.search.build_result import build_result
+        from discovery.search.rules import checked
         from discovery.search.run import Search
         from discovery.search.scoring import compared
         from discovery.search.studies.storage import opened_storage
@@ -82,6 +89,10 @@ def discover(
             result = build_result(
                 search, name=_name(log, name), whole=whole, held_out=held_out, comparisons=others
             )
+            result = with_blocks(
+                result, search, held_out, jobs=jobs, storage=database, time_limit=time_limit
+            )
+            result = checked(result, whole)
     return Frontier.of(result)
 
 

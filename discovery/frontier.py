@@ -31,6 +31,7 @@ class Frontier(Result):
     storage_error: the cause and the fix, if the database failed during the search. It names a
         host, so it is not saved.
     rules: the rule model with its figures; None if loaded from a folder of format 1 or 2.
+    parallel: the overview with parallel blocks; None if no block saves bits.
     checks: for each recommended model's file, the share of its simulated cases that have each main
         activity, beside the log's.
     whole_log: all cases, the held-out ones included; None after `load`.

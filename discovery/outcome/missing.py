@@ -1,20 +1,20 @@
 """What a map leaves out that its reader would expect to see."""
 
 from discovery.outcome.points import LogFacts
-from erel import ActionGraph, TolerantMap
+from erel import Model
 from erel.wording import quoted, share
 
 # A sentence with more names than this is no longer read.
 _MOST_NAMED = 4
 
 
-def missing_activities(facts: LogFacts, model: ActionGraph | TolerantMap) -> list[tuple[str, int]]:
+def missing_activities(facts: LogFacts, model: Model) -> list[tuple[str, int]]:
     """The main activities that have no node, each with the cases that have it, most first."""
-    shown = set(model.labels)
+    shown = set(model.shown)
     return [(name, cases) for name, cases in facts.main_activities if name not in shown]
 
 
-def missing_sentence(facts: LogFacts, model: ActionGraph | TolerantMap) -> str:
+def missing_sentence(facts: LogFacts, model: Model) -> str:
     """A sentence on the missing main activities; empty if there is none."""
     missing = missing_activities(facts, model)
     named = [

@@ -25,7 +25,7 @@ class Recommendation(NamedTuple):
 
     @property
     def member(self) -> str:
-        """How Python takes it from a frontier: "overview", "rules" or "best(57)"."""
+        """How Python takes it from a frontier: "overview", "parallel", "rules" or "best(57)"."""
         is_on_frontier = self.file == model_file(self.point.size)
         return f"best({self.point.size})" if is_on_frontier else self.file.removesuffix(".json")
 
@@ -34,6 +34,7 @@ def recommendations(
     facts: LogFacts,
     points: Sequence[Point],
     overview: Point | None,
+    parallel: Point | None,
     rules: RulePoint | None,
     checks: Mapping[str, ShareCheck],
 ) -> Iterator[Recommendation]:
@@ -42,7 +43,13 @@ def recommendations(
     Each says so if its check found its simulated cases far from the log's.
     """
     found = []
-    if overview:
+    if parallel:
+        reason = (
+            "The overview, with the steps that come in any order side by side: every main activity "
+            f"once, and {_reach(parallel)}."
+        )
+        found.append(Recommendation("To read", parallel, "parallel.json", reason))
+    elif overview:
         reason = f"The overview: every main activity once, and {_reach(overview)}."
         found.append(Recommendation("To read", overview, "overview.json", reason))
     fair = min(points, key=fair_bits)

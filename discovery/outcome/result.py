@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from discovery.outcome.advice import advice, overfitting
 from discovery.outcome.picks import picks
@@ -11,7 +11,7 @@ from discovery.outcome.recommendations import Recommendation, recommendations
 from discovery.outcome.stages import Stage, stages_of
 from discovery.progress import StopReason
 from discovery.settings import Pick
-from erel import ErelError, EventLog
+from erel import ErelError, EventLog, ParallelMap
 from erel.simulation.fidelity import ShareCheck
 
 _STOPPED: dict[StopReason, str] = {
@@ -45,6 +45,7 @@ class Result:
     timed_log: EventLog | None = field(default=None, compare=False)
     storage_error: str | None = field(default=None, compare=False)
     rules: RulePoint | None = None
+    parallel: Point | None = None
     checks: Mapping[str, ShareCheck] = field(default_factory=dict)
     whole_log: EventLog | None = field(default=None, compare=False)
 
@@ -93,8 +94,13 @@ class Result:
     @property
     def recommendations(self) -> tuple[Recommendation, ...]:
         """Which model to take for what: to read, to simulate, and for the fewest bits."""
-        found = recommendations(self.facts, self.points, self.overview, self.rules, self.checks)
-        return tuple(found)
+        to_read = self.overview, self.parallel
+        return tuple(recommendations(self.facts, self.points, *to_read, self.rules, self.checks))
+
+    @property
+    def blocks(self) -> list[list[list[str]]]:
+        """The blocks of `parallel`, each a list of branches, each a list of shown activities."""
+        return cast("ParallelMap", self.parallel.model).block_activities if self.parallel else []
 
     @property
     def by_stage(self) -> tuple[StageFrontier, ...]:

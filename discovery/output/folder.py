@@ -4,11 +4,12 @@ import csv
 import io
 import json
 import platform
+from collections.abc import Callable
 from dataclasses import asdict
 from importlib.metadata import version
 from itertools import compress
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar
 
 from discovery.outcome.points import FIGURES, Comparison, LogFacts, Point, RulePoint, figures
 from discovery.outcome.result import Result
@@ -17,10 +18,12 @@ from discovery.output.overwriting import FORMAT, VERSION, is_ours, read_run, rep
 from discovery.output.places import MAIN, Place, place_of
 from discovery.output.rules_table import rules_csv
 from discovery.settings import Settings
-from erel import ActionGraph, ErelError, RuleModel, TolerantMap, read_model
+from erel import ErelError, Model, ParallelMap, RuleModel, TolerantMap, read_model
 from erel.formats.graph_json import dumps
 from erel.simulation.differences import Difference
 from erel.simulation.fidelity import ShareCheck
+
+P = TypeVar("P", bound=Point)
 
 
 def save(frontier: Result, folder: Path, *, draw_all: bool, fork: bool = False) -> None:
@@ -33,6 +36,8 @@ def save(frontier: Result, folder: Path, *, draw_all: bool, fork: bool = False) 
     files["model.json"] = dumps(frontier.picked.model)
     if frontier.overview:
         files["overview.json"] = dumps(frontier.overview.model)
+    if frontier.parallel:
+        files["parallel.json"] = dumps(frontier.parallel.model)
     if frontier.rules:
         files["rules.json"] = dumps(frontier.rules.model)
         files["rules.csv"] = rules_csv(frontier.rules.model)
@@ -55,6 +60,8 @@ def describe_run(frontier: Result) -> dict[str, Any]:
         "stopped": frontier.stopped,
         "picks": {rule: point.size for rule, point in frontier.picks.items()},
         "overview": frontier.overview and figures(frontier.overview),
+        "parallel": frontier.parallel and figures(frontier.parallel),
+        "blocks": frontier.blocks,
         "rules": frontier.rules and figures(frontier.rules),
         "checks": {file: _check_rows(check) for file, check in frontier.checks.items()},
         "advice": frontier.advice,
@@ -99,8 +106,7 @@ def load(folder: Path) -> Result:
     try:
         settings = Settings(**run["settings"] | {"keep": tuple(run["settings"]["keep"])})
         points = _read_points(folder, MAIN.table)
-        known = run.get("overview")
-        overview = Point(_read_map(folder / "overview.json"), **known) if known else None
+        overview = _read_point(folder, run, "overview", Point, TolerantMap)
         first, *later = stages_of(split=settings.split)
         return Result(
             points=points,
@@ -115,7 +121,8 @@ def load(folder: Path) -> Result:
             stopped=run["stopped"],
             overview=overview,
             overviews=(overview,) if overview else (),
-            rules=_read_rules(folder / "rules.json", run["rules"]) if run.get("rules") else None,
+            rules=_read_point(folder, run, "rules", RulePoint, RuleModel),
+            parallel=_read_point(folder, run, "parallel", Point, ParallelMap),
             checks={file: _check_of(rows) for file, rows in run.get("checks", {}).items()},
         )
     except ErelError:
@@ -133,15 +140,21 @@ def _facts(stored: dict[str, Any]) -> LogFacts:
     return LogFacts(**stored | tuples)
 
 
-def _read_map(path: Path) -> ActionGraph | TolerantMap:
-    return read_model(path).as_map()
+def _read_point(
+    folder: Path, run: dict[str, Any], name: str, point: Callable[..., P], kind: type[Model]
+) -> P | None:
+    """The model in the file with this name, with its figures; None if the run has none."""
+    if not run.get(name):
+        return None
+    model = read_model(folder / f"{name}.json")
+    if model.kind != kind.kind:
+        raise ValueError(f"{name}.json holds a {model.kind}, and not a {kind.kind}")
+    return point(model, **run[name])
 
 
-def _read_rules(path: Path, known: dict[str, Any]) -> RulePoint:
+def _read_map(path: Path) -> Any:
     model = read_model(path)
-    if model.file_version != RuleModel.file_version:
-        raise ValueError(f"{path.name} holds a {model.kind}")
-    return RulePoint(cast("RuleModel", model), **known)
+    return model if model.is_tolerant else model.drawn()
 
 
 def _read_points(folder: Path, table: str) -> tuple[Point, ...]:

@@ -18,7 +18,7 @@ def summary(frontier: Result) -> str:
     """The log's facts, a table of some points with the picks marked, the floor, and any advice."""
     facts, settings = frontier.facts, frontier.settings
     held = f" ({facts.holdout_traces:,} more held out)" if facts.holdout_traces else ""
-    tolerant = settings.get("tolerant", False)
+    maps = "maps with blocks, " if settings.get("parallel") else "tolerant maps, "
     last = frontier.by_stage[-1].stage
     read_with = " · ".join(filters(frontier))
     lines = [
@@ -27,7 +27,7 @@ def summary(frontier: Result) -> str:
         f"{counted(facts.activities, 'activity', 'activities')}",
         *([_wrapped(f"Log options: {read_with}")] if read_with else []),
         f"Budget {settings['budget']} (largest size), {settings['trials']} trials (search effort), "
-        f"{'tolerant maps, ' * tolerant}{last.rule}",
+        f"{maps * settings.get('tolerant', False)}{last.rule}",
         "",
         *_table(frontier),
         "",
@@ -40,6 +40,9 @@ def summary(frontier: Result) -> str:
         lines += ["", _wrapped(f"The pick has size {picked.size}. {missing}")]
     for sentence in (*frontier.advice, *frontier.overfitting):
         lines += ["", _wrapped(sentence)]
+    if frontier.blocks:
+        lines += ["", "Side by side, in any order (| divides the branches):"]
+        lines += [_block(branches) for branches in frontier.blocks]
     if frontier.rules and frontier.rules.model.rules:
         lines += ["", *_first_rules(frontier.rules)]
     return "\n".join(lines)
@@ -68,6 +71,11 @@ def _legend(frontier: Result) -> Iterator[str]:
         f"{frontier.settings['background']} background."
     )
     yield f"The floor for any model, the log's entropy, is {facts.entropy:.3f}."
+
+
+def _block(branches: list[list[str]]) -> str:
+    text = " | ".join(", ".join(map(one_line, branch)) for branch in branches)
+    return _wrapped(f"- {text}", "  ", hanging="  ")
 
 
 def _first_rules(point: RulePoint) -> Iterator[str]:

@@ -1,13 +1,13 @@
 """From a finished search to its result."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from discovery.outcome.points import Comparison, LogFacts, Point
 from discovery.outcome.result import Result
 from discovery.progress import Progress
 from discovery.search.archive import Archive
 from discovery.search.overview import overviews
-from discovery.search.rules import checks, rule_point
+from discovery.search.rules import rule_point
 from discovery.search.run import Search
 from discovery.search.scoring import Scorer
 from erel import EventLog
@@ -25,13 +25,13 @@ def build_result(
 ) -> Result:
     """The frontiers of a search that has run, with the user's models beside them."""
     log, settings = search.log, search.settings
-    by_stage = _frontiers(search, held_out)
+    by_stage = frontiers(search, held_out)
     maps = overviews(log, settings, held_out)
     baselines = {}
     for method, curve in search.baselines.items():
         within = sorted({(s, bits / log.traces) for s, bits in curve if s <= settings.budget})
         baselines[method] = tuple(within[i] for i in non_dominated(within))
-    result = Result(
+    return Result(
         points=by_stage[-1],
         plain=by_stage[0],
         facts=LogFacts(
@@ -62,10 +62,9 @@ def build_result(
         rules=rule_point(log, held_out, settings.background),
         whole_log=whole,
     )
-    return replace(result, checks=checks(result, whole))
 
 
-def _frontiers(search: Search, held_out: EventLog | None) -> list[tuple[Point, ...]]:
+def frontiers(search: Search, held_out: EventLog | None) -> list[tuple[Point, ...]]:
     """Each stage's points. A graph that is on several frontiers is scored once."""
     candidates = {id(each): each for archive in search.archives for each in archive.frontier()}
     scorer = Scorer(search.log, held_out, search.settings.background)

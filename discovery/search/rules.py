@@ -1,13 +1,13 @@
 """The run's rule model, and the check of the models that it recommends."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from discovery.outcome.description_length import rules_description_bits
 from discovery.outcome.points import RulePoint
 from discovery.outcome.result import Result
 from erel import EventLog, learn_rules, relevance
 from erel.measure.background_names import Background
-from erel.simulation.fidelity import ShareCheck, check_shares
+from erel.simulation.fidelity import check_shares
 
 
 def rule_point(log: EventLog, held_out: EventLog | None, background: Background) -> RulePoint:
@@ -26,7 +26,7 @@ def rule_point(log: EventLog, held_out: EventLog | None, background: Background)
     )
 
 
-def checks(result: Result, log: EventLog) -> dict[str, ShareCheck]:
-    """Each recommended model's simulated cases against the log's, by the model's file."""
+def checked(result: Result, log: EventLog) -> Result:
+    """The result, with each recommended model's simulated cases held against the log's."""
     models = {each.file: each.point.model for each in result.recommendations}
-    return {file: check_shares(model, log) for file, model in models.items()}
+    return replace(result, checks={file: check_shares(m, log) for file, m in models.items()})
