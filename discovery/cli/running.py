@@ -106,6 +106,7 @@ def _as_text(frontier: Result, folder: Path) -> str:
     files = {
         "report.html": "open this first: the overview, the frontier and its maps",
         "overview.json": "the overview; overview.svg shows it",
+        "rules.json": "the rule model, to simulate; rules.csv has its rules in words",
         "model.json": f"the pick (size {picked.size}, {picked.bits:.3f} bits); model.svg shows it",
         "frontier.csv": f"the figures of the {counted(len(frontier), 'model')} in models/",
     }
