@@ -94,7 +94,7 @@ def _reroute(state: State, slot: int) -> None:
 @kernel
 def _relink(state: State, slot: int, target: int) -> None:
     record, counters, source = state.slots[slot], state.counters[0], source_of(state, slot)
-    for node in (int(np.int64(record.target)), target):
+    for node in (int(np.int64(record.target)), int(np.int64(target))):
         if node != NOWHERE:
             state.neighbours[FORWARD, source, node >> 6] ^= bit(node)
             state.neighbours[BACKWARD, node, source >> 6] ^= bit(source)
