@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
-from erel.log import EventLog, log_of_arrays
+from erel.log import EventLog, log_of_arrays, runs
 from erel.models.chain import Chain
 from erel.models.sampler import MAX_EXPECTED_LENGTH, SILENT, STOP, STUCK, Sampler
 
@@ -107,17 +107,28 @@ def succession_uses(
 
 
 def _batch(sampler: Sampler, cases: int, random: "np.random.Generator", paired: bool) -> Traces:
-    parts, tried, wanted = [], 0, cases
-    while wanted:
-        parts.append(_walk(sampler, wanted, random, paired))
-        tried, wanted = tried + wanted, wanted - len(parts[-1].lengths)
-        if tried > _MOST_TRIES * (cases - wanted + 1) + cases:
+    """A case that gets stuck is drawn again in its place, so that the others stay paired."""
+    traces, stuck = _walk(sampler, cases, random, paired)
+    if not stuck.any():
+        return traces
+    parts, tried = [traces], cases
+    last_try, again = np.arange(cases), np.flatnonzero(stuck)
+    while len(again):
+        if tried > _MOST_TRIES * (cases - len(again) + 1) + cases:
             raise ModelError("nearly every run of the model gets stuck; give it a way to the end")
-    return parts[0] if len(parts) == 1 else joined(parts)
+        traces, stuck = _walk(sampler, len(again), random, paired)
+        parts.append(traces)
+        last_try[again] = np.arange(tried, tried := tried + len(again))
+        again = again[stuck]
+    traces = joined(parts)
+    lengths = traces.lengths[last_try]
+    return Traces(traces.symbols[runs(traces.firsts[last_try], lengths)], lengths)
 
 
-def _walk(sampler: Sampler, cases: int, random: "np.random.Generator", paired: bool) -> Traces:
-    """The traces of those of so many cases that do not get stuck."""
+def _walk(
+    sampler: Sampler, cases: int, random: "np.random.Generator", paired: bool
+) -> tuple[Traces, NDArray[np.bool_]]:
+    """So many cases, and which of them got stuck."""
     advance, running = sampler.begin(cases), np.arange(cases)
     lengths, stuck = np.zeros(cases, np.int64), np.zeros(cases, np.bool_)
     taken: list[tuple[NDArray[np.intp], NDArray[np.int64], NDArray[np.intp]]] = []
@@ -141,6 +152,4 @@ def _walk(sampler: Sampler, cases: int, random: "np.random.Generator", paired: b
     case, position, symbol = map(np.concatenate, zip(*taken, strict=True))
     ordered = np.empty(len(symbol), np.int64)
     ordered[(np.cumsum(lengths) - lengths).take(case) + position] = symbol
-    if stuck.any():
-        return Traces(ordered[np.repeat(~stuck, lengths)], lengths[~stuck])
-    return Traces(ordered, lengths)
+    return Traces(ordered, lengths), stuck

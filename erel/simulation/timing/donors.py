@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.simulation.timing.local_time import DAY, MINUTE, WEEK, Integers
+from erel.simulation.timing.local_time import DAY, MINUTE, WEEK, Integers, distinct
 from erel.simulation.timing.similarity import Floats, Forest, grow
 from erel.simulation.timing.timed_events import TimedEvents
 from erel.simulation.traces import NOTHING
 
-# A sample of this many steps stands for a larger group. It bounds the time of learning.
-_LARGEST_GROUP = 8192
+# Large groups are sampled, which bounds the time of learning: to about so many steps in all, and
+# to from so few to so many each.
+_MOST_STEPS, _GROUP_SAMPLE = 60_000, (256, 8192)
 # For a step whose two activities never follow each other, in place of one or both.
 _ANY = -2
 
@@ -44,17 +45,19 @@ class Groups:
         groups[lacking] = self.keys.searchsorted(second) * np.isin(second, self.keys)
         return groups
 
-    def paths(self, groups: Integers, lengths: Integers) -> Floats:
-        """For each step of these cases: the events to go; the mean time of the steps after it, of
-        those before it and of the next one; and the next one's usual time of day."""
-        spans, ends = self.spans.take(groups), np.cumsum(lengths)
-        total = np.append(0, np.cumsum(spans))
-        paths = np.empty((len(groups), 5), np.float32)
-        paths[:, 0] = np.repeat(ends, lengths) - np.arange(len(groups))
-        paths[:, 1] = np.repeat(total[ends], lengths) - total[1:]
-        paths[:, 2] = total[:-1] - np.repeat(total[ends - lengths], lengths)
-        paths[:, 3] = np.roll(spans, -1) * (paths[:, 0] > 1)
-        paths[:, 4] = np.roll(self.hours.take(groups), -1) * (paths[:, 0] > 1)
+    def paths(self, groups: Integers, lengths: Integers, steps: Integers | None = None) -> Floats:
+        """For all steps of these cases, or some: the events to go; the mean time of the steps after
+        it, of those before it and of the next one; and the next one's usual time of day."""
+        ends, total = np.cumsum(lengths), np.append(0, np.cumsum(self.spans.take(groups)))
+        steps = np.arange(len(groups)) if steps is None else steps
+        case = np.repeat(np.arange(len(lengths)), lengths).take(steps)
+        coming = groups.take(steps + 1, mode="clip")
+        paths = np.empty((len(steps), 5), np.float32)
+        paths[:, 0] = ends.take(case) - steps
+        paths[:, 1] = total[ends].take(case) - total.take(steps + 1)
+        paths[:, 2] = total.take(steps) - total[ends - lengths].take(case)
+        paths[:, 3] = self.spans.take(coming) * (paths[:, 0] > 1)
+        paths[:, 4] = self.hours.take(coming) * (paths[:, 0] > 1)
         return paths
 
 
@@ -75,26 +78,63 @@ def donors_of(log: TimedEvents, activities: int, lacking: Integers) -> tuple[Gro
     """The log's groups of steps and their trees, with a fall-back for each `lacking` activity."""
     width = activities + 1
     rows, keys = _members(log, width, lacking)
-    # The sample is part of what is learnt, so it does not depend on a simulation's seed.
-    order = np.lexsort((np.random.default_rng(0).random(len(rows)), keys))
-    keys, firsts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    rows, added = rows[order], np.maximum(log.ends - log.ready, 0)
-    spans, hours = (
-        np.add.reduceat(x[rows].astype(float), firsts) / counts for x in (added, log.starts % DAY)
-    )
+    keys, group = _numbered(keys)
+    counts, added = np.bincount(group), np.maximum(log.ends - log.ready, 0)
+    spans, hours = (np.bincount(group, x[rows]) / counts for x in (added, log.starts % DAY))
     waits = np.maximum(log.starts - log.ready, 0)[rows]
-    extremes = (extreme.reduceat(waits, firsts) for extreme in (np.minimum, np.maximum))
-    groups = Groups(width, keys, spans, hours, *extremes)
+    shortest, longest = np.full(len(keys), waits.max()), np.zeros(len(keys), np.int64)
+    np.minimum.at(shortest, group, waits)
+    np.maximum.at(longest, group, waits)
+    groups = Groups(width, keys, spans, hours, shortest, longest)
 
-    paths = groups.paths(groups.of(log.before, log.symbols), log.lengths)
-    features = circumstances(paths, log.ready, np.repeat(log.arrivals, log.lengths))
+    sizes = np.minimum(counts, _largest_group(counts))
+    # The sample is part of what is learnt, so it does not depend on a simulation's seed.
+    random, firsts = np.random.default_rng(0), np.cumsum(counts) - counts
+    places = [
+        first + random.choice(count, size, replace=False)
+        for first, count, size in zip(firsts, counts, sizes, strict=True)
+    ]
+    sample = rows[group.argsort(kind="stable")[np.concatenate(places)]]
+    case, ready = log.firsts.searchsorted(sample, "right") - 1, log.ready[sample]
+    steps = groups.of(log.before, log.symbols)
+    paths, to_go = groups.paths(steps, log.lengths, sample), log.finishes[case] - ready
+    if log.running is not None:
+        # Such a case has as much still to come as finished ones had after its last step.
+        events, time = _still_to_come(log, steps, len(keys))[:, case]
+        paths[:, 0] += events
+        paths[:, 1] += time
+        to_go = to_go + time
     # Steps are similar if they take as long, leave as much time to go, and come at the same hours.
-    to_go = np.repeat(log.finishes, log.lengths) - log.ready
-    hours_of_day = log.ready % DAY, log.starts % DAY
-    targets = np.column_stack([np.log1p(added / MINUTE), to_go, *hours_of_day, log.ready % WEEK])
-    sample = rows[np.arange(len(rows)) - np.repeat(firsts, counts) < _LARGEST_GROUP]
-    sizes = np.minimum(counts, _LARGEST_GROUP)
+    hours_of_day = ready % DAY, log.starts[sample] % DAY
+    targets = np.column_stack(
+        [np.log1p(added[sample] / MINUTE), to_go, *hours_of_day, ready % WEEK]
+    )
+    features = circumstances(paths, ready, log.arrivals[case])
     return groups, grow(sample, sizes, features, targets.astype(np.float32))
+
+
+def _numbered(keys: Integers) -> tuple[Integers, Integers]:
+    """The different keys, and each one's index among them, in a type that sorts in linear time."""
+    known = distinct(keys)
+    return known, known.searchsorted(keys).astype(np.min_scalar_type(len(known)))
+
+
+def _largest_group(counts: Integers) -> int:
+    """How many steps stand for a larger group, so that all samples together keep to a budget."""
+    sizes = np.sort(counts)
+    share = (_MOST_STEPS - (np.cumsum(sizes) - sizes)) // np.arange(len(sizes), 0, -1)
+    return int(np.clip(share.max(), *_GROUP_SAMPLE))
+
+
+def _still_to_come(log: TimedEvents, steps: Integers, groups: int) -> NDArray[np.float64]:
+    """(2, cases) the events and the time that each case is expected to have after its last."""
+    assert log.running is not None
+    ends, over = np.cumsum(log.lengths), np.repeat(~log.running, log.lengths)
+    events = np.repeat(ends - 1, log.lengths) - np.arange(len(steps))
+    time = np.repeat(log.finishes, log.lengths) - log.ends
+    sums = np.array([np.bincount(steps, x * over, groups) for x in (events, time)])
+    means = sums / np.maximum(np.bincount(steps, over, groups), 1)
+    return np.asarray(means[:, steps[ends - 1]] * log.running)
 
 
 def _members(log: TimedEvents, width: int, lacking: Integers) -> tuple[Integers, Integers]:
@@ -102,6 +142,7 @@ def _members(log: TimedEvents, width: int, lacking: Integers) -> tuple[Integers,
     usable = np.flatnonzero(log.usable)
     later = usable[log.before[usable] != NOTHING]
     anything = later if len(later) else np.arange(len(log.symbols))
+    anything = anything[:: len(anything) // _GROUP_SAMPLE[1] + 1]
     entering = later[np.isin(log.symbols[later], lacking)]
     if log.has_work:
         # An activity that only ever begins cases still shows how long its work takes.

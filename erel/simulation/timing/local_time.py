@@ -61,6 +61,8 @@ class LocalTime:
 
     def of(self, utc: Integers) -> Integers:
         """The local time of these instants."""
+        if self.zone is None:
+            return utc - self.turn
         changes, savings = self._savings(utc)
         return np.asarray(utc + savings[changes.searchsorted(utc, "right")] - self.turn)
 
@@ -88,7 +90,7 @@ class LocalTime:
 def local_time_of(times: Integers) -> LocalTime:
     """The local time in which these instants have the sharpest daily rhythm."""
     # A burst of events is one piece of evidence, not many.
-    busy = np.unique(times // _BIN) * _BIN
+    busy = distinct(times // _BIN) * _BIN
     zone, to_beat = None, _sharpness(busy) + _CONVINCING
     for candidate in _RULES:
         try:
@@ -102,9 +104,17 @@ def local_time_of(times: Integers) -> LocalTime:
     return LocalTime(zone, int(np.argmin(nights)) * _BIN)
 
 
+def distinct(values: Integers) -> Integers:
+    """The different values, rising. `np.unique` hashes them first, which takes far longer."""
+    ordered = np.sort(values)
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) > 0]
+
+
 def precision_of(times: Integers) -> int:
     """The largest unit of which all differences between these times are multiples."""
-    return next(u for u in (DAY, HOUR, MINUTE, SECOND, 1) if not ((times - times[0]) % u).any())
+    divisor = int(np.gcd.reduce(times[:1000] - times[0], initial=DAY))
+    units = (unit for unit in (DAY, HOUR, MINUTE, SECOND) if not divisor % unit)
+    return next((unit for unit in units if not ((times - times[0]) % unit).any()), 1)
 
 
 def _by_time_of_day(times: Integers) -> NDArray[np.intp]:

@@ -136,15 +136,17 @@ def observe(log: EventLog, chain: Chain | Sampler) -> TimedEvents:
     if np.count_nonzero(timed_lengths) < 2:
         raise LogError("learning arrivals needs at least two cases with a timestamp")
     starts, ends = starts[known], ends[known]
-    clock = local_time_of(np.append(starts, ends))
+    has_starts = log.cases.starts is not None
+    clock = local_time_of(np.append(starts, ends) if has_starts else ends)
     # The hour that the autumn repeats must not make work end before it starts.
-    starts, ends = clock.of(starts), clock.of(ends)
+    ends = clock.of(ends)
+    starts = np.minimum(clock.of(starts), ends) if has_starts else ends
     return TimedEvents(
         symbols[known],
         before[known],
         (events + variant)[known],
         timed_lengths[timed_lengths > 0],
-        np.minimum(starts, ends),
+        starts,
         ends,
         usable[known],
         None if log.cases.resources is None else log.cases.resources[known],

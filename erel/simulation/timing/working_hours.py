@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.simulation.timing.local_time import DAY, MINUTE, WEEK, Integers
+from erel.simulation.timing.local_time import DAY, MINUTE, WEEK, Integers, distinct
 
 # Shorter lulls are no breaks, however regular.
 _SHORTEST_BREAK = 30
@@ -76,14 +76,14 @@ ALWAYS = WorkingHours(np.ones(WEEK // MINUTE, np.bool_))
 
 def working_hours_of(times: Integers) -> WorkingHours:
     """All the week but its daily and weekly lulls that these times leave empty beyond chance."""
-    evidence, span = len(np.unique(times // _BURST)), int(np.ptp(times))
+    evidence, span = len(distinct(times // _BURST)), int(np.ptp(times))
     is_open = ALWAYS.open.copy()
     for period in (DAY, WEEK):
         # Until the period has come round, an empty stretch may only be where the log ends.
         if span < period:
             continue
         length = period // MINUTE
-        busy = np.unique(times // MINUTE % length)
+        busy = np.flatnonzero(np.bincount(times // MINUTE % length))
         lulls = np.diff(busy, append=busy[0] + length) - 1
         unlikely = -evidence * np.log1p(-lulls / length) >= _CONVINCING
         breaks = np.repeat(unlikely & (lulls >= _SHORTEST_BREAK), lulls + 1)
