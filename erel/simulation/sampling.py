@@ -84,7 +84,8 @@ def prepare(
 
         log = read_timed(log_for(model, timing_from, timestamps=True))
         scenario.check_times(log)
-        timing = BorrowedTiming(timing_log(log, model, detours=detours), sampler, pace)
+        lending = timing_log(log, model, detours=detours)
+        timing = BorrowedTiming(lending, scenario.branched, sampler, pace)
         notes += _against_log(scenario, log, detours)
     if pace.until is not None:
         cases = timing.cases_before(pace.until, _generators(seed)[1])

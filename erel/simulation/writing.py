@@ -1,8 +1,6 @@
 """Streaming simulated cases to a file, a batch at a time."""
 
 import gzip
-import os
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ErelError
-from erel.files import StrPath, probe, replacing
+from erel.files import StrPath, check_writable, replacing, scratch_folder
 from erel.models.model import Model
 from erel.models.sampler import STOP
 from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP, Run, left_out, prepare
@@ -107,13 +105,7 @@ def write_run(run: Run, path: StrPath) -> SimulatedFile:
 def check_output(path: StrPath) -> None:
     """Raise `ErelError` if no log can be written there, before any time is spent on one."""
     log_ending(path)
-    file = Path(os.path.realpath(path))
-    try:
-        if file.is_dir():
-            raise OSError("it is a folder")
-        probe(next(folder for folder in file.parents if folder.exists()))
-    except OSError as error:
-        raise ErelError(f"{path}: cannot be written: {error.strerror or error}") from error
+    check_writable(path)
 
 
 def log_ending(path: StrPath) -> str:
@@ -162,7 +154,7 @@ def _write_parquet(batches: Iterable[_Batch], activities: Sequence[str], file: I
     import polars as pl
 
     # Polars cannot append to a Parquet file, but it can stream many into one.
-    with tempfile.TemporaryDirectory(prefix=".parts", dir=Path(file.name).parent) as folder:
+    with scratch_folder(Path(file.name)) as folder:
         parts: list[Path] = []
         for batch in batches:
             parts.append(Path(folder, f"{len(parts)}.parquet"))

@@ -9,6 +9,7 @@ import numpy as np
 from erel.errors import LogError
 from erel.log import EventLog
 from erel.models.chain import Chain
+from erel.models.model import Model
 from erel.models.sampler import Sampler
 from erel.simulation.timing.arrivals import arrivals_of
 from erel.simulation.timing.calibration import Calibration, reference_of
@@ -32,7 +33,7 @@ class BorrowedTiming(Timing):
     or no activity of the model.
     """
 
-    def __init__(self, log: EventLog, sampler: Sampler, pace: Pace) -> None:
+    def __init__(self, log: EventLog, model: Model, sampler: Sampler, pace: Pace) -> None:
         chain = sampler.chain
         self._real = real = observe(log, sampler)
         width = len(sampler.activities)
@@ -41,8 +42,7 @@ class BorrowedTiming(Timing):
         self._hours, self._unit = working_hours_of(real.instants), precision_of(real.instants)
         self._follower = Follower(real, self._groups, forest, self._hours)
         self._arrivals, self._rate = arrivals_of(real.arrivals), pace.rate
-        self._chain = chain
-        self._reference = None if chain is None else reference_of(log, real, chain)
+        self._reference = reference_of(log, real, model, sampler)
         self._first = real.arrivals.min(keepdims=True)
         if pace.start is not None:
             self._first = real.clock.of(np.array([pace.start]))
@@ -116,11 +116,11 @@ class BorrowedTiming(Timing):
     def _calibration(
         self, traces: Traces, arrivals: Integers, plan: Schedule
     ) -> Calibration | None:
-        if self._reference is None or self._chain is None:
+        if self._reference is None:
             return None
         # A separate trial is part of what is learnt, so it does not depend on the seed.
         random = np.random.default_rng(0)
-        if not self._reference.stands_for(self._chain, len(arrivals)):
+        if not self._reference.stands_for(len(arrivals)):
             traces = self._reference.trial_traces(random)
             arrivals = random.choice(self._arrivals.times, len(traces.lengths))
             plan = self._follower.schedule(traces, arrivals, random)

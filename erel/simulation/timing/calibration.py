@@ -1,9 +1,9 @@
 """Correcting the spread of cycle times for what a model forgets.
 
-A model has no memory of how often a case has been round a loop, nor of a deadline. So even with
-well-chosen delays its cases are too often very short or very long. A trial run measures that: the
-model, tuned to the log, should give the cycle times of the cases that fit it. The correction comes
-from the tuned model, so it does not undo a what-if.
+A map has no memory of how often a case has been round a loop, and no model knows of deadlines. So
+even with well-chosen delays its cases are too often very short or very long. A trial run measures
+that: the model, tuned to the log, should give the cycle times of the cases that fit it. The
+correction comes from the tuned model, so it does not undo a what-if.
 """
 
 from dataclasses import dataclass, replace
@@ -12,14 +12,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from erel.errors import ModelError
 from erel.log import EventLog
 from erel.measure.replay import replay
+from erel.measure.walks import walk
 from erel.models.chain import Chain, ChainSampler
+from erel.models.model import Model
+from erel.models.sampler import SILENT, STOP, STUCK, Advance, Sampler
 from erel.simulation.timing.donors import Groups
 from erel.simulation.timing.following import Schedule
 from erel.simulation.timing.local_time import HOUR, WEEK, Integers
 from erel.simulation.timing.timed_events import TimedEvents
-from erel.simulation.traces import Traces, draw_traces, joined
+from erel.simulation.traces import Traces, draw_traces, joined, mean_steps
 
 # With fewer fitting cases, their cycle times are mostly noise.
 _FEWEST_CASES = 200
@@ -83,19 +87,23 @@ def cycle_times(traces: Traces, arrivals: Integers, schedule: Schedule) -> Integ
 
 
 class Reference(NamedTuple):
-    """The chain as the log would tune it, and the cycle times of the cases that fit it."""
+    """The model as the log would tune it, and the cycle times of the cases that fit it.
 
-    tuned: Chain
+    is_simulated: whether that is the model which is simulated.
+    """
+
+    tuned: Sampler
     cycle_times: Integers
+    is_simulated: bool
 
-    def stands_for(self, chain: Chain, cases: int) -> bool:
-        """Whether so many cases of this chain can be their own trial, which leaves less noise."""
-        return cases >= _QUANTILES and np.allclose(chain.probabilities, self.tuned.probabilities)
+    def stands_for(self, cases: int) -> bool:
+        """Whether so many simulated cases can be their own trial, which leaves less noise."""
+        return self.is_simulated and cases >= _QUANTILES
 
     def trial_traces(self, random: "np.random.Generator") -> Traces:
-        """Enough traces of the tuned chain to show its cycle times."""
-        cases = min(_TRIAL_CASES, int(_TRIAL_EVENTS / (self.tuned.remaining[0] + 1)))
-        return joined(draw_traces(ChainSampler(self.tuned), max(cases, _FEWEST_CASES), random))
+        """Enough traces of the tuned model to show its cycle times."""
+        cases = min(_TRIAL_CASES, int(_TRIAL_EVENTS / mean_steps(self.tuned)))
+        return joined(draw_traces(self.tuned, max(cases, _FEWEST_CASES), random))
 
     def calibration(
         self,
@@ -126,21 +134,47 @@ class Reference(NamedTuple):
         return best
 
 
-def reference_of(log: EventLog, real: TimedEvents, chain: Chain) -> Reference | None:
-    """What to calibrate against, if enough cases fit the model."""
+def reference_of(
+    log: EventLog, real: TimedEvents, model: Model, sampler: Sampler
+) -> Reference | None:
+    """What to calibrate against, if enough cases fit the model, which has this sampler."""
+    chain = sampler.chain
     # Tuning a net takes many times longer than simulating it.
-    if not chain.has_model_steps:
+    if chain is not None and not chain.has_model_steps:
         return None
     # The cases that have ended by the time of an export are the short ones.
     if real.running is not None and real.running.any():
         return None
-    paths = replay(log, chain.model)
-    wanted = (real.finishes - real.arrivals)[paths.fits[real.variants]]
+    paths = None if chain is None else replay(log, chain.model)
+    fits = walk(log, model).fits if paths is None else paths.fits
+    wanted = (real.finishes - real.arrivals)[fits[real.variants]]
     if len(wanted) < _FEWEST_CASES or not wanted.any():
         return None
-    weights = np.repeat(log.counts * paths.fits, np.diff(paths.offsets))
+    if chain is None or paths is None:
+        try:
+            tuned = walk(log, model).retuned()
+            return Reference(_Renamed(tuned.sampler(), sampler.activities), wanted, tuned == model)
+        except ModelError:
+            return None
+    weights = np.repeat(log.counts * fits, np.diff(paths.offsets))
     counts = np.bincount(paths.steps[weights > 0], weights[weights > 0], len(chain.model.steps))
-    return Reference(_with_counts(chain, counts[chain.origins].astype(float)), wanted)
+    counted = _with_counts(chain, counts[chain.origins].astype(float))
+    is_same = np.allclose(chain.probabilities, counted.probabilities)
+    return Reference(ChainSampler(counted), wanted, is_same)
+
+
+class _Renamed(Sampler):
+    """A sampler with the symbols of another alphabet. What that lacks leaves no event."""
+
+    def __init__(self, sampler: Sampler, activities: tuple[str, ...]) -> None:
+        self._sampler, self.activities = sampler, activities
+        code = {name: symbol for symbol, name in enumerate(activities)}
+        own = (code.get(name, SILENT) for name in sampler.activities)
+        self._symbols = np.array([*own, STUCK, SILENT, STOP])
+
+    def begin(self, cases: int) -> Advance:
+        advance = self._sampler.begin(cases)
+        return lambda running, chances: self._symbols[advance(running, chances)]
 
 
 def _with_counts(chain: Chain, counts: NDArray[np.float64]) -> Chain:

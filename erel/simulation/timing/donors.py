@@ -12,7 +12,7 @@ from erel.simulation.traces import NOTHING
 
 # Large groups are sampled, which bounds the time of learning: to about so many steps in all, and
 # to from so few to so many each.
-_MOST_STEPS, _GROUP_SAMPLE = 60_000, (256, 8192)
+_MOST_STEPS, _GROUP_SAMPLE = 100_000, (256, 8192)
 # For a step whose two activities never follow each other, in place of one or both.
 _ANY = -2
 

@@ -35,7 +35,7 @@ class Follower:
         self._beside = log.starts < log.ready
         waiting_since = np.where(self._beside, np.roll(log.starts, 1), log.ready)
         self._waits = Stretches(hours, waiting_since, log.starts, log.symbols)
-        self._work = Stretches(hours, log.starts, log.ends, log.symbols)
+        self._work = Stretches(hours, log.starts, log.ends, log.symbols) if log.has_work else None
         goes_on = log.usable & (log.before != NOTHING)
         ways = self._ways(groups.of(log.before, log.symbols), Traces(log.symbols, log.lengths))
         # The last event has no next one, so it also serves a case that follows nobody yet.
@@ -79,7 +79,7 @@ class Follower:
                 since = np.where(self._beside.take(donors), last_start, ready)
                 start = np.maximum(self._waits.end(donors, since, random), start)
             end = start
-            if self._log.has_work:
+            if self._work is not None:
                 end = self._work.end(donors, start, random)
                 start, end = self._in_order(start, end, last_start, last_end)
             starts[events], ends[events], waits[events] = start, end, start - ready
