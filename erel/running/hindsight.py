@@ -23,6 +23,7 @@ _PLACEHOLDERS = {"", "-", "?", "0", "empty", "n/a", "na", "none", "null", "unkno
 _AFTERWARDS = {
     *("actual", "closed", "completed", "duration", "elapsed", "final", "finished"),
     *("outcome", "resolution", "resolved", "result", "variant", "verdict"),
+    *("overdue", "overrun", "overspent", "spent"),
 }
 _BEFOREHAND = {"due", "estimated", "expected", "planned", "requested", "target"}
 _CHANGING = {"decision", "phase", "stage", "state", "status"}
@@ -63,7 +64,8 @@ class _Signs:
             # A flag may foretell an activity. Only running cases can show that it follows it.
             if attribute.kind == "boolean" and self.running.sum() * (values == 1).mean() >= _FEWEST:
                 filled = values == 1
-        found = found or self._of_blanks(filled)
+        # A column that is 0 wherever it has a value is filled in all the same.
+        found = found or self._of_blanks(filled if filled.any() else attribute.known)
         if not found and words & _AFTERWARDS and not words & _BEFOREHAND:
             return "its name says so"
         return found
