@@ -37,6 +37,11 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
     help="Search tolerant maps: the main roads are drawn, and each step off them is paid for.",
 )
 @click.option(
+    "--parallel",
+    is_flag=True,
+    help="As --tolerant, with blocks of branches in any order wherever they save bits.",
+)
+@click.option(
     "--keep",
     multiple=True,
     metavar="ACTIVITY",

@@ -207,11 +207,11 @@ class _Finder:
 
     def _cost(self, counts: Floats) -> float:
         """The bits of these steps plus the penalty for their arcs, with the best at each node."""
-        ranked = -np.sort(-counts[counts.any(axis=1)], axis=1)[:, : self._alphabet - 1]
+        ranked = -np.sort(-counts[counts.any(axis=1)], axis=1)
         totals, arcs = ranked.sum(axis=1), np.arange(1, ranked.shape[1] + 1)
         other = totals[:, None] - ranked.cumsum(axis=1)
         bits = (
-            other * np.log2(self._alphabet - arcs) - _xlogx(other) - _xlogx(ranked).cumsum(axis=1)
+            other * np.log2(np.maximum(self._alphabet - arcs, 1)) - _xlogx(other) - _xlogx(ranked).cumsum(axis=1)
         )
         return float((bits + self._penalty * arcs).min(axis=1).sum() + _xlogx(totals).sum())
 
