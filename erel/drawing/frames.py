@@ -28,7 +28,7 @@ _LEAST_WIDTH, _LEAST_COLUMN = 330, 84
 # What the layout keeps free around a node.
 _LINE_CLEARANCE = 22
 # Between the rows of a branch; and what neighbouring columns share of their margins.
-_GAP, _SHARED = 27, 1.4 * MARGIN
+_GAP, _SHARED = 27, 1.2 * MARGIN
 # The share of a map's room for a node's text that a node in a branch has, and the least.
 _ROOM_SHARE, _LEAST_ROOM = 0.5, 120
 
@@ -113,18 +113,19 @@ def opened(outer: Picture, sketch: Sketch, diagram: Diagram, insides: Sequence[I
         picture = inside.filling(whole)
         corner = middle - complex(whole.width, whole.height) / 2
         arrows += [_moved(arrow, corner) for arrow in picture.arrows]
-        first, columns = 0, []
+        first, columns, edges = 0, [], [(_SHARED - whole.width) / 2]
         for _ in inside.sketches:
             last = first + next(parts).map.end
             boxes += picture.boxes[first + 1 : last]
             centres += [centre + corner for centre in picture.centres[first + 1 : last]]
             columns.append(picture.centres[last].real - whole.width / 2)
+            edges.append(2 * columns[-1] - edges[-1])
             first = last + 1
         boxes[fork], foot = _gates(whole, sketch, fork)
         boxes.append(foot)
         centres[fork] = middle - 0.5j * (whole.height - _HEAD)
         centres.append(middle + 0.5j * (whole.height - _FOOT))
-        frames.append(Frame(fork, join, tuple(columns)))
+        frames.append(Frame(fork, join, tuple(columns), tuple(edges[1:-1])))
     return replace(
         outer,
         boxes=(*boxes, outer.boxes[-1]),
@@ -151,7 +152,7 @@ def _gates(whole: Box, sketch: Sketch, node: int) -> tuple[Box, Box]:
 def with_visit_times(picture: Picture, times: Sequence[VisitTimes]) -> Picture:
     """The picture with each visit's length in its frame's head, and under each branch its share."""
     boxes = list(picture.boxes)
-    for (fork, join, columns), found in zip(picture.frames, times, strict=True):
+    for (fork, join, columns, _), found in zip(picture.frames, times, strict=True):
         if not found.visits:
             continue
         head, name, together = boxes[fork], boxes[fork].activity, 1 - sum(found.last)

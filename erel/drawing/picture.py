@@ -143,11 +143,13 @@ class Frame(NamedTuple):
     """A block, from the box of its fork down to that of its join.
 
     columns: the middle of each branch, as seen from that of the frame.
+    dividers: likewise, the lines between the branches.
     """
 
     fork: int
     join: int
     columns: tuple[float, ...]
+    dividers: tuple[float, ...]
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def svg(picture: Picture) -> str:
             'text-anchor="middle" class="process-map" role="img" aria-label="Process map">',
             _SCALING,
             f'<rect class="paper" width="{width}" height="{height}" fill="{PAPER}"/>',
-            *(_frame(*picture.outline(frame)) for frame in picture.frames),
+            *(_frame(*picture.outline(frame), frame.dividers) for frame in picture.frames),
             *(_arc(index, arrow) for index, arrow in rarest_first),
             *map(_label, picture.labels),
             *(_node(index, box, centre) for index, (box, centre) in nodes),
@@ -44,11 +44,15 @@ def svg(picture: Picture) -> str:
     )
 
 
-def _frame(centre: complex, across: float, down: float) -> str:
+def _frame(centre: complex, across: float, down: float, dividers: tuple[float, ...]) -> str:
+    lines = "".join(
+        f"M{centre.real + x:.1f},{centre.imag - down / 2:.1f}v{down:.1f}" for x in dividers
+    )
     return (
         f'<g class="frame"><rect x="{centre.real - across / 2:.1f}" '
         f'y="{centre.imag - down / 2:.1f}" width="{across:g}" height="{down:.1f}" rx="6" '
-        f'fill="{FRAME}" fill-opacity="{FRAME_OPACITY}" stroke="{FRAME}"/></g>'
+        f'fill="{FRAME}" fill-opacity="{FRAME_OPACITY}" stroke="{FRAME}"/>'
+        f'<path d="{lines}" stroke="{FRAME}" stroke-width="0.6"/></g>'
     )
 
 

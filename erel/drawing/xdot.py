@@ -108,7 +108,11 @@ def _shapes(picture: Picture) -> Iterator[str]:
 
     for frame in picture.frames:
         fill = f"{FRAME}{round(255 * FRAME_OPACITY):02x}"
-        yield f"{_pen(fill, FRAME, 1)} b {points(_rounded(*picture.outline(frame), 6))}"
+        centre, across, down = picture.outline(frame)
+        yield f"{_pen(fill, FRAME, 1)} b {points(_rounded(centre, across, down, 6))}"
+        for x in frame.dividers:
+            ends = [centre + complex(x, way * down / 2) for way in (-1, 1)]
+            yield f"{_pen(FRAME, FRAME, 0.6)} L {points(ends)}"
     for arrow in sorted(picture.arrows, key=lambda arrow: arrow.weight):
         pen = _pen(arrow.colour, arrow.colour, arrow.thickness)
         yield f"{pen} S {_string('dashed' if arrow.dashed else 'solid')} B {points(arrow.curve)}"

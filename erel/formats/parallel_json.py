@@ -1,6 +1,6 @@
 """Version 4 of the model file: a tolerant map's document, with `blocks` and `passing`.
 
-Each branch is a tolerant map's document too, whose activity nodes have a `weight`.
+Each branch is a tolerant map's document too, whose activity nodes have two weights.
 """
 
 from collections.abc import Mapping
@@ -16,6 +16,8 @@ from erel.models.parallel.map import ParallelMap
 from erel.models.tolerant import TolerantMap
 from erel.wording import quoted
 
+_WEIGHTS = ("weight", "repeat_weight")
+
 
 def to_document(model: ParallelMap) -> dict[str, Any]:
     """The model as a JSON object, without its format and version."""
@@ -25,12 +27,12 @@ def to_document(model: ParallelMap) -> dict[str, Any]:
 
 
 def _written(block: Block) -> dict[str, Any]:
-    weights, branches = iter(block.weights), []
+    weights, branches = zip(block.weights, block.repeat_weights, strict=True), []
     for branch in block.branches:
         document = graph_json.to_document(branch)
         for node in document["nodes"][1:-1]:
             del node["entry"]
-            node["weight"] = plain(next(weights))
+            node.update(zip(_WEIGHTS, map(plain, next(weights)), strict=True))
         branches.append({key: document[key] for key in ("nodes", "arcs")})
     counts = {"other": plain(block.other), "gaps": plain(block.gaps)}
     return {"name": block.name, **counts, "branches": branches}
@@ -55,7 +57,7 @@ def _block(entry: Any, where: str) -> Block:
     where = f"block {quoted(name)}"
     if not isinstance(given := member(entry, "branches", where), list):
         raise ModelError(f'"branches" of {where} is {quoted(given)}; write a list')
-    branches, weights = [], list[float]()
+    branches, weights = [], list[list[float]]()
     for place, branch in enumerate(given, 1):
         try:
             own, weight = _branch(branch)
@@ -64,10 +66,11 @@ def _block(entry: Any, where: str) -> Block:
         branches.append(own)
         weights += [weight[label] for label in own.labels]
     other, gaps = (number(member(entry, k, where), f'"{k}" of {where}') for k in ("other", "gaps"))
-    return Block(name, tuple(branches), tuple(weights), plain(other), plain(gaps))
+    first, again = (tuple(pair[at] for pair in weights) for at in (0, 1))
+    return Block(name, tuple(branches), first, plain(other), plain(gaps), again)
 
 
-def _branch(given: Any) -> tuple[TolerantMap, dict[str, float]]:
+def _branch(given: Any) -> tuple[TolerantMap, dict[str, list[float]]]:
     """Its activities and entries are not written, since each activity has one node."""
     nodes, arcs = (member(given, key, "it") for key in ("nodes", "arcs"))
     for where, node in entries(given, "nodes"):
@@ -80,6 +83,8 @@ def _branch(given: Any) -> tuple[TolerantMap, dict[str, float]]:
         label, where = activity(node["label"], "a label"), f"node {node['id']}"
         if label in weights:
             raise ModelError(f"two nodes are labelled {quoted(label)}; merge them")
-        weights[label] = plain(number(member(node, "weight", where), f'"weight" of {where}'))
+        weights[label] = [
+            plain(number(member(node, k, where), f'"{k}" of {where}')) for k in _WEIGHTS
+        ]
     marked = [node | {"entry": node in inner} for node in nodes]
     return _map({"nodes": marked, "arcs": arcs, "activities": sorted(weights)}), weights

@@ -61,7 +61,7 @@ def visit_bits(block: Block, visits: EventLog) -> Floats:
     """`block.visit_bits` of each trace of a log whose activities are the block's, in its order."""
     if not visits.variants:
         return np.zeros(0)
-    bits = races(visits, branch_of(block)).bits(block.weights)
+    bits = races(visits, branch_of(block)).bits(block.weights + block.repeat_weights)
     for branch, correction in zip(block.branches, block.presence_bits, strict=True):
         part = branch_log(visits, branch.labels)[0]
         bits += PathReplay(part, branch, replay(part, branch)).bits
@@ -71,9 +71,10 @@ def visit_bits(block: Block, visits: EventLog) -> Floats:
 
 def with_counts_of(block: Block, visits: EventLog, hidden: int) -> Block:
     """The block with the best weights for these visits, which pass over so many hidden events."""
-    weights = races(visits, branch_of(block)).best_weights().round(2)
+    best = races(visits, branch_of(block)).best_weights().round(2)
+    first, again = map(tuple, best.reshape(2, -1).tolist())
     gaps = max(visits.events - visits.traces, 1)
-    return replace(block, weights=tuple(weights.tolist()), other=hidden, gaps=gaps)
+    return replace(block, weights=first, repeat_weights=again, other=hidden, gaps=gaps)
 
 
 def branch_of(block: Block) -> Indices:

@@ -11,60 +11,70 @@ from erel.log import EventLog
 Floats = NDArray[np.float64]
 
 # Learnt weights stay between this and its inverse. Free ones would let a race imitate a sequence.
-HEAVIEST = 4.0
+_HEAVIEST = 4.0
+# A repeat, such as a test on the next day, may well wait until all else is done.
+_LIGHTEST_REPEAT = 0.01
 
 
 class Races(NamedTuple):
     """The race before each event of some visits.
 
-    entrants: (races, branches) the distinct line-ups. A branch that is over has the end symbol.
+    A runner is an activity's symbol, plus the number of activities if the visit has had it before.
+
+    winners: (events,) the runner that each event is.
+    line_ups: (races, branches) the distinct ones. A branch that is over has -1.
     of_event: (events,) each event's line-up.
     """
 
     visits: EventLog
-    entrants: NDArray[np.intp]
+    winners: NDArray[np.intp]
+    line_ups: NDArray[np.intp]
     of_event: NDArray[np.intp]
 
     def bits(self, weights: Sequence[float] | Floats) -> Floats:
-        """What the order of each visit's events costs, given each activity's weight."""
-        weight = np.append(weights, 0.0)
-        fields = np.log2(weight[self.entrants].sum(axis=1))
-        each = fields[self.of_event] - np.log2(weight[:-1])[self.visits.symbols]
-        return np.add.reduceat(each, self.visits.offsets[:-1]) if len(each) else each
+        """What the order of each visit's events costs, given each runner's weight."""
+        fields = np.log2(np.append(weights, 0.0)[self.line_ups].sum(axis=1))
+        each = fields[self.of_event] - np.log2(weights)[self.winners]
+        return np.add.reduceat(each, self.visits.offsets[:-1])
 
-    def best_weights(self, rounds: int = 60) -> Floats:
-        """The weights under which the orders are likeliest, by Hunter's MM algorithm."""
-        end, counts = (
-            len(self.visits.activities),
-            np.repeat(self.visits.counts, self.visits.lengths),
-        )
+    def best_weights(self, rounds: int = 200) -> Floats:
+        """The weights under which the orders are likeliest, by minorisation and maximisation."""
+        activities, counts = len(self.visits.activities), self.visits.counts
         # An activity that runs alone says nothing about its weight.
-        counts = counts * ((self.entrants < end).sum(axis=1) > 1)[self.of_event]
-        held = np.bincount(self.of_event, counts, len(self.entrants))
-        wins = np.bincount(self.visits.symbols, counts, end)
-        weights, flat = np.append(np.ones(end), 0.0), self.entrants.ravel()
+        counts = (
+            counts.repeat(self.visits.lengths) * ((self.line_ups >= 0).sum(1) > 1)[self.of_event]
+        )
+        held = np.bincount(self.of_event, counts, len(self.line_ups))
+        wins = np.bincount(self.winners, counts, 2 * activities)
+        runs_in = np.zeros((len(held), 2 * activities + 1))
+        np.put_along_axis(runs_in, self.line_ups, 1, axis=1)
+        runs_in, weights = runs_in[:, :-1], np.ones(2 * activities)
+        least = np.repeat([1 / _HEAVIEST, _LIGHTEST_REPEAT], activities)
         for _ in range(rounds):
-            shares = np.repeat(held / weights[self.entrants].sum(axis=1), self.entrants.shape[1])
-            entered = np.bincount(flat, shares, end + 1)[:end]
-            np.divide(wins, entered, out=weights[:end], where=entered > 0)
-            np.clip(weights[:end], 1 / HEAVIEST, HEAVIEST, out=weights[:end])
-        return weights[:end]
+            entered = held / (runs_in @ weights) @ runs_in
+            np.divide(wins, entered, out=weights, where=entered > 0)
+            np.minimum(np.maximum(weights, least), _HEAVIEST, out=weights)
+        return weights
 
 
 def races(visits: EventLog, branch_of: NDArray[np.intp]) -> Races:
     """The races in these visits, given the branch of each of their activities."""
-    end, events = len(visits.activities), len(visits.symbols)
-    branches, places = branch_of[visits.symbols], np.arange(events)
-    limits, symbols = np.repeat(visits.offsets[1:], visits.lengths), np.append(visits.symbols, end)
+    width, events = len(visits.activities), len(visits.symbols)
+    places, visit = np.arange(events), np.arange(visits.variants).repeat(visits.lengths)
+    cells, firsts = visit * width + visits.symbols, np.full(visits.variants * width, events)
+    np.minimum.at(firsts, cells, places)
+    winners = visits.symbols + width * (firsts[cells] < places)
+
+    branches, limits = branch_of[visits.symbols], visits.offsets[visit + 1]
     columns, keys, span = [], np.zeros(events, np.int64), 1
     for branch in range(branch_of.max() + 1):
         coming = np.minimum.accumulate(np.where(branches == branch, places, events)[::-1])[::-1]
-        columns.append(np.where(coming < limits, symbols[coming], end))
-        if span * (end + 1) >= 2**62:
+        columns.append(np.where(coming < limits, winners.take(coming, mode="clip"), -1))
+        if span * (2 * width + 1) >= 2**62:
             keys, span = np.unique(keys, return_inverse=True)[1], events
-        keys, span = keys * (end + 1) + columns[-1], span * (end + 1)
+        keys, span = keys * (2 * width + 1) + columns[-1], span * (2 * width + 1)
     distinct, of_event = np.unique(keys, return_inverse=True)
     examples = np.empty(len(distinct), np.intp)
     examples[of_event] = places
-    entrants = np.column_stack([column[examples] for column in columns]).astype(np.intp)
-    return Races(visits, entrants, of_event)
+    line_ups = np.column_stack([column[examples] for column in columns])
+    return Races(visits, winners, line_ups, of_event)

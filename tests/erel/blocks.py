@@ -41,7 +41,8 @@ def random_map(seed, detours):
 
     def block(name, *branches):
         weights = [rng.choice((0.25, 1, 3)) for branch in branches for _ in branch]
-        return Block(name, [part(tuple(b)) for b in branches], weights, detours, rng.randint(4, 9))
+        maps = [part(tuple(branch)) for branch in branches]
+        return Block(name, maps, weights, detours, rng.randint(4, 9), [0.2 / w for w in weights])
 
     blocks = [block("X", *rng.choice((("a", "b", "c"), ("ab", "c")))), block("Y", "d", "e")]
     outer = part(("X", "o", "Y"), "h" * detours, apart=(("X", "X"), ("Y", "Y")))

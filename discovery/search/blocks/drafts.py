@@ -35,18 +35,20 @@ class Series:
     """Several maps' counts as one, so that their arcs can be chosen together.
 
     A map's end is the next one's start. A way through the whole is then a way through each.
+
+    symbols: for each map, among how many a detour is taken to choose. Among a branch's own few it
+        is next to free, and the branch's busiest loop or its skip would go undrawn.
     """
 
-    def __init__(self, maps: Sequence[Follows], symbols: int) -> None:
+    def __init__(self, maps: Sequence[Follows], symbols: Sequence[int]) -> None:
         self._starts = np.cumsum([0, *(len(each.counts) - 1 for each in maps)]).tolist()
         nodes = self._starts[-1] + 1
         counts, hidden = np.zeros((nodes, nodes), np.int64), np.zeros(nodes, np.int64)
         for each, (start, end) in zip(maps, pairwise(self._starts), strict=True):
             counts[start : end + 1, start : end + 1] += each.counts
             hidden[start : end + 1] += each.hidden
-        # Among a branch's few activities a detour is next to free, and its busiest loop would go
-        # undrawn. So arcs are chosen as if a detour could lead to any activity of the log.
-        self.follows = Follows((), counts, hidden, symbols)
+        by_node = np.repeat(symbols, np.diff(self._starts)).tolist()
+        self.follows = Follows((), counts, hidden, [*by_node, 0])
 
     def apart(self, arcs: Iterable[Pair]) -> list[set[Pair]]:
         """Each map's share of these arcs, by its own numbers."""
@@ -128,7 +130,7 @@ def _description_bits(model: ParallelMap, activities: int) -> int:
     numbers += [len(model.blocks), *(len(block.branches) for block in model.blocks)]
     return (
         sum(description_bits(part.map, activities) for part in model.diagram.parts)
-        + sum(_WEIGHT_BITS * len(block.weights) for block in model.blocks)
+        + sum(2 * _WEIGHT_BITS * len(block.weights) for block in model.blocks)
         + sum(map(gamma_bits, numbers))
         + len(model.outer.activities)
     )

@@ -27,7 +27,7 @@ _TOGETHER = 0.25
 _SAMPLE = 20_000
 # The most divisions into branches that are scored for one group of activities.
 _EFFORT = 80
-_ROUNDS = 6
+_ROUNDS = 20
 
 
 class Found(NamedTuple):
@@ -211,7 +211,9 @@ class _Finder:
         totals, arcs = ranked.sum(axis=1), np.arange(1, ranked.shape[1] + 1)
         other = totals[:, None] - ranked.cumsum(axis=1)
         bits = (
-            other * np.log2(np.maximum(self._alphabet - arcs, 1)) - _xlogx(other) - _xlogx(ranked).cumsum(axis=1)
+            other * np.log2(np.maximum(self._alphabet - arcs, 1))
+            - _xlogx(other)
+            - _xlogx(ranked).cumsum(axis=1)
         )
         return float((bits + self._penalty * arcs).min(axis=1).sum() + _xlogx(totals).sum())
 

@@ -53,7 +53,7 @@ class Levels:
 
     def _rising(self) -> Iterator[_Level]:
         division = self._division
-        series = Series(division.branches, len(division.log.activities) + 1)
+        series = Series(division.branches, [len(each.shown) + 2 for each in division.branches])
         nodes = len(division.names) + sum(len(each.shown) for each in division.branches)
         room, drawn = 0, 0
         while len(arcs := cheapest_arcs(series.follows, room)) > drawn:

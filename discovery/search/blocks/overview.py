@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from discovery.outcome.points import Point
 from discovery.search.blocks.drafts import Division, Series
-from discovery.search.blocks.finding import find_blocks
+from discovery.search.blocks.finding import Found, find_blocks
 from discovery.search.overview import ENOUGH, LARGEST
 from discovery.search.overview.arcs import busiest_arcs, cheapest_arcs
 from discovery.search.overview.follows import FollowsCounter
@@ -25,16 +25,19 @@ class Blocks(NamedTuple):
 
 
 def parallel_overview(log: EventLog, plain: Point) -> Blocks | None:
-    """None unless some blocks pay: in bits, where a node or an arc counts as it does in `plain`."""
+    """None unless some block pays. Each is tried in turn, on the whole log.
+
+    A node or an arc is worth as many bits as it would buy in a map like `plain`.
+    """
     penalty = max(_SIZE_SHARE * plain.bits * log.traces / plain.size, _LEAST_PENALTY)
-    found = find_blocks(log, plain.model.shown, penalty)
-    for count in range(len(found), 0, -1):
-        blocks = [block.branches for block in sorted(found[:count], key=lambda b: b.position)]
-        division = Division(log, blocks, plain.model.hidden)
-        point = _chosen(division, plain)
-        if (point.bits - plain.bits) * log.traces < penalty * (plain.size - point.size):
-            return Blocks(point, division)
-    return None
+    best, point, kept = None, plain, list[Found]()
+    for block in find_blocks(log, plain.model.shown, penalty):
+        blocks = sorted([*kept, block], key=lambda each: each.position)
+        division = Division(log, [each.branches for each in blocks], plain.model.hidden)
+        tried = _chosen(division, plain)
+        if (tried.bits - point.bits) * log.traces < penalty * (point.size - tried.size):
+            best, point, kept = Blocks(tried, division), tried, blocks
+    return best
 
 
 def _chosen(division: Division, plain: Point) -> Point:
@@ -42,7 +45,8 @@ def _chosen(division: Division, plain: Point) -> Point:
     log, outer, hidden = division.log, division.outer, set(plain.model.hidden)
     shown = [symbol for symbol, name in enumerate(outer.activities) if name not in hidden]
     around = FollowsCounter(outer)(shown)
-    series = Series([around, *division.branches], len(log.activities) + 1)
+    maps = [around, *division.branches]
+    series = Series(maps, [len(log.activities) + 1] * len(maps))
     room = LARGEST - len(plain.model.shown) - 2 - 2 * len(division.names)
     detours = (1 - ENOUGH) * (log.events + log.traces) - division.hidden
     arcs = busiest_arcs(series.follows, 1 - detours / sum(series.follows.totals), room)

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -67,7 +68,7 @@ class _Drawing:
 
     def least_loss(self, arcs: list[Pair]) -> tuple[float, Pair]:
         """Of these arcs from one node, that which costs the fewest bits to turn into a detour."""
-        source, detours = arcs[0][0], self._follows.detour_bits
+        source, detours = arcs[0][0], partial(self._follows.detour_bits, arcs[0][0])
         other, degree = self._other[source], self._after[source].bit_count()
         before, counts = detours(other, degree), map(self._follows.counts.item, arcs)
         return min(

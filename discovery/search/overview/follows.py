@@ -19,13 +19,13 @@ class Follows(NamedTuple):
     shown: the activity nodes' symbols.
     counts: (nodes, nodes) how often a case at one node next reaches another.
     hidden: (nodes,) how often a hidden activity happens while a case is at the node.
-    symbols: how many symbols there are, the end included.
+    symbols: for each node, how many symbols can follow it, the end included.
     """
 
     shown: tuple[int, ...]
     counts: NDArray[np.int64]
     hidden: NDArray[np.int64]
-    symbols: int
+    symbols: Sequence[int]
 
     @property
     def totals(self) -> list[int]:
@@ -33,9 +33,9 @@ class Follows(NamedTuple):
         totals: list[int] = (self.counts.sum(axis=1) + self.hidden).tolist()
         return totals
 
-    def detour_bits(self, other: int, arcs: int) -> float:
+    def detour_bits(self, node: int, other: int, arcs: int) -> float:
         """What a node's detours add to its t·log₂t − Σ c·log₂c bits, if it has this many arcs."""
-        return other * math.log2((self.symbols - arcs) / other) if other else 0.0
+        return other * math.log2((self.symbols[node] - arcs) / other) if other else 0.0
 
     def bits(self, arcs: Iterable[Pair]) -> float:
         """The cost of the whole log under the map with these arcs."""
@@ -46,7 +46,7 @@ class Follows(NamedTuple):
             bits -= count * math.log2(count)
             other[arc[0]] -= count
             degrees[arc[0]] += 1
-        return bits + sum(map(self.detour_bits, other, degrees))
+        return bits + sum(map(self.detour_bits, range(len(other)), other, degrees))
 
     def map_of(self, arcs: Iterable[Pair], log: EventLog) -> TolerantMap:
         """The map with these arcs, and the log's counts."""
@@ -106,4 +106,4 @@ class FollowsCounter:
         np.add.at(counts, sources * nodes + targets, self._weights)
         table = counts.reshape(nodes, nodes)
         hidden, table[:, 0] = table[:, 0].copy(), 0
-        return Follows(shown, table, hidden, self._end + 1)
+        return Follows(shown, table, hidden, [self._end + 1] * nodes)

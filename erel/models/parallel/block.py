@@ -22,6 +22,7 @@ class Block:
 
     name: what stands for a visit in the map around the block.
     weights: one for each of `activities`; equal by default.
+    repeat_weights: theirs once they have happened in the visit; by default the same.
     other, gaps: the frequencies of hidden events within visits, and of the gaps between a visit's
         own events, where they fall.
     Raises `ModelError` if the block is invalid.
@@ -32,10 +33,12 @@ class Block:
     weights: tuple[float, ...] = ()
     other: float = 0
     gaps: float = 1
+    repeat_weights: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "branches", tuple(self.branches))
         object.__setattr__(self, "weights", tuple(self.weights or [1.0] * len(self.activities)))
+        object.__setattr__(self, "repeat_weights", tuple(self.repeat_weights or self.weights))
         name = quoted(self.name)
         if not self.branches:
             raise ModelError(f"block {name} has no branch; give it some, or remove it")
@@ -44,9 +47,11 @@ class Block:
                 raise ModelError(
                     f"branch {number} of {name} must have activities, and exactly one node for each"
                 )
-        if len(self.weights) != len(self.activities):
+        if not len(self.weights) == len(self.repeat_weights) == len(self.activities):
             raise ModelError(f"{name} needs {len(self.activities)} weights, one for each activity")
-        for activity, weight in zip(self.activities, self.weights, strict=True):
+        for activity, weight in zip(
+            self.activities * 2, self.weights + self.repeat_weights, strict=True
+        ):
             if not 0 < weight < math.inf:
                 raise ModelError(
                     f"{quoted(activity)} has weight {weight}; it must be finite and above 0"
@@ -102,6 +107,7 @@ class Block:
         for name in events:
             bits += math.log2(sum(weight[part[0]] for part in parts if part) / weight[name])
             next(part for part in parts if part[:1] == [name]).pop(0)
+            weight[name] = self.repeat_weights[self.activities.index(name)]
         return bits
 
     def hidden_bits(self, gaps: float, hidden: float, choices: int) -> float:

@@ -270,10 +270,13 @@ class ParallelMap(Model):
         kept = []
         for block, maps in zip(blocks, branches, strict=True):
             if block.name in outer.labels:
-                weight = dict(zip(block.activities, block.weights, strict=True))
-                weights = tuple(weight[name] for each in maps for name in each.labels)
                 used = tuple(each for each in maps if each.labels)
-                kept.append(replace(block, branches=used, weights=weights))
+                places = [block.activities.index(name) for each in used for name in each.labels]
+                first, again = (
+                    tuple(weights[at] for at in places)
+                    for weights in (block.weights, block.repeat_weights)
+                )
+                kept.append(replace(block, branches=used, weights=first, repeat_weights=again))
         passing = tuple(set(self.passing) & set(outer.activities))
         return ParallelMap(outer, tuple(kept), passing) if kept else outer
 

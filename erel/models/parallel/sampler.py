@@ -62,16 +62,20 @@ class ParallelSampler(Sampler):
             self._interruptions[outer.labels.index(block.name) + 1] = block.interruption * detours
             nodes = _add_block(rows, [steps_of(branch) for branch in block.branches])
             symbols = (code[name] for name in block.activities)
-            racers |= dict(zip(nodes, zip(symbols, block.weights, strict=True), strict=True))
+            own = zip(symbols, block.weights, block.repeat_weights, strict=True)
+            racers |= dict(zip(nodes, own, strict=True))
         for source, label, target, p in steps_of(outer):
             symbol = STOP if label is None else code.get(label, SILENT)
             row = target if label is None else openings.get(label, target)
             rows[source].append(_Option(p, symbol, row, 0, target))
 
         # The last entry is for _OVER.
-        self._symbols, self._weights = np.zeros(len(rows) + 1, np.intp), np.zeros(len(rows) + 1)
-        for row, (symbol, weight) in racers.items():
-            self._symbols[row], self._weights[row] = symbol, weight
+        self._symbols, self._weights = (
+            np.zeros(len(rows) + 1, np.intp),
+            np.zeros((2, len(rows) + 1)),
+        )
+        for row, (symbol, *weights) in racers.items():
+            self._symbols[row], self._weights[:, row] = symbol, weights
         self._bounds = np.array(
             [
                 number + total / sum(option.probability for option in row)
@@ -86,6 +90,8 @@ class ParallelSampler(Sampler):
         rows, held = np.zeros(cases, np.intp), np.full((cases, self._slots), _OVER)
         # The outer node of the block whose event was last, but for passing ones; else 0.
         latest = np.zeros(cases, np.intp)
+        # Whether each activity has happened in the case's present visit.
+        had = np.zeros((cases, len(self.activities)), np.int8)
 
         def choose(who: Indices, chances: NDArray[np.float64]) -> Indices:
             found = self._bounds.searchsorted(rows[who] + chances, "right")
@@ -99,7 +105,7 @@ class ParallelSampler(Sampler):
 
         def race(who: Indices, chances: NDArray[np.float64]) -> Indices:
             node, entrants = held[who, 0], held[who, 1:]
-            totals = self._weights[entrants].cumsum(axis=1)
+            totals = self._weights[had[who[:, None], self._symbols[entrants]], entrants].cumsum(1)
             over = totals[:, -1] == 0
             hiding = self._interruptions[node] * (latest[who] == node) * ~over
             reach = np.minimum((chances - hiding) / (1 - hiding), 1 - 1e-12) * totals[:, -1]
@@ -108,6 +114,8 @@ class ParallelSampler(Sampler):
             hidden = chances < hiding
             which = chances[hidden] / hiding[hidden] * len(self._passing)
             symbols[hidden] = self._passing[which.astype(np.intp)]
+            had[who[~over], symbols[~over]] = 1
+            had[who[over]] = 0
             rows[who], latest[who] = np.where(over, node, np.where(hidden, _RACE, winners)), node
             return symbols
 
