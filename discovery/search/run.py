@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from discovery.outcome.stages import STAGES, Stage, stages_of
 from discovery.progress import Progress, Stop
 from discovery.search.archive import Archive, Candidate
+from discovery.search.memory import affordable_jobs
 from discovery.search.pool import Pool
 from discovery.search.space import Curve, Space, Sweep
 from discovery.search.spaces import space_for
@@ -45,7 +46,7 @@ class Search:
     space: the models to search; by default those that the settings ask for.
     archives: the best graphs after each stage, in the stages' order.
     storage_error: the cause and the fix, if the storage failed during the search and ended it.
-    Raises `ErelError` if the budget is too small, or a kept activity is not in the log.
+    Raises `ErelError` if the budget is too small, a kept activity unknown, or memory short.
     """
 
     def __init__(
@@ -62,7 +63,8 @@ class Search:
         self.log, self.settings, self.stop, self.report = log, settings, stop, report
         self._recipe = recipe or Recipe()
         self.space: Space[Any] = space or space_for(log, settings)
-        self._pool = Pool(partial(self.space.new_worker, stop), jobs)
+        new_worker = partial(self.space.new_worker, stop)
+        self._pool = Pool(new_worker, affordable_jobs(jobs, new_worker, log, settings))
         self._trials_before, self._hurried = 0, False
         self.saw_holdout = False
         self.storage_error: str | None = None

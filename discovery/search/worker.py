@@ -38,6 +38,11 @@ class Worker(ABC, Generic[Mix]):
     def bits(self) -> float:
         """The current model's relevance, in bits for the whole log."""
 
+    @property
+    def nbytes(self) -> int:
+        """The memory that its arrays can take."""
+        return sum(getattr(part, "nbytes", 0) for part in (*self.state, *self.best))
+
     @abstractmethod
     def improve(self, start: Structure, mix: Mix, schedule: Schedule) -> object:
         """Anneal from a model with this mix of moves, and make the outcome the current model."""
