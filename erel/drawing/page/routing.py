@@ -14,6 +14,8 @@ from erel.drawing.plan import MARGIN, Plan, Route
 # Between rows, an arrowhead and a label need the least. Upright arcs gain nothing beyond the
 # second, nor slanting ones beyond the third.
 LEAST_GAP, _EASY_GAP, _MOST_GAP = 23, 36, 76
+# Rows come this close only if the map then fits its height.
+_TIGHTEST_GAP = 15.5
 _HEAD = 8
 # Arcs keep this far from a node's corners, and this far from each other if it is wide enough.
 _CORNER, _PORT_GAP = 12, 22
@@ -130,6 +132,8 @@ def _choose_ports(strands: Sequence[_Strand], boxes: Sequence[Box], xs: Sequence
 def _gaps(slants: Sequence[float], room: float) -> list[float]:
     """Share out the room between the rows: more where arcs go far sideways."""
     wishes = [min(_EASY_GAP + 1.3 * slant**0.5, _MOST_GAP) for slant in slants]
+    if _TIGHTEST_GAP <= room / len(slants) < LEAST_GAP:
+        return [room / len(slants)] * len(slants)
     spare = max(room - LEAST_GAP * len(slants), 0)
     part = min(spare / sum(wish - LEAST_GAP for wish in wishes), 1)
     return [LEAST_GAP + part * (wish - LEAST_GAP) for wish in wishes]
