@@ -13,6 +13,8 @@ from erel.simulation.traces import NOTHING
 # Large groups are sampled, which bounds the time of learning: to about so many steps in all, and
 # to from so few to so many each.
 _MOST_STEPS, _GROUP_SAMPLE = 100_000, (256, 8192)
+# Of the trees' targets. The time of week counts double, as it takes many splits to find the day.
+_WEIGHTS = (1, 1, 1, 1, 2)
 # For a step whose two activities never follow each other, in place of one or both.
 _ANY = -2
 
@@ -110,7 +112,7 @@ def donors_of(log: TimedEvents, activities: int, lacking: Integers) -> tuple[Gro
         [np.log1p(added[sample] / MINUTE), to_go, *hours_of_day, ready % WEEK]
     )
     features = circumstances(paths, ready, log.arrivals[case])
-    return groups, grow(sample, sizes, features, targets.astype(np.float32))
+    return groups, grow(sample, sizes, features, targets.astype(np.float32), _WEIGHTS)
 
 
 def _numbered(keys: Integers) -> tuple[Integers, Integers]:

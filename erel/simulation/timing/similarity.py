@@ -4,6 +4,7 @@ The trees learn which circumstances matter to which steps, so no weights are set
 any member of a leaf, so steps that arise as the real ones did get the real distribution.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,13 +50,20 @@ class Forest:
         return self.members.take(self.firsts.take(nodes) + picks)
 
 
-def grow(rows: Integers, counts: Integers, features: Floats, targets: Floats) -> Forest:
+def grow(
+    rows: Integers,
+    counts: Integers,
+    features: Floats,
+    targets: Floats,
+    weights: Sequence[float] = (1,),
+) -> Forest:
     """The trees that best predict the targets. `rows` lists each group's `counts` rows in turn.
 
-    `features` and `targets` have a row for each of those. Targets count equally:
-    each is scaled to the same variance within its group.
+    `features` and `targets` have a row for each of those. Each target is scaled to variance 1
+    within its group, and then by its weight.
     """
     values, outcomes = features.T.copy(), _standardised(targets, counts)
+    outcomes *= np.array(weights, np.float32)[:, None]
     members, firsts = np.arange(len(rows)), np.cumsum(counts) - counts
     # For each feature, the rows of the nodes that may yet split: node by node, and by value.
     orders = np.array([np.lexsort((value, np.repeat(firsts, counts))) for value in values])
