@@ -14,6 +14,7 @@ from erel.cli.named_files import check_distinct, naming
 from erel.cli.tables import print_table
 from erel.cli.terminal import note, printable
 from erel.cli.what_if import Changes, what_if_options
+from erel.files import check_writable
 from erel.formats import format_for, read_model, write_model
 from erel.measure.overlap import require_overlap
 from erel.measure.prefix_times import read_timed
@@ -73,6 +74,8 @@ def command(
     if (changes.waits or changes.works) and source is None:
         raise click.UsageError("--wait and --work need --timing-from.")
     check_distinct(path, source.path if source else None, out)
+    if out:
+        check_writable(out)
     model = read_model(path)
     with naming(model=path):
         scenarios = [scenario_of(model), *([changes.scenario(model)] if any(changes) else [])]

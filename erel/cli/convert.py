@@ -7,6 +7,7 @@ import click
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.terminal import note, printable
+from erel.files import check_writable
 from erel.formats import FORMATS, format_for, read_model, write_model
 
 _READ = ", ".join(known.extension for known in FORMATS if known.signature)
@@ -26,6 +27,7 @@ def command(path: str, out: str, source: LogSource | None) -> None:
     branch probabilities, times, teams and calendars for the Prosimos simulator.
     """
     extension = format_for(out, timed=source is not None).extension
+    check_writable(out)
     model = read_model(path)
     log = source.read(timestamps=True, resources=True, models=[(path, model)]) if source else None
     with naming(log=source):

@@ -4,11 +4,12 @@ import warnings
 
 import click
 
-from erel import PetriNet, relevance, retune, write_model
+from erel import relevance, retune, write_model
 from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
 from erel.cli.terminal import note, printable
+from erel.files import check_writable
 from erel.formats import format_for
 from erel.wording import share
 
@@ -27,15 +28,17 @@ def command(source: LogSource, path: str, out: str, as_net: bool) -> None:
     """Give a model the probabilities that encode a log best.
 
     Frequencies are counted over the traces that fit; what none of them uses is dropped. A tolerant
-    map is counted over all traces. A Petri net stays the same net, with new weights.
+    map is counted over all traces. A rule model keeps its questions, and gets new counts. A Petri
+    net stays the same net, with new weights.
     """
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*transitions have no weight")
         model = given_model(path, as_net=as_net)
     keeps_detours = format_for(out, model=model).detours
+    check_writable(out)
     log = source.read(models=[(path, model)])
-    if isinstance(model, PetriNet) and len(model.markings) > _MANY_MARKINGS:
-        note(f"note: The net has {len(model.markings):,} markings, so this may take minutes.")
+    if (markings := len(getattr(model, "markings", ()))) > _MANY_MARKINGS:
+        note(f"note: The net has {markings:,} markings, so this may take minutes.")
     with naming(model=path, log=source):
         tuned = retune(log, model)
         written = tuned if keeps_detours else tuned.exported()

@@ -12,11 +12,14 @@ from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
 from erel.cli.options import ManyValuesCommand, background_option
-from erel.cli.terminal import console, note, printable
+from erel.cli.tables import print_table
+from erel.cli.terminal import note
 from erel.measure.background_names import Background
 from erel.measure.overlap import mismatch
 from erel.measure.relevance import non_dominated
-from erel.wording import share
+from erel.wording import Table, share
+
+_HEADERS = {"on_map": "on map", "model_cost": "model cost"}
 
 
 @click.command("score", cls=ManyValuesCommand)
@@ -59,8 +62,10 @@ def command(
         return
     _print_table(rows, mixed)
     click.echo(
-        f"\nBits are per trace, with the {background} background; lower is better. "
-        f"The floor, the log's entropy, is {log.entropy:.3f}."
+        f"Bits are per trace, and lower is better. No model can go below {log.entropy:.3f}, the "
+        "log's entropy.\nCoverage is the share of cases that fit. Bits add up the model cost of "
+        f"those cases,\nthe {background} background code for the others, and the selector, which "
+        "says which are which."
     )
     if any("on_map" in row for row in rows):
         click.echo("On the map is the share of the log's steps that follow a drawn arc.")
@@ -74,22 +79,20 @@ def command(
 
 
 def _print_table(rows: list[dict[str, Any]], mixed: bool) -> None:
-    from rich.table import Table
-
     bits = "{:.3f}".format
     columns: dict[str, Callable[[Any], str]] = {"size": str, "bits": bits, "coverage": share}
     if any("on_map" in row for row in rows):
         columns["on_map"] = share
-    columns |= {"selector": bits, "background": bits, "model_cost": bits}
-    table = Table(box=None, pad_edge=False)
-    table.add_column("model", overflow="fold")
-    for key in (*columns, ""):
-        table.add_column(key.replace("_", " "), justify="right", no_wrap=True)
-    for row in rows:
-        name = printable(row["model"])
-        table.add_row(
-            f"{name} ({row['kind']})" if mixed and row["kind"] != Model.kind else name,
+    columns |= {"model_cost": bits, "background": bits, "selector": bits}
+    header = ["model", *(_HEADERS.get(key, key) for key in columns), ""]
+    lines = [
+        [
+            f"{row['model']} ({row['kind']})"
+            if mixed and row["kind"] != Model.kind
+            else row["model"],
             *(spell(row[key]) if key in row else "" for key, spell in columns.items()),
             "*" if row["non_dominated"] and len(rows) > 1 else "",
-        )
-    console().print(table)
+        ]
+        for row in rows
+    ]
+    print_table(Table(header, lines))
