@@ -79,14 +79,15 @@ def command(
     model = read_model(path)
     with naming(model=path):
         scenarios = [scenario_of(model), *([changes.scenario(model)] if any(changes) else [])]
-        if out:
-            format_for(out, model=scenarios[1].changed)
+        changed = scenarios[-1].changed if out else model
+    if out:
+        format_for(out, model=changed)
     log = source.read(timestamps=True, models=[(path, model)]) if source else None
     with naming(model=path, log=source):
         if log is not None:
             require_overlap(read_timed(log) if needs_times else log, model)
         analysis = analysis_of(scenarios, top, log, needs_times=needs_times)
-    for file in write_model(scenarios[1].changed, out) if out else ():
+    for file in write_model(changed, out) if out else ():
         note(f"note: Wrote the changed model to {file}")
     if out and changes.removals:
         note("note: For times, use --remove on the original: the file forgets what was removed.")

@@ -12,14 +12,11 @@ from erel.cli.log_options import LogSource, log_options
 from erel.cli.named_files import naming
 from erel.cli.net_options import as_net_option, given_model
 from erel.cli.options import ManyValuesCommand, background_option
-from erel.cli.tables import print_table
-from erel.cli.terminal import note
+from erel.cli.terminal import console, note
 from erel.measure.background_names import Background
 from erel.measure.overlap import mismatch
 from erel.measure.relevance import non_dominated
-from erel.wording import Table, share
-
-_HEADERS = {"on_map": "on map", "model_cost": "model cost"}
+from erel.wording import one_line, share
 
 
 @click.command("score", cls=ManyValuesCommand)
@@ -62,14 +59,15 @@ def command(
         return
     _print_table(rows, mixed)
     click.echo(
-        f"Bits are per trace, and lower is better. No model can go below {log.entropy:.3f}, the "
-        "log's entropy.\nCoverage is the share of cases that fit. Bits add up the model cost of "
-        f"those cases,\nthe {background} background code for the others, and the selector, which "
-        "says which are which."
+        "\nBits are per trace; lower is better. "
+        f"The floor, the log's entropy, is {log.entropy:.3f}.\n"
+        "Coverage is the share of cases that fit. Bits are the sum of the model cost of those,\n"
+        f"the {background} background's code for the others, and the selector, which says "
+        "which is which."
     )
     if any("on_map" in row for row in rows):
         click.echo("On the map is the share of the log's steps that follow a drawn arc.")
-    for model in {model.kind: model for model in models if model.size_note}.values():
+    for model in {model.size_note: model for model in models if model.size_note}.values():
         click.echo(model.size_note if mixed else f"Size is {model.size_unit}.")
     if len(rows) > 1:
         click.echo("* No other of these models is as small and as good.")
@@ -79,20 +77,22 @@ def command(
 
 
 def _print_table(rows: list[dict[str, Any]], mixed: bool) -> None:
+    from rich.table import Table
+
     bits = "{:.3f}".format
     columns: dict[str, Callable[[Any], str]] = {"size": str, "bits": bits, "coverage": share}
     if any("on_map" in row for row in rows):
         columns["on_map"] = share
-    columns |= {"model_cost": bits, "background": bits, "selector": bits}
-    header = ["model", *(_HEADERS.get(key, key) for key in columns), ""]
-    lines = [
-        [
-            f"{row['model']} ({row['kind']})"
-            if mixed and row["kind"] != Model.kind
-            else row["model"],
+    columns |= {"selector": bits, "background": bits, "model_cost": bits}
+    table = Table(box=None, pad_edge=False)
+    table.add_column("model", overflow="fold")
+    for key in (*columns, ""):
+        table.add_column(key.replace("_", " "), justify="right", no_wrap=True)
+    for row in rows:
+        name = one_line(row["model"], 240)
+        table.add_row(
+            f"{name} ({row['kind']})" if mixed and row["kind"] != Model.kind else name,
             *(spell(row[key]) if key in row else "" for key, spell in columns.items()),
             "*" if row["non_dominated"] and len(rows) > 1 else "",
-        ]
-        for row in rows
-    ]
-    print_table(Table(header, lines))
+        )
+    console().print(table)

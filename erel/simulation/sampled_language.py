@@ -19,8 +19,8 @@ from erel.simulation.what_if import Scenario
 
 # A sample has about so many steps, and from so few to so many cases.
 _STEPS, _FEWEST, _MOST = 2_000_000, 2_000, 100_000
-# Scoring can take far longer than sampling, so only so many of the cases give the entropy.
-_SCORED = 1000
+# Scoring takes longer than sampling, above all in a net, so only so many cases give the entropy.
+_SCORED, _SCORED_IN_A_NET = 20_000, 1000
 
 
 def sample_size(model: Model) -> int:
@@ -38,6 +38,7 @@ class SampledLanguage:
         self._activities = names = sampler.activities
         self._drawn = joined(draw_traces(sampler, cases, np.random.default_rng(0), paired=True))
         self._log = log_of(self._drawn.only(scenario.kept(self._drawn, names)), names)
+        self._scored = _SCORED if sampler.chain is None else _SCORED_IN_A_NET
         self._counts = dict(self._log)
 
     def figures(self, top: int) -> Figures:
@@ -76,7 +77,7 @@ class SampledLanguage:
         """The mean bits of a trace. With steps removed, a trace has no known probability."""
         if self._scenario.what_if.remove:
             return math.nan, None
-        lengths = self._drawn.lengths[:_SCORED]
+        lengths = self._drawn.lengths[: self._scored]
         log = log_of(Traces(self._drawn.symbols[: lengths.sum()], lengths), self._activities)
         bits = np.repeat(walk(log, self._model).bits, log.counts)
         return float(bits.mean()), standard_error(bits)

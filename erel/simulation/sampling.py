@@ -16,7 +16,7 @@ from erel.measure.walks import log_for
 from erel.models.capabilities import can
 from erel.models.model import Model
 from erel.models.sampler import Sampler
-from erel.simulation.fidelity import check_shares
+from erel.simulation.fidelity import RULES, check_shares
 from erel.simulation.timing.arrivals import check_before_year_10000
 from erel.simulation.timing.source import EvenTiming, Moment, Pace, Timed, Timing, pace_of
 from erel.simulation.traces import draw_traces, joined
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 # The column names that XES and pm4py use.
 CASE, ACTIVITY, TIMESTAMP = "case:concept:name", "concept:name", "time:timestamp"
 START = "start_timestamp"
+_RELEARN = "if it was learnt from another log, `discover` on this one comes closer"
 
 
 @dataclass(frozen=True)
@@ -102,8 +103,9 @@ def _against_log(scenario: Scenario, log: EventLog, detours: bool) -> Iterator[s
     """Where the unchanged model is unlike the log, and what a what-if does to the log's times."""
     model = scenario.original
     # A branch may be what lets the model stop.
-    if can(model, "sample") and (warning := check_shares(model, log, detours=detours).warning()):
-        yield warning
+    if can(model, "sample"):
+        advice = _RELEARN if hasattr(model, "rules") else RULES
+        yield from filter(None, [check_shares(model, log, detours=detours).warning(advice)])
     yield from scenario.notes(log)
     if scenario.changes_times:
         yield "The what-if moves later events by clock time, so some fall outside working hours."
@@ -113,15 +115,20 @@ def model_notes(model: Model, detours: bool = False) -> tuple[str, ...]:
     """What a user must know about how far the model's traces stand for its log."""
     if model.on_map is not None and detours:
         return (
-            f"The {model.kind}'s detours are sampled too: {share(1 - model.on_map)} of the steps. "
+            f"The model's detours are sampled too: {share(1 - model.on_map)} of the steps. "
             "A detour goes to any activity that is not drawn next, or to the end, each as likely.",
         )
     if model.on_map is not None:
         return (
-            f"Only the {model.kind}'s drawn arcs are sampled, which hold {share(model.on_map)} of "
-            "its log's steps; --detours samples the whole model, hidden activities included.",
+            f"Only the drawn arcs of this {model.kind} are sampled, which hold "
+            f"{share(model.on_map)} of its log's steps; --detours samples the whole model, hidden "
+            "activities included.",
         )
-    notes = ("Only a tolerant map has detours, so --detours changes nothing.",) if detours else ()
+    notes: tuple[str, ...] = ()
+    if detours and model.lost_in_map:
+        notes = ("Steps that its log never took are sampled too, with their small probabilities.",)
+    elif detours:
+        notes = (f"This {model.kind} has no detours, so --detours changes nothing.",)
     coverage = model.coverage
     if coverage is None:
         return notes
