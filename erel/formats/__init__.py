@@ -142,7 +142,9 @@ def format_for(path: StrPath, *, timed: bool = False, model: Model | None = None
         )
     if timed and extension != ".bpmn":
         raise ModelError(f"{path}: only .bpmn keeps times; use it, or leave out --timing-from")
-    if model is not None and not (found.nets or (found.detours and model.file_version > 1)):
+    # The kinds with a file version of their own also have their own way into these formats.
+    own_way = model and model.file_version > 1 and (found.detours or extension == ".bpmn")
+    if model and not (found.nets or own_way):
         try:
             require(model, "draw")
         except ModelError as error:
