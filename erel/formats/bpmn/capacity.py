@@ -1,18 +1,21 @@
 """What Prosimos needs to know: arrivals, pools, work, and waits that are no queues."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from erel.formats.bpmn.blocks import Examples, block_examples, block_routing
 from erel.formats.bpmn.calendars import arrival_gaps, calendar_of, periods, timers_for, working_time
 from erel.formats.bpmn.distributions import Json, fitted, fixed, histogram
 from erel.formats.bpmn.pools import Pool, pools_of
 from erel.formats.bpmn.routing import Routing, routing_of
 from erel.log import EventLog
 from erel.measure.replay import OFF_MODEL, replay
-from erel.models.chain import Chain
+from erel.models.chain import Chain, chain_of
 from erel.models.model import Model
+from erel.models.parallel.map import ParallelMap
+from erel.models.sampler import Sampler
 from erel.simulation.fidelity import check_shares
 from erel.simulation.timing.arrivals import arrivals_of
 from erel.simulation.timing.borrowed import lacking_steps
@@ -28,6 +31,7 @@ _FEWEST_EVENTS = 30
 # Less of the work than this beside other work of its case makes no difference worth a note.
 _NOTABLE = 0.02
 _MOST_TEAMS_NOTED = 10
+_ORDER = "Within a block, the order of tasks follows from their times, not from the weights."
 _BETTER = (
     "for Prosimos, export a map with more split nodes, from `discover` with a larger --budget; "
     "where queues do not matter, `erel simulate` on rules.json comes closest"
@@ -58,23 +62,29 @@ class Capacity(NamedTuple):
     notes: list[str]
 
 
-def artificial_capacity(chain: Chain) -> Capacity:
+def artificial_capacity(model: Model) -> Capacity:
     """A case a minute and a second for each task, at all hours."""
+    chain = _exported(model)
     always, work = periods(ALWAYS, 0), fixed(EVENT_SPACING / SECOND)
     pools = [
         Staff(f"unstaffed_{number}", 1, always, {activity: work}, {activity: 1.0})
         for number, activity in enumerate(chain.activities, 1)
     ]
     note = "The times for Prosimos are artificial; --timing-from LOG learns real ones."
-    routing = routing_of(chain.model.drawn())
-    return Capacity(routing, fixed(CASE_SPACING / SECOND), always, pools, {}, [note])
+    routing = block_routing(model) if isinstance(model, ParallelMap) else routing_of(model.drawn())
+    notes = [note, *[_ORDER] * bool(routing.gates)]
+    return Capacity(routing, fixed(CASE_SPACING / SECOND), always, pools, {}, notes)
 
 
-def learn_capacity(source: object, model: Model, chain: Chain) -> Capacity:
+def _exported(model: Model) -> Chain | Sampler:
+    """What runs as the export will. Raises `ModelError` if that can run forever."""
+    return model.sampler() if isinstance(model, ParallelMap) else chain_of(model)
+
+
+def learn_capacity(source: object, model: Model) -> Capacity:
     """The times and teams of a log. Raises `LogError` if it has too few timestamps."""
-    log = timing_log(source, model, resources=True)
+    chain, log = _exported(model), timing_log(source, model, resources=True)
     real = observe(log, chain)
-    lacking_steps(real, chain)
     pools, arrivals = pools_of(real, len(chain.activities)), arrivals_of(real.arrivals)
     # Prosimos knows no daylight saving, so the calendars are those of the log's last days.
     latest = arrivals.times[-1:]
@@ -91,17 +101,27 @@ def learn_capacity(source: object, model: Model, chain: Chain) -> Capacity:
         for number, pool in enumerate(pools, 1)
     ]
     opening = calendar_of(arrivals.times, arrivals.hours)
-    # A tolerant map stands for all cases, not only those that keep to its arcs.
-    arcs = None if model.is_tolerant else _arcs_taken(log, real, chain)
-    examples = dict(_examples(real, chain, arcs))
-    routing = routing_of(chain.model.drawn(), _beside(real, chain, examples))
-    off = check_shares(chain.model, log).warning(_BETTER, "The exported map")
+    if isinstance(chain, Chain):
+        lacking_steps(real, chain)
+        # A tolerant map stands for all cases, not only those that keep to its arcs.
+        arcs = None if model.is_tolerant else _arcs_taken(log, real, chain)
+        examples = dict(_examples(real, chain, arcs))
+        routing = routing_of(chain.model.drawn(), _beside(real, chain, examples))
+        waits = [
+            (int(chain.origins[row]), Examples(int(chain.symbols[row]), its, real.ready[its]))
+            for row, its in examples.items()
+        ]
+        model = chain.model
+    else:
+        assert isinstance(model, ParallelMap)
+        routing, waits = block_routing(model), list(block_examples(log, real, model))
+    off = check_shares(model, log).warning(_BETTER, "The exported map")
     return Capacity(
         routing,
         histogram(arrival_gaps(opening, arrivals.times) / SECOND),
         periods(opening, shift),
         staff,
-        dict(_timers(real, chain, pools, examples)),
+        dict(_timers(real, pools, waits)),
         [*filter(None, [off]), *_notes(real, pools[:teams], staff, routing)],
     )
 
@@ -157,7 +177,7 @@ def _beside(real: TimedEvents, chain: Chain, examples: dict[int, Integers]) -> s
 
 
 def _timers(
-    real: TimedEvents, chain: Chain, pools: Sequence[Pool], examples: dict[int, Integers]
+    real: TimedEvents, pools: Sequence[Pool], waits: Iterable[tuple[int, Examples]]
 ) -> Iterator[tuple[int, Json]]:
     """For each step of the graph, the waiting that neither a calendar nor a full pool explains."""
     until, hours = real.starts.copy(), {}
@@ -165,11 +185,10 @@ def _timers(
         hours.update(dict.fromkeys(pool.activities, pool.hours))
         if pool.people and real.has_work:
             until[pool.events] = pool.last_free(real)
-    until = np.maximum(until, real.ready)
-    for row, events in examples.items():
-        delays = timers_for(hours[chain.symbols[row]], real.ready[events], until[events]) / SECOND
+    for step, (activity, events, since) in waits:
+        delays = timers_for(hours[activity], since, np.maximum(until[events], since)) / SECOND
         if delays.any():
-            yield int(chain.origins[row]), fitted(delays)
+            yield step, fitted(delays)
 
 
 def _notes(
@@ -207,7 +226,9 @@ def _notes(
             "No resources were found, so there are no teams and nothing queues. If the log has "
             "them, name their column with --resource (in Python, read it with resources=True)."
         )
-    if together := sorted(
+    if routing.gates:
+        yield _ORDER
+    elif together := sorted(
         {name for block in routing.blocks.values() if block[1:] for name in block}
     ):
         yield f"Tasks that overlap in the log run in parallel blocks: {listed(together, 6)}."

@@ -6,7 +6,6 @@ from collections import defaultdict
 from erel.formats.bpmn import process as bpmn
 from erel.formats.bpmn.capacity import Capacity, Staff, artificial_capacity, learn_capacity
 from erel.formats.bpmn.distributions import Json
-from erel.models.chain import chain_of
 from erel.models.model import Model
 
 # By default Prosimos ends a case that passes one gateway a thousand times.
@@ -20,11 +19,10 @@ def scenario(model: Model, timing_from: object = None) -> tuple[str, str]:
     Raises `ModelError` if the model is no process map or can run forever, and `LogError` if the
     log has too few timestamps.
     """
-    chain = chain_of(model)
     if timing_from is None:
-        capacity = artificial_capacity(chain)
+        capacity = artificial_capacity(model)
     else:
-        capacity = learn_capacity(timing_from, model, chain)
+        capacity = learn_capacity(timing_from, model)
     process, doers = _by_pool(bpmn.process_of(capacity.routing, capacity.timers), capacity.pools)
     parameters = {
         "notes": capacity.notes,
