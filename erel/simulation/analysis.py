@@ -161,7 +161,9 @@ def _change(before: CycleTime, after: CycleTime) -> Change:
 def _read(log: object, timing_from: object, model: Model) -> EventLog | None:
     if log is None and timing_from is None:
         return None
-    real = read_log(log, timestamps=True) if timing_from is None else read_timed(timing_from)
+    real = log if timing_from is None else read_timed(timing_from)
+    if not isinstance(real, EventLog):
+        real = read_log(real, timestamps=True)
     require_overlap(real, model)
     return real
 
