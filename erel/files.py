@@ -15,7 +15,7 @@ from erel.errors import ErelError
 StrPath = str | os.PathLike[str]
 
 # Polars reports the system's errors as its own, with Rust's wording.
-_SYSTEM_ERROR = re.compile(r"([^:\s][^:]*) \(os error \d+\)")
+_SYSTEM_ERROR = re.compile(r"([^:\s][^:]*) \(os error (\d+)\)")
 
 
 @contextmanager
@@ -95,11 +95,11 @@ def _explained(path: StrPath) -> Iterator[None]:
     except ErelError:
         raise
     except Exception as error:
-        if reported := _SYSTEM_ERROR.search(str(error)):
-            raise ErelError(f"{path}: cannot be written: {reported[1]}") from error
-        if isinstance(error, OSError):
-            raise ErelError(f"{path}: cannot be written: {cause_of(error)}") from error
-        raise
+        reported = _SYSTEM_ERROR.search(str(error))
+        cause = OSError(int(reported[2]), reported[1]) if reported else error
+        if not isinstance(cause, OSError):
+            raise
+        raise ErelError(f"{path}: cannot be written: {cause_of(cause)}") from error
 
 
 def probe(folder: Path) -> None:
