@@ -72,9 +72,11 @@ def _block(entry: Any, where: str) -> Block:
 
 def _branch(given: Any) -> tuple[TolerantMap, dict[str, list[float]]]:
     """Its activities and entries are not written, since each activity has one node."""
-    nodes, arcs = (member(given, key, "it") for key in ("nodes", "arcs"))
-    for where, node in entries(given, "nodes"):
-        member(node, "id", where)
+    for key in ("nodes", "arcs"):
+        member(given, key, "it")
+    for where, entry in entries(given, "nodes"):
+        member(entry, "id", where)
+    nodes, arcs = given["nodes"], given["arcs"]
     bare = [{key: value for key, value in node.items() if key != "other"} for node in nodes]
     graph = graph_json.from_document({"nodes": bare, "arcs": arcs}).drawn()
     inner = [node for node in nodes if str(node["id"]) in graph.ids[1:-1]]

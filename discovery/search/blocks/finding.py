@@ -45,7 +45,7 @@ def find_blocks(log: EventLog, shown: Sequence[str], penalty: float) -> list[Fou
     sample = _sample(log, shown)
     scale = log.traces / sample.traces
     finder = _Finder(sample, len(log.activities) + 1, penalty / scale)
-    found, tried = [], dict[frozenset[int], tuple[float, Branches]]()
+    found, tried = list[Found](), dict[frozenset[int], tuple[float, Branches]]()
     while True:
         tried |= {group: finder.best(group) for group in finder.groups() if group not in tried}
         free = [each for each in tried.values() if finder.free.issuperset(_members(each[1]))]
@@ -198,7 +198,7 @@ class _Finder:
         members = _members(block)
         visits, _, cost = self._visits(members)
         order = races(visits, _branch_of(block))
-        cost += order.bits(order.best_weights(_ROUNDS)) @ visits.counts
+        cost += float(order.bits(order.best_weights(_ROUNDS)) @ visits.counts)
         return float(self._plain - cost - sum(self._branch(members, branch) for branch in block))
 
     def _branch_cost(self, members: tuple[int, ...], branch: tuple[int, ...]) -> float:
@@ -222,7 +222,8 @@ def _follows(log: EventLog) -> Floats:
     """How often each symbol follows each. The last stands for the start, and for the end."""
     symbols, width = closed_symbols(log)[0], len(log.activities) + 1
     pairs = np.append(width - 1, symbols[:-1]) * width + symbols
-    return np.bincount(pairs, np.repeat(log.counts, log.lengths + 1), width**2).reshape(width, -1)
+    counts = np.bincount(pairs, np.repeat(log.counts, log.lengths + 1), width**2)
+    return np.asarray(counts, np.float64).reshape(width, width)
 
 
 def _members(block: Branches) -> tuple[int, ...]:

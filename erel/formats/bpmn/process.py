@@ -49,10 +49,21 @@ def process_of(routing: Routing, waits: Collection[int] = ()) -> Process:
     entering = Counter(route.target for route in routing.routes)
     shapes: dict[str, Shape] = {}
     flows, entry, exit_, timers = [], {}, {}, {}
+    # What parts at a fork or meets at a join is no choice.
+    forks, joins = ({pair[side] for pair in routing.gates} for side in (0, 1))
+    leaving.update({fork: 1 - leaving[fork] for fork in forks})
+    entering.update({join: 1 - entering[join] for join in joins})
+    passed = []
     for node, activities in routing.blocks.items():
-        if not activities:
-            first = last = "end" if shapes else "start"
+        if node in (0, routing.end):
+            first = last = "end" if node else "start"
             shapes[first] = Shape(f"{first}Event", first)
+        elif node in forks | joins:
+            first = last = f"fork_{node}" if node in forks else f"sync_{node}"
+            shapes[first] = Shape("parallelGateway")
+        elif not activities:
+            first = last = f"point_{node}"
+            passed.append(first)
         elif len(activities) == 1:
             first = last = f"task_{node}"
             shapes[first] = Shape("task", activities[0])
@@ -77,6 +88,11 @@ def process_of(routing: Routing, waits: Collection[int] = ()) -> Process:
         if step in waits:
             shapes[onto], timers[onto] = Shape("intermediateCatchEvent"), step
             flows.append(Flow(onto, entry[target]))
+    for point in passed:
+        (into,), (out,) = ([f for f in flows if f[side] == point] for side in (1, 0))
+        flows = [
+            into._replace(target=out.target) if f is into else f for f in flows if f is not out
+        ]
     return Process(shapes, {f"flow_{index}": flow for index, flow in enumerate(flows)}, timers)
 
 

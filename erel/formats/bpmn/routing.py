@@ -26,10 +26,16 @@ class Route(NamedTuple):
 
 
 class Routing(NamedTuple):
-    """The activities of each block that can be reached; the start and the end have none."""
+    """The activities of each block that can be reached, and the routes between them.
+
+    The start, which is 0, and the `end` have none. Nor have the `gates`, which are the forks and
+    joins around branches, and the points at which those begin and end.
+    """
 
     blocks: dict[int, tuple[str, ...]]
     routes: list[Route]
+    end: int
+    gates: tuple[tuple[int, int], ...] = ()
 
 
 def routing_of(graph: ActionGraph, beside: Collection[int] = ()) -> Routing:
@@ -66,7 +72,8 @@ def routing_of(graph: ActionGraph, beside: Collection[int] = ()) -> Routing:
                 ways[block_of(*run)].append((step.probability * share / total, index))
         for target, parts in ways.items():
             routes.append(Route(source, target, sum(p for p, _ in parts), max(parts)[1]))
-    return Routing(dict(sorted(blocks.items())), sorted(routes, key=lambda route: route.step))
+    routes.sort(key=lambda route: route.step)
+    return Routing(dict(sorted(blocks.items())), routes, graph.end)
 
 
 def _runs(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from erel.errors import ModelError
+from erel.models.model import reachable
 from erel.models.tolerant import TolerantMap
 from erel.wording import quoted
 
@@ -71,6 +72,12 @@ class Block:
     def size(self) -> int:
         """Nodes + drawn arcs. The branches share a start and an end: the fork and the join."""
         return 2 + sum(branch.size - 2 for branch in self.branches)
+
+    @property
+    def can_repeat(self) -> bool:
+        """Whether the drawn arcs of some branch form a loop."""
+        arcs = ([arc[:2] for arc in branch.arcs if arc.frequency] for branch in self.branches)
+        return any(source in reachable([target], own) for own in arcs for source, target in own)
 
     @property
     def interruption(self) -> float:

@@ -198,6 +198,8 @@ class ParallelMap(Model):
                 "cases with a detour do not fit it"
             )
         for block in self.blocks:
+            if block.repeat_weights != block.weights and block.can_repeat:
+                lost.append(f"lacks the weights that order the repeats in {block.name}")
             if empty := math.prod(branch.drawn().probability(()) for branch in block.branches):
                 lost.append(f"lets {share(empty)} of the visits to {block.name} skip every branch")
         return f"{'; it '.join(lost)}; .json holds the whole model" if lost else None

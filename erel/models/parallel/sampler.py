@@ -55,7 +55,7 @@ class ParallelSampler(Sampler):
         self._slots = 1 + max((len(block.branches) for block in blocks), default=0)
 
         rows: list[list[_Option]] = [[] for _ in range(outer.end)]
-        openings, racers = {}, {}
+        openings, racers = {}, dict[int, tuple[int, float, float]]()
         self._interruptions = np.zeros(outer.end)
         for block in blocks:
             openings[block.name] = len(rows)
