@@ -1,6 +1,6 @@
 """Finding the blocks of a log: activities whose order varies, divided into branches that pay."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Sequence, Set
 from functools import cache
 from typing import NamedTuple
 
@@ -25,8 +25,9 @@ _NOISE = 0.02
 _TOGETHER = 0.25
 # Blocks are looked for in a sample whose variants have about this many events.
 _SAMPLE = 20_000
-# The most divisions into branches that are scored for one group of activities.
-_EFFORT = 80
+# The work for one group of activities. Scoring a block counts its events once for each branch,
+# and this much besides.
+_EFFORT, _OVERHEAD = 2_000_000, 10_000
 _ROUNDS = 20
 
 
@@ -74,11 +75,14 @@ class _Order(NamedTuple):
     """Which activities come before which in some traces, each by its first event there.
 
     before: (activities, activities) the traces that have both, and the row's first.
-    rarer: (activities, activities) the share of the rarer order; 0 if the two seldom meet.
+    later: (activities, activities) of those with both, the share that have the column's first;
+        0 if the two seldom meet.
+    rarer: (activities, activities) likewise, the share of the rarer order.
     having, opening: (activities,) the traces that have it, and those that begin with it.
     """
 
     before: Floats
+    later: Floats
     rarer: Floats
     having: Floats
     opening: Floats
@@ -93,8 +97,9 @@ def _order(log: EventLog) -> _Order:
     before = np.array([((own < firsts) & has) @ counts for own in firsts]).reshape(width, width)
     both, having = before + before.T, has @ counts
     meet = both >= _TOGETHER * np.minimum.outer(having, having)
-    rarer = meet * np.minimum(before, before.T) / np.maximum(both, 1)
-    return _Order(before, rarer, having, (has & (firsts == log.offsets[:-1])) @ counts)
+    later = meet * before.T / np.maximum(both, 1)
+    opening = (has & (firsts == log.offsets[:-1])) @ counts
+    return _Order(before, later, np.minimum(later, later.T), having, opening)
 
 
 class _Finder:
@@ -105,7 +110,7 @@ class _Finder:
 
     def __init__(self, log: EventLog, alphabet: int, penalty: float) -> None:
         self._log, self._alphabet, self._penalty = log, alphabet, penalty
-        self.free = set(range(len(log.activities)))
+        self.free, self._work = set(range(len(log.activities))), 0
         self._counts = _follows(log)
         self._plain = self._cost(self._counts)
         follows = self._counts[:-1, :-1]
@@ -118,11 +123,7 @@ class _Finder:
     def groups(self) -> Iterator[frozenset[int]]:
         """The free symbols in groups that varying order links, strongly or at all."""
         for least in (_STRONGLY, VARYING):
-            pairs = np.argwhere(self._rarer >= least).tolist()
-            links = [(a, b) for a, b in pairs if a in self.free and b in self.free]
-            while links:
-                yield (group := frozenset(reachable([links[0][0]], links)))
-                links = [link for link in links if link[0] not in group]
+            yield from _linked(np.argwhere(self._rarer >= least).tolist(), self.free)
 
     def position(self, symbol: int) -> int:
         """How many activities mostly come before this one."""
@@ -130,22 +131,33 @@ class _Finder:
 
     def best(self, group: Set[int]) -> tuple[float, Branches]:
         """The block that a descent from this group ends at, and its gain."""
-        block = self._divided(group)
-        while len(block) > 1 and (fault := self._fault(block)) is not None:
-            block = self._divided(set(_members(block)) - {fault})
-        if len(block) < 2:
+        starts = [self._acceptable(group, divide) for divide in (self._divided, self._cut)]
+        if not any(starts):
             return -np.inf, ()
-        limit = self._gain.cache_info().misses + _EFFORT
-        improved = True
+        block = max(filter(None, starts), key=self._gain)
+        limit, improved = self._work + _EFFORT, True
         while improved:
             improved = False
             for symbol in sorted(self.free):
                 for other in self._moved(block, symbol):
-                    if self._gain.cache_info().misses >= limit:
+                    if self._work >= limit:
                         break
                     if self._fault(other) is None and self._gain(other) > self._gain(block):
                         block, improved = other, True
         return self._gain(block), block
+
+    def _acceptable(self, group: Set[int], divide: Callable[[Set[int]], Branches]) -> Branches:
+        """The group in branches, less the activities that are at fault; empty if none remain."""
+        while len(block := divide(group)) > 1:
+            if (fault := self._fault(block)) is None:
+                return block
+            group = group - {fault}
+        return ()
+
+    def _cut(self, group: Set[int]) -> Branches:
+        """The fewest branches: any two activities that keep their order share one."""
+        pairs = np.argwhere(self._order.rarer < VARYING).tolist()
+        return _tidy([sorted(branch) for branch in _linked(pairs, group)])
 
     def _divided(self, group: Set[int]) -> Branches:
         """In their usual order, each activity joins the closest branch that it is ordered with."""
@@ -173,14 +185,15 @@ class _Finder:
         members = _members(block)
         order = self._visits(members)[1]
         branches = _branch_of(block)
-        across = order.rarer * (branches[:, None] != branches)
-        mixing = across.max(axis=1)
-        faulty = mixing < _NOISE
-        faulty |= (order.opening > (1 - VARYING) * order.having) & (mixing < VARYING)
-        # Each two branches need a pair of activities whose order varies.
         within = np.eye(len(block))[branches]
-        pairs = within.T @ (across >= VARYING) @ within + np.eye(len(block))
-        faulty |= ~pairs.all(axis=1)[branches]
+        across = order.rarer * (branches[:, None] != branches)
+        # It never comes before anything of another branch, or never after.
+        faulty = across.max(axis=1) < _NOISE
+        # It comes before the whole of some other branch, nearly always.
+        faulty |= ~((order.later >= VARYING) @ within + within).all(axis=1)
+        # Its branch never begins a visit.
+        openings = order.opening @ within / (order.having * within.T).max(axis=1)
+        faulty |= (openings < VARYING / len(block))[branches]
         worst = np.where(faulty, across.sum(axis=1), np.inf).argmin()
         return members[worst] if faulty.any() else None
 
@@ -197,6 +210,7 @@ class _Finder:
     def _gain_of(self, block: Branches) -> float:
         members = _members(block)
         visits, _, cost = self._visits(members)
+        self._work += _OVERHEAD + len(visits.symbols) * len(block)
         order = races(visits, _branch_of(block))
         cost += float(order.bits(order.best_weights(_ROUNDS)) @ visits.counts)
         return float(self._plain - cost - sum(self._branch(members, branch) for branch in block))
@@ -216,6 +230,14 @@ class _Finder:
             - _xlogx(ranked).cumsum(axis=1)
         )
         return float((bits + self._penalty * arcs).min(axis=1).sum() + _xlogx(totals).sum())
+
+
+def _linked(pairs: Sequence[Sequence[int]], among: Set[int]) -> Iterator[frozenset[int]]:
+    """The groups that those of these pairs link which are among the given symbols."""
+    links = [(a, b) for a, b in pairs if a in among and b in among]
+    while links:
+        yield (group := frozenset(reachable([links[0][0]], links)))
+        links = [link for link in links if link[0] not in group]
 
 
 def _follows(log: EventLog) -> Floats:
