@@ -10,7 +10,7 @@ from discovery.progress import Progress, Stop
 from discovery.search.holdout import split_log
 from discovery.settings import HoldoutBy, Pick, Settings, kept_names, seconds, threads
 from discovery.user_models import Others, Starts, named_models, starting_models
-from erel import read_log
+from erel import EventLog, read_log
 from erel.measure.background_names import Background
 
 
@@ -79,7 +79,7 @@ def discover(
         from discovery.search.scoring import compared
         from discovery.search.studies.storage import opened_storage
 
-        whole = read_log(log, timestamps=True)
+        whole = log if isinstance(log, EventLog) else read_log(log, timestamps=True)
         searched, held_out = split_log(whole, settings)
         starts = starting_models(searched, warm_start, settings)
         others = compared(named_models(compare), searched, settings)
