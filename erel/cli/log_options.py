@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
@@ -58,19 +58,37 @@ _READING: dict[str, dict[str, Any]] = {
     },
     "drop_duplicates": {
         "is_flag": True,
-        "help": "Leave out rows that wholly repeat an earlier one.",
+        "help": "Leave out events that wholly repeat an earlier one.",
     },
     "skip_bad_rows": {
         "is_flag": True,
-        "help": "Leave out rows with no case, no activity or an unreadable date.",
+        "help": "Leave out events with no case, no activity, or no readable time.",
     },
+}
+_FILTERS: dict[str, dict[str, Any]] = {
     "where": {
         "metavar": "COLUMN=VALUE",
         "multiple": True,
-        "help": "Keep the cases with such an event or attribute. May be repeated.",
+        "help": "Keep the cases with such an event or attribute; * is any text. Also !=, and for "
+        "numbers and dates <, <=, > and >=, as in 'amount>=1000'. May be repeated.",
     },
     "since": {"metavar": "DATE", "help": "Keep the cases that began at or after this time."},
     "before": {"metavar": "DATE", "help": "Keep the cases that began before this time."},
+    "min_duration": {
+        "metavar": "DURATION",
+        "help": "Keep the cases that last at least so long, such as 90min, 12h, 3d or 2w.",
+    },
+    "max_duration": {"metavar": "DURATION", "help": "Keep the cases that last at most so long."},
+    "having": {
+        "metavar": "PATTERN",
+        "multiple": True,
+        "help": "Keep the cases that have such an activity; * is any text. May be repeated.",
+    },
+    "lacking": {
+        "metavar": "PATTERN",
+        "multiple": True,
+        "help": "Keep the cases that have no such activity. May be repeated.",
+    },
     "ends_with": {
         "metavar": "ACTIVITY",
         "multiple": True,
@@ -92,6 +110,24 @@ _READING: dict[str, dict[str, Any]] = {
         "help": "Keep only the N most frequent activities; bits are then for that projected log.",
     },
 }
+_SECTIONS = {"Filters, in the order in which they apply": _FILTERS, "Reading the log": _READING}
+
+
+class _SectionOption(click.Option):
+    """An option that the help lists under one of `_SECTIONS`, below the command's own."""
+
+    def get_help_record(self, ctx: click.Context) -> None:
+        # Click has no groups of options, and this works whatever class the command has.
+        vars(ctx.command)["format_epilog"] = _write_sections
+
+
+def _write_sections(ctx: click.Context, formatter: click.HelpFormatter) -> None:
+    options = {option.name: option for option in ctx.command.params}
+    for heading, names in _SECTIONS.items():
+        chosen = (cast(click.Option, options[name]) for name in names)
+        with formatter.section(heading):
+            formatter.write_dl([r for o in chosen if (r := click.Option.get_help_record(o, ctx))])
+    click.Command.format_epilog(ctx.command, ctx, formatter)
 
 
 @dataclass(frozen=True)
@@ -116,8 +152,8 @@ class LogSource:
     ) -> "erel.EventLog":
         """Read the log and, unless quiet, tell the user its notes. Raises `LogError`.
 
-        models: those that the log is for, with their names. One that was made from a log prepared
-            otherwise gets a note.
+        models: those that the log is for, with their names. One that was made from a log with other
+            options gets a note.
         more: further keywords of `read_log`.
         """
         from erel.readers.preparation import preparation_notes
@@ -141,7 +177,7 @@ def log_options(
     def decorate(callback: Callback) -> Callback:
         @wraps(callback)
         def with_source(*arguments: Any, log_path: str | None, **keywords: Any) -> Any:
-            values = {name: keywords.pop(name) for name in _READING}
+            values = {name: keywords.pop(name) for names in _SECTIONS.values() for name in names}
             given = {
                 name: value for name, value in values.items() if value not in (None, False, ())
             }
@@ -150,13 +186,9 @@ def log_options(
             source = None if log_path is None else LogSource(log_path, given)
             return callback(*arguments, source=source, **keywords)
 
-        # The help lists the options that were added last first, and the command's own must not
-        # get lost below these many.
-        own = vars(with_source).pop("__click_params__", [])
         command: Callback = with_source
-        for name, settings in reversed(_READING.items()):
-            command = click.option(_flag(name), **settings)(command)
-        vars(command)["__click_params__"] += own
+        for name, settings in (pair for names in _SECTIONS.values() for pair in names.items()):
+            command = click.option(_flag(name), cls=_SectionOption, **settings)(command)
         path = click.Path(allow_dash=True, readable=False)
         option = click.option(
             flag, "log_path", type=path, metavar="FILE", required=required, help=help

@@ -3,16 +3,16 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import IO, Any, cast
 
 from erel.errors import LogError
-from erel.log import EventLog
+from erel.log import EventLog, require_read, single_cases
 from erel.readers.alphabet import check_activities
 from erel.readers.filters import filtered
 from erel.readers.formats import read_stream
-from erel.readers.objects import read_object
-from erel.readers.options import ReadOptions, conditions, moment, names
+from erel.readers.options import EXTRAS, ReadOptions
+from erel.readers.preparation import noting_options
 from erel.readers.streams import opened
 
 __all__ = ["read_log"]
@@ -43,9 +43,14 @@ def read_log(
     where: Mapping[str, object] | Iterable[str] | None = None,
     since: str | date | None = None,
     before: str | date | None = None,
+    min_duration: str | timedelta | None = None,
+    max_duration: str | timedelta | None = None,
+    having: Iterable[str] | None = None,
+    lacking: Iterable[str] | None = None,
     ends_with: Iterable[str] | None = None,
     only: Iterable[str] | None = None,
     without: Iterable[str] | None = None,
+    then: Iterable[Mapping[str, Any]] | None = None,
 ) -> EventLog:
     """Read an event log. What was chosen, assumed or left out is in the result's `notes`.
 
@@ -62,7 +67,8 @@ def read_log(
     classifier: one that an XES log declares, or the keys or columns that make an activity.
     lifecycle: keep only the events with this transition, such as "complete".
     top_activities: keep only the events of this many most frequent activities.
-    skip_bad_rows: leave out, rather than refuse, rows with no case, activity or readable date.
+    skip_bad_rows: leave out, rather than refuse, events with no case, activity or readable
+        date, and those with no date at all.
     ids, resources: also keep each case's id, and who did each event, in `cases`.
     attributes: also keep the other columns, or those with these names, in `cases.attributes`.
     resource: the column, or XES attribute, of resources, if its name is unusual.
@@ -72,46 +78,32 @@ def read_log(
     drop_duplicates: leave out rows or events that wholly repeat an earlier one.
     lifecycle_column: the column of start and complete, if it is not found; "none" for no column.
 
-    Filters choose cases first, and then remove events. Each takes one value or a list of them, any
-    of which may match; in an activity, `*` stands for any text.
-    where: keep the cases with such an event or attribute, as `{"column": value}` or "column=value".
-    since, before: keep the cases whose first event is at or after, or before, this time; UTC
-        unless it has a zone.
+    Filters run in the order below. Each takes one value or a list of them, any of which may match;
+    in an activity or a value, `*` stands for any text.
+    where: keep the cases with such an event or attribute: `{"column": value}`, or texts such as
+        "column=value" and "amount>=100". With "!=", keep the cases that have no such value.
+    since, before: keep the cases that began at or after, or before, this time; UTC unless it has
+        a zone.
+    min_duration, max_duration: keep the cases that last at least, or at most, so long, as "3d".
+    having, lacking: keep the cases that have, or lack, this activity.
     ends_with: keep the cases whose last event has this activity.
     only, without: keep only, or remove, the events of this activity.
+    then: further filters to apply afterwards, as one dictionary of keywords after another. A log
+        that is filtered again records that here in its `preparation`.
 
-    Raises `LogError` with the file, the place, the cause and the fix. Messages name options as
-    the commands do: `--time-format` is `time_format`.
+    Raises `LogError` with the file, the place, the cause and the fix, also if an `EventLog` is
+    asked for what it was read without. Messages name options as the commands do: `--time-format`
+    is `time_format`.
     """
-    options = ReadOptions(
-        timestamps=timestamps,
-        case=_text(case),
-        activity=_text(activity),
-        timestamp=_text(timestamp),
-        time_format=time_format,
-        sheet=_text(sheet),
-        encoding=encoding,
-        classifier=classifier,
-        lifecycle=lifecycle,
-        top_activities=top_activities,
-        skip_bad_rows=skip_bad_rows,
-        ids=ids,
-        resources=resources,
-        attributes=attributes if isinstance(attributes, bool) else names(attributes),
-        resource=_text(resource),
-        ties=_text(ties),
-        case_ids=case_ids,
-        drop_duplicates=drop_duplicates,
-        lifecycle_column=_text(lifecycle_column),
-        where=conditions(where),
-        since=moment(since, "--since"),
-        before=moment(before, "--before"),
-        ends_with=names(ends_with),
-        only=names(only),
-        without=names(without),
-    )
+    options = ReadOptions.of({name: v for name, v in locals().items() if name != "source"})
     if isinstance(source, EventLog):
-        return filtered(options.noting_unused(source, "a log that is already read", set()), options)
+        require_read(source, *(name for name in EXTRAS if getattr(options, name)))
+        for name in options.attributes if isinstance(options.attributes, tuple) else ():
+            single_cases(source).attribute(name)
+        log = noting_options(
+            source, options, "a log that is already read", {"where"}, is_again=True
+        )
+        return filtered(log, options, is_again=True)
     try:
         return check_activities(_read(source, options))
     except LogError as error:
@@ -119,19 +111,19 @@ def read_log(
 
 
 def _read(source: object, options: ReadOptions) -> EventLog:
-    reading = replace(options, timestamps=True) if options.since or options.before else options
+    reading = options.for_reading()
     if isinstance(source, str | os.PathLike) or callable(getattr(type(source), "read", None)):
         with opened(cast(IO[Any], source)) as stream:
             log = read_stream(stream, reading)
     else:
+        from erel.readers.objects import read_object
+
         log = read_object(source, reading)
     log = filtered(log, options)
-    return log if options.keeps_cases else replace(log, cases=None)
-
-
-def _text(name: object) -> str | None:
-    """Sheets, and the columns of a pandas frame, may be named by numbers."""
-    return None if name is None else str(name)
+    if options.keeps_cases or log.cases is None:
+        return log
+    read = (name for name in EXTRAS if getattr(reading, name))
+    return replace(log, cases=None, unread=log.unread.union(read))
 
 
 def _name(source: object) -> str:

@@ -4,75 +4,100 @@ The kind goes by the values and not by what a format declares, so that it is the
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from erel.cases import CASE_PREFIX, Attribute, named
+from erel.errors import LogError
 from erel.log import Integers
-from erel.readers.events.stamps import StampReader
+from erel.readers.byte_columns import column_of
+from erel.readers.columns import Columns
+from erel.readers.events import Labels
 from erel.readers.labels import is_missing
-from erel.readers.options import ReadOptions
-from erel.readers.tables.names import is_usual
+from erel.readers.names import is_usual
+from erel.readers.times.iso import completed, plain_times
+from erel.readers.times.values import NO_TIME, Times, is_unset
 
-# A leading zero marks a code, and so do more digits than a float holds. A comma before three
-# digits may separate thousands.
-NUMBER = (
-    r"^[-+]?(?:(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*|,(?:[0-9]{1,2}|[0-9]{4,}))?|\.[0-9]+)"
-    r"(?:[eE][-+]?[0-9]{1,2})?$"
+# Numbers by their decimal mark, with the mark that separates their thousands. A leading zero
+# makes a value a code, and so do more digits than a float holds.
+NUMBERS = {
+    (point, comma): rf"^[-+]?(?:(?:0|[1-9][0-9]{{0,14}}|[1-9][0-9]{{0,2}}(?:[{comma}][0-9]{{3}})+)"
+    rf"(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][-+]?[0-9]{{1,2}})?$"
+    for point, comma in (".,", ",.")
+}
+# Day, month and year in any order. A version such as 1.2.10 is none, and nor is a bare number.
+DATE = (
+    r"^(?:\w{3,9},? )?(?:[0-9]{4}[-/.] ?[0-9]{1,2}[-/.]|[0-9]{1,2}[-/][0-9]{1,2}[-/][0-9]{2}"
+    r"|[0-9]{1,2}\. ?[0-9]{1,2}\. ?[0-9]{4}|[0-9]{2}\.[0-9]{2}\.[0-9]{2}"
+    r"|[0-9]{1,2}\.?[-/ ]?[^\W\d_]{3,9}\.?[-/ ]?[0-9]{2}|[^\W\d_]{3,9}\.? [0-9]{1,2},? "
+    r"|[0-9]+[年년])"
 )
-# Day, month and year, in any order and with the month as a number or a name.
-DATE = r"\b[0-9]{1,4}\W{1,2}(?:[0-9]{1,2}|\w{3,9})\W{1,2}[0-9]|^\w{3,9} [0-9]{1,2}\W|[0-9][年년]"
 _TRUTHS = ("false", "true")
 
 
-def wanted_columns(
-    names: Sequence[str], wanted: bool | Sequence[str], used: Collection[int]
-) -> list[int]:
-    """The places of the named columns, or for True of all that are not used otherwise."""
+def wanted_columns(columns: Columns, wanted: bool | Sequence[str]) -> list[int]:
+    """The places of the named columns, or for True of all but the case, activity and times."""
+    names = list(columns.names)
     if not isinstance(wanted, bool):
         return list(dict.fromkeys(names.index(named(name, names)) for name in wanted))
-    return [p for p, name in enumerate(names) if wanted and name and p not in used]
+    used = {*columns.case, *columns.activity, *columns.time, *columns.other_time, *columns.hidden}
+    return [place for place, name in enumerate(names) if wanted and name and place not in used]
 
 
-def is_text(name: str, options: ReadOptions) -> bool:
-    """Whether a column holds names, even if they are numbers."""
-    return name == options.resource or is_usual(name, "resource")
+def typed(name: str, column: Labels, time_format: str | None) -> Attribute:
+    """A column of booleans, numbers or dates if all its values are such, and else of text.
 
-
-def typed(name: str, texts: Sequence[str], codes: Integers, options: ReadOptions) -> Attribute:
-    """The column whose row i holds `texts[codes[i]]`.
-
-    Among numbers, dates or booleans, a mark such as NULL is a missing value. Among texts it may
-    mean something, and stays.
+    A mark such as NULL is a missing value, except among texts, where it may mean something.
     """
-    given = [text for text in texts if not is_missing(text)]
-    if given and not is_text(name, options):
-        known = np.array([not is_missing(text) for text in texts])
-        if all(text.lower() in _TRUTHS for text in given):
-            truths = np.where(known, [text.lower() == "true" for text in texts], -1)
-            return Attribute(name, "event", "boolean", truths.astype(np.int32)[codes], _TRUTHS)
-        if all(map(re.compile(NUMBER).search, given)):
+    texts, codes = column
+    known = np.array([not is_missing(text) for text in texts], bool)
+    given = [text for text, is_known in zip(texts, known.tolist(), strict=True) if is_known]
+    if not given or is_usual(name, "resource"):
+        return as_names(name, column)
+    if all(text.lower() in _TRUTHS for text in given):
+        truths = np.where(known, [text.lower() == "true" for text in texts], -1)
+        return Attribute(name, "event", "boolean", truths.astype(np.int32)[codes], _TRUTHS)
+    for (point, comma), form in NUMBERS.items():
+        if all(map(re.compile(form).search, given)):
             numbers = np.full(len(texts), np.nan)
-            numbers[known] = [float(text.replace(",", ".")) for text in given]
+            numbers[known] = [float(text.replace(comma, "").replace(point, ".")) for text in given]
             return Attribute(name, "event", "number", numbers[codes])
-        if all(map(re.compile(DATE).search, given)):
-            column = np.array([text.encode() for text in texts], object)
-            times, unreadable = StampReader(None).read_aside(column)
-            if not unreadable.any():
-                return Attribute(name, "event", "date", times.view("M8[us]")[codes])
-    labels = sorted(set(texts) - {""})
+    is_dated = all(re.match(DATE, text) or is_unset(text) for text in given)
+    if is_dated and (times := _times(texts, time_format)) is not None:
+        return Attribute(name, "event", "date", times.view("M8[us]")[codes])
+    return as_names(name, column)
+
+
+def as_names(name: str, column: Labels) -> Attribute:
+    """A column as text, whatever it holds."""
+    labels = sorted(set(column.names) - {""})
     ranks = {label: rank for rank, label in enumerate(labels)}
-    values = np.array([ranks.get(text, -1) for text in texts], np.int32)[codes]
-    return Attribute(name, "event", "text", values, tuple(labels))
+    values = np.array([ranks.get(text, -1) for text in column.names], np.int32)
+    return Attribute(name, "event", "text", values[column.codes], tuple(labels))
 
 
-def arranged(attribute: Attribute, rows: Integers, offsets: Integers) -> Attribute:
-    """A column in the order of the traces, which have these rows and begin at these offsets.
+def _times(texts: Sequence[str], time_format: str | None) -> Times | None:
+    """None unless all are dates, and they or the log's own show whether the day comes first."""
+    for form in dict.fromkeys([None, time_format]):
+        with suppress(LogError):
+            plain = plain_times(column_of(texts), form)
+            found = completed(plain, [texts[row] for row in plain.unreadable.tolist()], form)
+            times, *others = found.readings.values()
+            if not others and not len(found.unreadable) and (times != NO_TIME).any():
+                return times
+    return None
+
+
+def arranged(attribute: Attribute, rows: Integers, cases: Integers, offsets: Integers) -> Attribute:
+    """A table's column for the traces of these cases, which have these rows from these offsets.
 
     It is the case's if its name says so, or if all events of each case have the same value.
     """
+    if attribute.level == "case":
+        return replace(attribute, values=attribute.values[cases])
     attribute = replace(attribute, values=attribute.values[rows])
     values, lengths = attribute.values, np.diff(offsets)
     firsts = offsets[:-1][lengths > 0]

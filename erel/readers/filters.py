@@ -1,48 +1,49 @@
 """Filters on a log that is read: cases are chosen first, and then events are removed."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import LogError
-from erel.log import Cases, EventLog, grouped, has_times, runs, symbol_counts, with_traces
-from erel.readers.options import ReadOptions
-from erel.wording import counted, listed, nearest, quoted
+from erel.log import EventLog, grouped, has_times, runs, single_cases, symbol_counts, with_traces
+from erel.readers.labels import matching
+from erel.readers.options import ReadOptions, flag, seconds
+from erel.wording import counted, duration, listed, nearest, quoted
 
 Mask = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
 
 
-def filtered(log: EventLog, options: ReadOptions) -> EventLog:
-    """The log after the filters, with a note on each. `where` is left to the readers.
+def filtered(log: EventLog, options: ReadOptions, *, is_again: bool = False) -> EventLog:
+    """The log after the filters, with a note on each.
+
+    is_again: whether the log was read earlier. If not, the pipeline has applied `where`.
 
     Raises `LogError` if a name matches no activity, or if no case or no event is left.
     """
+    if is_again and options.where:
+        from erel.readers.where import of_log
+
+        kept, notes = of_log(log, options.where)
+        log = _noted(log.select(kept), *notes)
     # Against the whole log, as a name is no mistake just because an earlier filter removed it.
-    ends = _named(log, options.ends_with, "--ends-with")
-    only = _named(log, options.only, "--only")
-    without = _named(log, options.without, "--without")
+    patterns = {name: getattr(options, name) for name in _BY_ACTIVITY}
+    chosen = {name: _named(log, given, flag(name)) for name, given in patterns.items() if given}
     if options.since or options.before:
         log = _begun_within(log, options.since, options.before)
-    if ends:
-        log = _ending_with(log, ends, _typed("--ends-with", options.ends_with))
-    if only:
-        log = _with_only(log, only, _typed("--only", options.only))
-    if without:
-        log = _with_only(log, set(log.activities) - without, _typed("--without", options.without))
-    return log if options.top_activities is None else _most_frequent(log, options.top_activities)
-
-
-def matching(pattern: str, activities: Sequence[str]) -> set[str]:
-    """The activity of this name if there is one, and else those that fit with any text for `*`."""
-    if pattern in activities or "*" not in pattern:
-        return {pattern} & set(activities)
-    first, *middle, last = map(re.escape, pattern.split("*"))
-    # Atomic groups keep a pattern with many stars from trying every way to place them.
-    form = re.compile(first + "".join(f"(?>.*?{part})" for part in middle) + f".*{last}", re.DOTALL)
-    return set(filter(form.fullmatch, activities))
+    if options.min_duration or options.max_duration:
+        log = _lasting(log, options.min_duration, options.max_duration)
+    for name, activities in chosen.items():
+        typed = f"{flag(name)} {' or '.join(map(quoted, patterns[name]))}"
+        is_named = np.array([activity in activities for activity in log.activities], bool)
+        log = _BY_ACTIVITY[name](log, is_named, typed)
+    if options.top_activities is not None:
+        log = _most_frequent(log, options.top_activities)
+    for step in options.then:
+        log = filtered(log, step, is_again=True)
+    return log
 
 
 def last_symbols(log: EventLog) -> NDArray[np.int32]:
@@ -65,53 +66,84 @@ def _named(log: EventLog, patterns: Sequence[str], option: str) -> set[str]:
     return activities
 
 
-def _typed(option: str, patterns: Sequence[str]) -> str:
-    return f"{option} {' or '.join(map(quoted, patterns))}"
-
-
 def _begun_within(log: EventLog, since: str | None, before: str | None) -> EventLog:
-    bounds = {"--since": since, "--before": before}
-    typed = " ".join(f"{option} {time}" for option, time in bounds.items() if time)
+    typed = _typed(since=since, before=before)
+    began, _ = _case_spans(log, typed)
+    kept = ~np.isnat(began)
+    if since:
+        kept &= began >= np.datetime64(since, "us")
+    if before:
+        kept &= began < np.datetime64(before, "us")
+    first, last = np.datetime_as_string(np.array([np.nanmin(began), np.nanmax(began)]), "m")
+    return _of_timed(log, kept, began, f"{typed} (UTC)", f"give a time from {first} to {last}")
+
+
+def _lasting(log: EventLog, least: str | None, most: str | None) -> EventLog:
+    typed = _typed(min_duration=least, max_duration=most)
+    began, ended = _case_spans(log, typed)
+    lengths = (ended - began) / np.timedelta64(1, "s")
+    kept = lengths >= seconds(least or "0s", "")
+    if most:
+        kept &= lengths <= seconds(most, "")
+    shortest, longest = duration(float(np.nanmin(lengths))), duration(float(np.nanmax(lengths)))
+    return _of_timed(log, kept, began, typed, f"cases last from {shortest} to {longest}")
+
+
+def _typed(**bounds: str | None) -> str:
+    return " ".join(f"{flag(option)} {bound}" for option, bound in bounds.items() if bound)
+
+
+def _case_spans(log: EventLog, typed: str) -> tuple[Times, Times]:
+    """When each case's first work began, and when its last event happened."""
     if log.cases is None or not has_times(log):
         raise LogError(
             f"{typed} needs timestamps, and none were read; name their column with --timestamp, "
             "give a log that has them, or in Python read it with timestamps=True"
         )
-    lengths = log.lengths[log.cases.variants]
-    began = np.full(len(lengths), np.datetime64("NaT", "us"))
-    firsts = (np.cumsum(lengths) - lengths)[lengths > 0]
-    began[lengths > 0] = np.fmin.reduceat(log.cases.times, firsts)
-    timed = ~np.isnat(began)
-    kept = timed.copy()
-    if since:
-        kept &= began >= np.datetime64(since, "us")
-    if before:
-        kept &= began < np.datetime64(before, "us")
+    times, starts = log.cases.times, log.cases.starts
+    has_events = np.diff(log.case_offsets) > 0
+    firsts = log.case_offsets[:-1][has_events]
+    began, ended = np.full((2, log.traces), np.datetime64("NaT", "us"))
+    for column in (times,) if starts is None else (times, starts):
+        began[has_events] = np.fmin(began[has_events], np.fmin.reduceat(column, firsts))
+        ended[has_events] = np.fmax(ended[has_events], np.fmax.reduceat(column, firsts))
+    return began, ended
+
+
+def _of_timed(log: EventLog, kept: Mask, began: Times, typed: str, fix: str) -> EventLog:
     if not kept.any():
-        first, last = np.datetime_as_string(np.sort(began[timed])[[0, -1]], "m")
-        raise LogError(f"{typed} keeps no case; give a time from {first} to {last} (UTC)")
-    note = f"{typed} (UTC) kept {int(kept.sum()):,} of {counted(log.traces, 'case')}"
-    if untimed := int((~timed).sum()):
+        raise LogError(f"{typed} keeps no case; {fix}")
+    note = f"{typed} kept {int(kept.sum()):,} of {counted(log.traces, 'case')}"
+    if untimed := int(np.isnat(began).sum()):
         note += f"; those left out include {untimed:,} with no timestamp"
-    return _noted(_of_cases(log, log.cases, kept), f"{note}.")
+    return _noted(_of_cases(log, kept), f"{note}.")
 
 
-def _ending_with(log: EventLog, activities: set[str], typed: str) -> EventLog:
+def _having(log: EventLog, is_named: Mask, typed: str, wanted: bool = True) -> EventLog:
+    has = np.diff(np.append(0, is_named[log.symbols].cumsum())[log.offsets]) > 0
+    return _of_variants(log, has == wanted, typed, f"{'no' if wanted else 'every'} case has it")
+
+
+def _ending_with(log: EventLog, is_named: Mask, typed: str) -> EventLog:
     last = last_symbols(log)
-    kept = np.array([*(name in activities for name in log.activities), False])[last]
+    cases = np.bincount(last, log.counts, len(log.activities) + 1)[:-1]
+    usual = [log.activities[s] for s in np.argsort(-cases, kind="stable") if cases[s]]
+    fix = f"cases end with {listed(usual, 5) or 'no event'}"
+    return _of_variants(log, np.append(is_named, False)[last], typed, fix)
+
+
+def _of_variants(log: EventLog, kept: Mask, typed: str, fix: str) -> EventLog:
     if not kept.any():
-        cases = np.bincount(last, log.counts, len(log.activities) + 1)[:-1]
-        usual = [log.activities[s] for s in np.argsort(-cases, kind="stable") if cases[s]]
-        raise LogError(f"{typed} keeps no case; cases end with {listed(usual, 5) or 'no event'}")
+        raise LogError(f"{typed} keeps no case; {fix}")
     if log.cases is None:
         chosen, _ = _regrouped(log, log.symbols, log.offsets, log.counts * kept)
     else:
-        chosen = _of_cases(log, log.cases, kept[log.cases.variants])
+        chosen = _of_cases(log, kept[log.cases.variants])
     return _noted(chosen, f"{typed} kept {chosen.traces:,} of {counted(log.traces, 'case')}.")
 
 
-def _with_only(log: EventLog, activities: set[str], typed: str) -> EventLog:
-    left = _of_activities(log, np.array([name in activities for name in log.activities], bool))
+def _with_only(log: EventLog, is_named: Mask, typed: str) -> EventLog:
+    left = _of_activities(log, is_named)
     if not left.events:
         raise LogError(f"{typed} leaves no event; give fewer or narrower filters")
     note = (
@@ -139,7 +171,8 @@ def _most_frequent(log: EventLog, top: int) -> EventLog:
     )
 
 
-def _of_cases(log: EventLog, cases: Cases, kept: Mask) -> EventLog:
+def _of_cases(log: EventLog, kept: Mask) -> EventLog:
+    cases = single_cases(log)
     counts = np.bincount(cases.variants[kept], minlength=log.variants)
     chosen, variant_of = _regrouped(log, log.symbols, log.offsets, counts)
     left = cases.take(kept, np.repeat(kept, log.lengths[cases.variants]))
@@ -164,5 +197,15 @@ def _regrouped(
     return with_traces(log, new, None), variant_of
 
 
-def _noted(log: EventLog, note: str) -> EventLog:
-    return replace(log, notes=(*log.notes, note))
+def _noted(log: EventLog, *notes: str) -> EventLog:
+    return replace(log, notes=(*log.notes, *notes))
+
+
+# Each takes the log, which of its activities the user named, and the option as it was typed.
+_BY_ACTIVITY: dict[str, Callable[[EventLog, Mask, str], EventLog]] = {
+    "having": _having,
+    "lacking": lambda log, is_named, typed: _having(log, is_named, typed, wanted=False),
+    "ends_with": _ending_with,
+    "only": _with_only,
+    "without": lambda log, is_named, typed: _with_only(log, ~is_named, typed),
+}

@@ -1,13 +1,16 @@
 """Telling a file's format by its content, and handing it to that format's reader."""
 
 import re
+from contextlib import closing
 from importlib import import_module
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple, cast
 
 from erel.errors import LogError
 from erel.log import EventLog
+from erel.readers.columns import IS_OCEL
 from erel.readers.decoding import read_text, stated_encoding
 from erel.readers.options import ReadOptions
+from erel.readers.preparation import noting_options
 from erel.readers.streams import peek
 
 EVENT_OPTIONS = {
@@ -18,15 +21,13 @@ TABLE_OPTIONS = {*EVENT_OPTIONS, "case", "case_ids"}
 
 IS_MODEL = "this is a process model, not an event log; pass it as --model, and a log as --log"
 IS_WEB_PAGE = "this is a web page, not an event log; download the file itself, not its page"
-IS_OCEL = (
-    "this is an object-centric (OCEL) log, which has no single case notion; flatten it on one "
-    "object type, for example with pm4py.ocel_flattening, and save that as XES or CSV"
-)
 _SUPPORTED = "export the log as XES, CSV, xlsx or Parquet"
 
 
 class _Format(NamedTuple):
-    """The module's `read(stream, options)` takes text if `options` has the encoding, else bytes."""
+    """The module's `read(stream, options)` yields tables of events. It takes text if
+    `options` has the encoding, and else bytes.
+    """
 
     name: str
     module: str
@@ -71,13 +72,20 @@ def read_stream(stream: IO[bytes], options: ReadOptions) -> EventLog:
     kind = _identify(peek(stream, 1 << 16), options.encoding)
     if isinstance(kind, str):
         raise LogError(kind)
-    read = import_module(f"erel.readers.{kind.module}").read
-    if "encoding" in kind.options:
-        named = (options.case, options.activity, options.timestamp)
-        log = read_text(stream, options.encoding, lambda text: read(text, options), named)
-    else:
-        log = read(stream, options)
-    return options.noting_unused(log, kind.name, kind.options)
+    reader = import_module(f"erel.readers.{kind.module}")
+
+    def read(content: IO[Any]) -> EventLog:
+        if kind is _SLANG:
+            return cast(EventLog, reader.read(content))
+        from erel.readers.pipeline.run import log_of_events
+
+        with closing(reader.read(content, options)) as tables:
+            return log_of_events(tables, options)
+
+    named = (options.case, options.activity, options.timestamp)
+    is_text = "encoding" in kind.options
+    log = read_text(stream, options.encoding, read, named) if is_text else read(stream)
+    return noting_options(log, options, kind.name, kind.options)
 
 
 def _identify(head: bytes, chosen_encoding: str | None) -> _Format | str:

@@ -12,10 +12,12 @@ import numpy as np
 from erel.errors import LogError
 from erel.log import EventLog, Trace, log_of_traces
 from erel.models.model import Model
-from erel.readers.formats import EVENT_OPTIONS, IS_OCEL, TABLE_OPTIONS
-from erel.readers.labels import clean
+from erel.readers.columns import IS_OCEL, is_header
+from erel.readers.formats import EVENT_OPTIONS, TABLE_OPTIONS
+from erel.readers.labels import clean, text_of
 from erel.readers.options import ReadOptions
-from erel.readers.tables.columns import is_header
+from erel.readers.pipeline.run import log_of_events
+from erel.readers.preparation import noting_options
 from erel.wording import quoted
 
 _GIVE_THE_FRAME = "give the table itself, as a data frame with named columns"
@@ -31,40 +33,27 @@ def read_object(source: Any, options: ReadOptions) -> EventLog:
         raise LogError(IS_OCEL)
     if isinstance(source, Model):
         raise LogError("this is a process model, not an event log")
-    if classes & {("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame")}:
+    is_frame = classes & {("pandas", "DataFrame"), ("polars", "DataFrame"), ("polars", "LazyFrame")}
+    if not is_frame and (not isinstance(source, Iterable) or isinstance(source, bytes)):
+        raise LogError("give a path, an open file, a data frame, a pm4py log or a list of traces")
+    items = [] if is_frame else list(source.items() if isinstance(source, Mapping) else source)
+    if is_frame or (items and all(isinstance(item, Mapping) for item in items)):
         from erel.readers.tables.frames import read_frame
 
-        return options.noting_unused(read_frame(source, options), "a table", TABLE_OPTIONS)
-    if not isinstance(source, Iterable) or isinstance(source, bytes):
-        raise LogError("give a path, an open file, a data frame, a pm4py log or a list of traces")
-    if isinstance(source, Mapping):
-        return options.noting_unused(_of_counts(source.items()), "traces", set())
+        log = log_of_events([read_frame(source if is_frame else items, options)], options)
+        return noting_options(log, options, "a table", TABLE_OPTIONS)
+    if not (isinstance(source, Mapping) or (items and all(map(_is_counted, items)))):
+        traces = [_events(trace) for trace in items]
+        if _are_rows(items, traces, options):
+            raise LogError(f"these are the rows of a table, not traces; {_GIVE_THE_FRAME}")
+        if any(trace and isinstance(trace[0], Mapping) for trace in traces):
+            from erel.readers.traces import pm4py_log
 
-    items = list(source)
-    if items and all(isinstance(item, Mapping) for item in items):
-        from erel.readers.tables.frames import read_records
-
-        return options.noting_unused(read_records(items, options), "a table", TABLE_OPTIONS)
-    if items and all(map(_is_counted, items)):
-        return options.noting_unused(_of_counts(items), "traces", set())
-    traces = [_events(trace) for trace in items]
-    if _are_rows(items, traces, options):
-        raise LogError(f"these are the rows of a table, not traces; {_GIVE_THE_FRAME}")
-    if any(trace and isinstance(trace[0], Mapping) for trace in traces):
-        from erel.readers.events import pm4py_log
-
-        log = pm4py_log.read(list(zip(items, traces, strict=True)), source, options, text_of)
-        return options.noting_unused(log, "a pm4py log", EVENT_OPTIONS)
-    return options.noting_unused(_of_counts((trace, 1) for trace in traces), "traces", set())
-
-
-def text_of(value: object) -> str:
-    """A value as a name: whole numbers lose their ".0", and a missing value is ""."""
-    if isinstance(value, float):
-        return "" if value != value else str(int(value) if value.is_integer() else value)
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return ""
-    return str(value)
+            tables = pm4py_log.read(list(zip(items, traces, strict=True)), source, options)
+            log = log_of_events(tables, options)
+            return noting_options(log, options, "a pm4py log", EVENT_OPTIONS)
+        items = [(trace, 1) for trace in traces]
+    return noting_options(_of_counts(items), options, "traces", set())
 
 
 def _is_counted(item: object) -> bool:

@@ -1,21 +1,38 @@
 """What a user can say about how to read a log."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 from erel.errors import LogError
-from erel.log import EventLog
 from erel.readers.labels import clean
 from erel.wording import quoted
 
 # These ask for more than the traces, and never change them.
-_EXTRAS = {"timestamps", "ids", "resources", "attributes"}
-# These work on a log that is read, so they apply to every source.
-_FILTERS = {"since", "before", "ends_with", "only", "without", "top_activities"}
+EXTRAS = ("timestamps", "ids", "resources", "attributes")
+# These work on a log that is read, in this order, so they apply to every source.
+FILTERS = (
+    *("where", "since", "before", "min_duration", "max_duration", "having", "lacking"),
+    *("ends_with", "only", "without", "top_activities"),
+)
+_SWITCHES = ("skip_bad_rows", "drop_duplicates")
+_OF_ACTIVITIES = ("having", "lacking", "ends_with", "only", "without")
+_CONDITION = re.compile(r"(.+?)(>=|<=|!=|=|<|>)(.*)", re.DOTALL)
+_UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
+
+
+class Condition(NamedTuple):
+    """One `--where`."""
+
+    column: str
+    operator: str
+    value: str
+
+    def __str__(self) -> str:
+        return "".join(self)
 
 
 @dataclass(frozen=True)
@@ -41,12 +58,23 @@ class ReadOptions:
     case_ids: str | None = None
     drop_duplicates: bool = False
     lifecycle_column: str | None = None
-    where: tuple[tuple[str, str], ...] = ()
+    where: tuple[Condition, ...] = ()
     since: str | None = None
     before: str | None = None
+    min_duration: str | None = None
+    max_duration: str | None = None
+    having: tuple[str, ...] = ()
+    lacking: tuple[str, ...] = ()
     ends_with: tuple[str, ...] = ()
     only: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
+    then: tuple["ReadOptions", ...] = ()
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
+        """The options for keywords in any of the forms that `read_log` takes."""
+        given = {name: value for name, value in keywords.items() if value is not None}
+        return cls(**{name: _plain(name, value) for name, value in given.items()})
 
     def __post_init__(self) -> None:
         top = self.top_activities
@@ -75,38 +103,57 @@ class ReadOptions:
         """Whether the user asked for anything about single cases."""
         return self.timestamps or self.ids or self.keeps_resources or bool(self.attributes)
 
-    def noting_unused(self, log: EventLog, kind: str, used: set[str]) -> EventLog:
-        """The log, with the options that its source used in `preparation`, and a note on the rest.
+    @property
+    def narrows_the_log(self) -> bool:
+        """Whether a filter may leave fewer activities than were read."""
+        return any(name in (*FILTERS, "then") for name in self.given())
 
-        Raises `LogError` if `where` is among the rest, since every figure would then mislead.
-        """
-        given = {
-            option.name: getattr(self, option.name)
-            for option in fields(self)
-            if getattr(self, option.name) != option.default and option.name not in _EXTRAS
+    def for_reading(self) -> "ReadOptions":
+        """The options, asking also for what the filters need."""
+        steps = (self, *self.then)
+        is_timed = any(s.since or s.before or s.min_duration or s.max_duration for s in steps)
+        attributes = self.attributes
+        if attributes is not True and (more := [c.column for s in self.then for c in s.where]):
+            attributes = (*(attributes or ()), *more)
+        return replace(self, timestamps=self.timestamps or is_timed, attributes=attributes)
+
+    def given(self) -> dict[str, Any]:
+        """The options that were given and can shape the traces, as JSON values."""
+        values = {
+            option.name: (getattr(self, option.name), option.default) for option in fields(self)
         }
-        unused = [name for name in given if name not in used | _FILTERS]
-        if "where" in unused:
-            raise LogError(
-                f"--where needs columns or attributes, and there are none in {kind}; "
-                "give it when you read the XES file or the table"
-            )
-        if not given:
-            return log
-        preparation = dict(log.preparation)
-        for name in (name for name in given if name not in (*unused, "resource")):
-            value = _as_json(name, given[name])
-            preparation[name] = preparation.get(name, []) + value if name == "without" else value
-        notes = [f"{flag(name)} has no effect on {kind}." for name in unused]
-        return replace(log, notes=(*notes, *log.notes), preparation=preparation)
+        return {
+            n: _as_json(n, v) for n, (v, usual) in values.items() if v != usual and n not in EXTRAS
+        }
+
+
+def _plain(name: str, value: Any) -> Any:
+    if name == "where":
+        return conditions(value)
+    if name == "then":
+        if not all(isinstance(step, Mapping) and set(step) <= set(FILTERS) for step in value):
+            raise LogError(f"then is {quoted(value)}; give a list of dictionaries of filters")
+        return tuple(map(ReadOptions.of, value))
+    if name in ("since", "before"):
+        return moment(value, flag(name))
+    if name.endswith("_duration"):
+        text = f"{value.total_seconds():f}s" if isinstance(value, timedelta) else str(value).strip()
+        seconds(text, flag(name))
+        return text
+    if name in _OF_ACTIVITIES or (name == "attributes" and not isinstance(value, bool)):
+        return names(value)
+    # Sheets, and the columns of a pandas frame, may be named by numbers.
+    return value if name in (*EXTRAS, "top_activities", *_SWITCHES) else str(value)
 
 
 def _as_json(name: str, value: Any) -> Any:
-    if name == "where":
-        return {column: [v for c, v in value if c == column] for column, _ in value}
+    if name == "where" and all(condition.operator == "=" for condition in value):
+        return {column: [v for c, _, v in value if c == column] for column, _, _ in value}
+    if name == "then":
+        return [step.given() for step in value]
     if name == "top_activities":
         return int(value)
-    return list(value) if isinstance(value, tuple) else value
+    return list(map(str, value)) if isinstance(value, tuple) else value
 
 
 def flag(keyword: str) -> str:
@@ -122,21 +169,31 @@ def names(given: object) -> tuple[str, ...]:
     return tuple(dict.fromkeys(clean(str(name)) for name in several))
 
 
-def conditions(given: object) -> tuple[tuple[str, str], ...]:
-    """The (column, value) pairs in a mapping, or in texts such as "column=value"."""
+def conditions(given: object) -> tuple[Condition, ...]:
+    """The conditions in a mapping of columns to values, or in texts such as "amount>=100"."""
     if isinstance(given, Mapping):
         if empty := [column for column, values in given.items() if not names(values)]:
             raise LogError(f"--where has no value for {quoted(empty[0])}; give it one")
-        return tuple(
-            (clean(str(c)), value) for c, values in given.items() for value in names(values)
-        )
-    pairs = []
+        return tuple(Condition(clean(str(c)), "=", v) for c in given for v in names(given[c]))
+    found = []
     for text in names(given):
-        column, equals, value = text.partition("=")
-        if not (equals and column):
-            raise LogError(f"--where is {quoted(text)}; write it as COLUMN=VALUE")
-        pairs.append((clean(column), clean(value)))
-    return tuple(pairs)
+        if not (parts := _CONDITION.fullmatch(text)):
+            raise LogError(
+                f"--where is {quoted(text)}; write it as COLUMN=VALUE, or with !=, <, <=, > or >= "
+                "and in quotes, so that the shell leaves it alone"
+            )
+        found.append(Condition(*map(clean, parts.groups())))
+    return tuple(found)
+
+
+def seconds(text: str, option: str) -> float:
+    """The length of a duration such as "90min", "12h" or "1.5 days"."""
+    parts = re.fullmatch(r"([0-9]*\.?[0-9]+)\s*([a-z]+)", text.strip().lower())
+    # "m" could be months.
+    units = [u for u in _UNITS if parts and parts[2] != "m" and u.startswith(parts[2])]
+    if not (parts and units):
+        raise LogError(f"{option} is {quoted(text)}; give a number and s, min, h, d or w, as in 3d")
+    return float(parts[1]) * _UNITS[units[0]]
 
 
 def moment(given: object, option: str) -> str | None:
@@ -157,6 +214,12 @@ def moment(given: object, option: str) -> str | None:
     return time.isoformat().removesuffix("T00:00:00")
 
 
-def split_keys(keys: str) -> list[str]:
-    """A classifier's attribute keys: separated by spaces, in single quotes if they hold one."""
-    return [spaced or plain for spaced, plain in re.findall(r"'([^']+)'|(\S+)", keys)]
+def split_keys(keys: str, known: Collection[str]) -> list[str]:
+    """A classifier's keys, which spaces separate. One with a space is quoted, or else known."""
+    if keys in known:
+        return [keys]
+    words, found = [a or b for a, b in re.findall(r"'([^']+)'|(\S+)", keys)], []
+    while words:
+        count = max(n for n in range(1, len(words) + 1) if n == 1 or " ".join(words[:n]) in known)
+        found, words = [*found, " ".join(words[:count])], words[count:]
+    return found

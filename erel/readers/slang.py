@@ -11,7 +11,6 @@ from erel.errors import LogError
 from erel.log import MAX_TRACES, EventLog, Trace, log_of_traces
 from erel.readers.decoding import lines_of
 from erel.readers.labels import clean
-from erel.readers.options import ReadOptions
 from erel.wording import quoted
 
 _COUNT = re.compile(r"[0-9]{1,12}")
@@ -66,7 +65,7 @@ class _Lines:
         return LogError(f"line {self._number}: {cause}; correct the file or export it again")
 
 
-def read(text: TextIO, _options: ReadOptions) -> EventLog:
+def read(text: TextIO) -> EventLog:
     """The smallest log whose variants have the language's shares."""
     lines = _Lines(text)
     lines.take("the header")

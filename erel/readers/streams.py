@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -25,7 +26,8 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     **{b"BZh%d1" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
-_LOG_SUFFIXES = {".xes", ".csv", ".tsv", ".xlsx", ".parquet", ".slang"}
+_LOG_SUFFIXES = {".xes", ".mxml", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".slang"}
+_DOCUMENT = re.compile(r"(?i)read.?me|licen[cs]e|\.(?:pdf|md|html?|docx?|png|jpe?g|svg|json)$")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -115,6 +117,10 @@ def _only_log(archive: zipfile.ZipFile) -> str:
         if not name.endswith("/") and not PurePosixPath(name).name.startswith(".")
     ]
     logs = [n for n in files if _LOG_SUFFIXES.intersection(PurePosixPath(n.lower()).suffixes)]
+    # A log may have any name. If it has an unusual one, it still outweighs the tables beside it.
+    size = max((archive.getinfo(name).file_size for name in logs), default=0)
+    others = (name for name in files if name not in logs and not _DOCUMENT.search(name))
+    logs += [name for name in others if archive.getinfo(name).file_size > size]
     if not files:
         raise LogError("the zip archive is empty; export the log again")
     if len(logs or files) > 1:

@@ -11,11 +11,11 @@ import polars as pl
 
 from erel.errors import LogError
 from erel.log import Integers
+from erel.readers.columns import Columns
+from erel.readers.events import ENOUGH, Mask, pairs
 from erel.readers.labels import MISSING
 from erel.readers.options import ReadOptions
-from erel.readers.tables.coding import Labels, Mask, joined, pairs
-from erel.readers.tables.columns import Columns
-from erel.readers.tables.source import ENOUGH
+from erel.readers.tables.coding import Coded, joined
 from erel.wording import counted, listed, quoted
 
 _CLEAN, _EXACT = "clean", "exact"
@@ -48,13 +48,13 @@ _NEARLY_ALL = 0.9
 class CaseColumn(NamedTuple):
     """cases: each row's case. usable: the rows that have one, or lack it as a fault."""
 
-    cases: Labels
+    cases: Coded
     usable: Mask
     notes: list[str]
 
 
 def cleaned_cases(
-    parts: list[Labels], activities: Labels, usable: Mask, columns: Columns, options: ReadOptions
+    parts: list[Coded], activities: Coded, usable: Mask, columns: Columns, options: ReadOptions
 ) -> CaseColumn:
     """The cases, cleaned as `--case-ids` says, or else as far as the table leaves no doubt."""
     if options.case_ids not in (None, _CLEAN, _EXACT):
@@ -104,9 +104,7 @@ def _lists_of_several(names: pl.Series) -> int:
     return several if several < len(names) else 0
 
 
-def _without_marks(
-    ids: Labels, usable: Mask, column: str, is_asked: bool, notes: list[str]
-) -> Mask:
+def _without_marks(ids: Coded, usable: Mask, column: str, is_asked: bool, notes: list[str]) -> Mask:
     """Among ids that all have digits, NULL is no id. Among names it may be one."""
     short = (ids.names.str.len_bytes() <= _LONGEST_MARK) & ~ids.names.str.contains("[0-9]")
     if not short.any():
@@ -133,7 +131,7 @@ def _without_marks(
 
 
 def _without_odd_ones(
-    ids: Labels, usable: Mask, column: str, is_asked: bool, notes: list[str]
+    ids: Coded, usable: Mask, column: str, is_asked: bool, notes: list[str]
 ) -> Mask:
     """Among numbered ids, the few that have no number, or 0 or -1, in whichever language.
 
@@ -201,7 +199,7 @@ def _were_floats(names: pl.Series, keys: pl.Series | None) -> bool:
     )
 
 
-def _are_pieces(cases: Labels, merged: Labels, activities: Labels, usable: Mask) -> bool | None:
+def _are_pieces(cases: Coded, merged: Coded, activities: Coded, usable: Mask) -> bool | None:
     """Whether the spellings are parts of one case; None in a table too small to raise the doubt.
 
     They are if an activity that nearly every case has is never under two spellings of one id,
@@ -218,7 +216,7 @@ def _are_pieces(cases: Labels, merged: Labels, activities: Labels, usable: Mask)
     return bool((common & (pieces == wholes)).any() and not is_doubled.any())
 
 
-def _cases_with(cases: Labels, activities: Labels, rows: Mask) -> Integers:
+def _cases_with(cases: Coded, activities: Coded, rows: Mask) -> Integers:
     """How many cases have each activity in these rows."""
     distinct = pl.Series(pairs(cases.codes[rows], activities.codes[rows])).unique()
     return np.bincount(distinct.to_numpy().astype(np.uint32), minlength=len(activities.names))

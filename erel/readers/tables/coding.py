@@ -7,18 +7,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from erel.log import Integers
-from erel.readers.labels import clean
-from erel.readers.objects import text_of
+from erel.readers.events import Mask, pairs
+from erel.readers.labels import clean, text_of
 from erel.readers.times.samples import as_text
-
-Mask = NDArray[np.bool_]
 
 # Printable ASCII with no space at either end is clean as it is.
 _MAY_BE_UNCLEAN = r"[^ -~]|^ | $"
 
 
-class Labels(NamedTuple):
+class Coded(NamedTuple):
     """Row i holds `names[codes[i]]`. Names are clean, and numbered by their first row."""
 
     names: pl.Series
@@ -34,13 +31,13 @@ class Labels(NamedTuple):
     def rows_with(self, name: str) -> Mask:
         return self.rows_where(self.names == name)
 
-    def merged(self, keys: pl.Series) -> "Labels":
+    def merged(self, keys: pl.Series) -> "Coded":
         """The labels with those names made one, under the first, that have the same key."""
         first, codes = _numbered(keys)
-        return Labels(self.names.gather(first), codes[self.codes])
+        return Coded(self.names.gather(first), codes[self.codes])
 
 
-def labels_of(values: pl.Series, relabel: Callable[[pl.Series], pl.Series] | None = None) -> Labels:
+def labels_of(values: pl.Series, relabel: Callable[[pl.Series], pl.Series] | None = None) -> Coded:
     """A column of any type. `relabel` turns its distinct texts into what they stand for."""
     if values.dtype.is_float():
         distinct = values.unique()
@@ -51,10 +48,10 @@ def labels_of(values: pl.Series, relabel: Callable[[pl.Series], pl.Series] | Non
     texts = written if relabel is None else relabel(written)
     if len(unclean := texts.str.contains(_MAY_BE_UNCLEAN).arg_true()):
         texts = texts.clone().scatter(unclean, [clean(text) for text in texts.gather(unclean)])
-    return Labels(texts, codes) if texts.equals(written) else Labels(texts, codes).merged(texts)
+    return Coded(texts, codes) if texts.equals(written) else Coded(texts, codes).merged(texts)
 
 
-def joined(parts: Sequence[Labels]) -> Labels:
+def joined(parts: Sequence[Coded]) -> Coded:
     """The labels that several columns make together: "a+b", or just "a" if the rest is blank."""
     labels = parts[0]
     for count, part in enumerate(parts[1:], 2):
@@ -63,16 +60,8 @@ def joined(parts: Sequence[Labels]) -> Labels:
         tail = pl.repeat("", len(first), eager=True)
         for text in reversed(texts[1:]):
             tail = tail.zip_with((text == "") & (tail == ""), "+" + text + tail)
-        labels = Labels(texts[0] + tail, codes)
+        labels = Coded(texts[0] + tail, codes)
     return labels
-
-
-def pairs(left: Integers, right: Integers) -> NDArray[np.int64]:
-    """One number for each pair of codes, which sorts as the pairs do."""
-    keys = left.astype(np.int64)
-    keys <<= 32
-    keys |= right
-    return keys
 
 
 def categorised(values: pl.Series, categories: pl.Categories) -> pl.Series:

@@ -4,23 +4,23 @@ import csv
 import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple, TextIO
 
 import numpy as np
 import polars as pl
 
 from erel.errors import LogError
-from erel.log import EventLog, Integers
+from erel.log import Integers
+from erel.readers.columns import is_header, likeliest_header
 from erel.readers.decoding import lines_of
+from erel.readers.events import EventTable
 from erel.readers.limits import MAX_COLUMNS, MAX_FIELD, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
 from erel.readers.tables.blocks import Body, Dialect
 from erel.readers.tables.coding import categorised
-from erel.readers.tables.columns import is_header, likeliest_header
 from erel.readers.tables.source import Table
-from erel.readers.tables.table import log_of_table
+from erel.readers.tables.table import TableEvents
 from erel.wording import counted
 
 _SEPARATORS = ",;\t|"
@@ -42,12 +42,10 @@ class _Header(NamedTuple):
     lines: int
 
 
-def read(text: TextIO, options: ReadOptions) -> EventLog:
-    """The log in delimited text."""
+def read(text: TextIO, options: ReadOptions) -> Iterator[EventTable]:
+    """The events in delimited text."""
     with _field_limit():
-        table = _TextTable(text, options)
-        log = log_of_table(table, options)
-    return replace(log, notes=(*log.notes, *table.notes()))
+        yield TableEvents(_TextTable(text, options), options)
 
 
 class _TextTable(Table):
@@ -56,7 +54,7 @@ class _TextTable(Table):
     def __init__(self, text: TextIO, options: ReadOptions) -> None:
         head = list(islice(lines_of(text), MAX_TITLE_ROWS + 1))
         header = _find_header(head, options)
-        self.header = cells = header.cells
+        self.header = cells = _with_row_names(header, head)
         is_framed = header.separator == "|" and not (cells[0].strip() or cells[-1].strip())
         self._dialect = Dialect(header.separator, len(cells), is_framed)
         self._body = Body(self._dialect, header.row, options.skip_bad_rows)
@@ -117,7 +115,6 @@ class _TextTable(Table):
         return texts.str.slice(1).zip_with(guarded, texts)
 
     def notes(self) -> Iterator[str]:
-        """What was odd about the text. They quote no cell, as that may be a case's id."""
         if self._is_cut_off:
             yield "The last cell looks cut short and has no line end; the file may be truncated."
         if self._body.short_rows:
@@ -152,6 +149,16 @@ def _field_limit() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
+def _with_row_names(header: _Header, head: list[str]) -> Sequence[str]:
+    """The header's cells. R's `write.table` numbers the rows, and has no cell above the numbers."""
+    with suppress(csv.Error):
+        rows = list(islice(csv.reader(head[header.lines :], delimiter=header.separator), 20))
+        is_wider = all(len(row) == len(header.cells) + 1 and row[0].isdigit() for row in rows)
+        if is_wider and len({row[0] for row in rows}) == len(rows) > 1 and any(r[-1] for r in rows):
+            return ["", *header.cells]
+    return header.cells
+
+
 def _find_header(head: list[str], options: ReadOptions) -> _Header:
     """The first row that names the columns under some separator, else the likeliest header."""
     declared = _SEPARATOR_LINE.fullmatch(head[0]) if head else None
@@ -171,9 +178,18 @@ def _find_header(head: list[str], options: ReadOptions) -> _Header:
                 )
             if is_header(found[-1].cells, options):
                 return found[-1]
-    guesses = [likeliest_header([h.cells for h in found]) for found in candidates.values()]
-    cells = max(guesses, key=len)
-    for header in chain(*candidates.values()):
-        if header.cells is cells:
-            return header
+    guesses = []
+    for found in filter(None, candidates.values()):
+        number, is_named = likeliest_header([header.cells for header in found], options)
+        width = len(found[number].cells)
+        alike = sum(len(header.cells) == width > 1 for header in found)
+        guesses.append(((is_named, alike, width), found[number]))
+    if guesses:
+        header = max(guesses, key=lambda guess: guess[0])[1]
+        if len(header.cells) == 1 and re.search(f"[{_SEPARATORS}]", header.cells[0]):
+            raise LogError(
+                "each line is one cell in quotes, as when a spreadsheet saves a file that it did "
+                "not split into columns; read the original, or split it (Data, Text to Columns)"
+            )
+        return header
     raise LogError("the file holds no table; export the log again")

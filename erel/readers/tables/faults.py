@@ -1,88 +1,73 @@
-"""Finding the rows that cannot be events, and what is wrong with the first of them."""
-
-from enum import Enum, auto
-from typing import NamedTuple
+"""What is wrong with a table's header, or with a row that cannot be an event."""
 
 import numpy as np
 import polars as pl
 
-from erel.readers.labels import is_missing
-from erel.readers.objects import text_of
-from erel.readers.tables.coding import Mask
-from erel.readers.tables.source import Cells
-from erel.readers.times.column import TimeColumn
+from erel.errors import LogError
+from erel.readers.columns import is_header
+from erel.readers.events import Fault
+from erel.readers.labels import text_of
+from erel.readers.options import ReadOptions
+from erel.readers.tables.source import Cells, Table
+from erel.readers.times.column import holds_dates
 from erel.readers.times.layouts import ORDERS
 from erel.readers.times.samples import as_text
-from erel.readers.times.texts import NO_TIME, parse_dates
+from erel.readers.times.texts import parse_dates
+from erel.readers.times.values import NO_TIME, TimeColumn
+from erel.wording import quoted
 
 
-class Kind(Enum):
-    """What a row lacks."""
-
-    NO_CASE = auto()
-    NO_ACTIVITY = auto()
-    NO_TIME = auto()
-    PLACEHOLDER = auto()
-    UNREADABLE = auto()
-    MIXED_ORDERS = auto()
-
-
-class Date(NamedTuple):
-    """A timestamp as it is written, its row's number, and the order in which it was read."""
-
-    text: str
-    number: int
-    order: str | None
-
-
-class Fault(NamedTuple):
-    """What is wrong with one row.
-
-    row, number: its place among the loaded rows, and in messages.
-    date: its timestamp, if that is there and at fault.
-    opposite: for MIXED_ORDERS, a timestamp that needs the other order of day and month.
-    why_empty: what the table knows about an empty cell there.
-    is_first, is_last: whether it lacks a value at the table's edge, where other rows often stand.
-    """
-
-    kind: Kind
-    row: int
-    number: int
-    date: Date | None = None
-    opposite: Date | None = None
-    why_empty: str | None = None
-    is_first: bool = False
-    is_last: bool = False
+def refuse_missing_header(table: Table) -> None:
+    """Raise `LogError` if the first row is like those below it, and names no columns."""
+    if is_header(table.header, ReadOptions()):
+        return
+    names = [name.strip() for name in table.header[:20]]
+    top = [
+        as_text(values).str.strip_chars().fill_null("") for values in table.peek(range(len(names)))
+    ]
+    is_repeat = np.all([(v == name).to_numpy() for name, v in zip(names, top, strict=True)], axis=0)
+    recur = [
+        name != "" and name in v.filter(~is_repeat) for name, v in zip(names, top, strict=True)
+    ]
+    dated = (
+        holds_dates(pl.Series([n])) and holds_dates(v) for n, v in zip(names, top, strict=True)
+    )
+    if sum(recur) >= 2 or any(dated):
+        raise LogError(
+            "the header is missing: the first row holds an event, as the others do; put a row "
+            "with the columns' names above it, such as case,activity,timestamp"
+        )
 
 
-def bad_rows(no_case: Mask, no_activity: Mask, times: TimeColumn, wanted: Mask) -> Mask:
-    """The rows with no case, and the wanted ones with no activity or time."""
-    lacking = no_activity.copy()
-    for reading in times.readings.values():
-        lacking |= reading == NO_TIME
-    return no_case | (lacking & wanted)
-
-
-def empty_cell(kind: Kind, row: int, cells: Cells) -> Fault:
-    """The fault of a row that lacks a value."""
+def empty_cell(what: str, column: str, row: int, cells: Cells) -> Fault:
+    """The fault of a row that lacks its case or activity."""
     number = cells.number(row)
-    why, is_first, is_last = cells.table.why_empty(number), row == 0, row == len(cells) - 1
-    return Fault(kind, row, number, why_empty=why, is_first=is_first, is_last=is_last)
+    cause, is_first, is_last = f"no {what} in column {column}", row == 0, row == len(cells) - 1
+    if (why := cells.table.why_empty(number)) is not None:
+        return Fault(f"row {number}", f"{cause}. {why}", is_local=False)
+    if is_first != is_last:
+        cause += f", as in a row of {'units' if is_first else 'totals'}"
+    return Fault(f"row {number}", f"{cause}; fill it in")
 
 
-def time_fault(row: int, stamps: pl.Series, times: TimeColumn, cells: Cells) -> Fault:
+def time_fault(row: int, stamps: pl.Series, times: TimeColumn, column: str, cells: Cells) -> Fault:
     """The fault of a row whose timestamp gave no time."""
-    text, number = text_of(stamps[row]).strip(), cells.number(row)
-    if is_missing(text):
-        return empty_cell(Kind.NO_TIME, row, cells)
-    if row in times.placeholders:
-        return Fault(Kind.PLACEHOLDER, row, number, Date(text, number, None))
+    text, place = quoted(text_of(stamps[row]).strip()), f"row {cells.number(row)}"
     readings = parse_dates(as_text(stamps)).readings
     fits = {order: readings[order] != NO_TIME for order in ORDERS[:2] if order in readings}
     for own, other in (fits, reversed(fits)) if fits else ():
-        opposed = np.flatnonzero(fits[other] & ~fits[own])
-        if fits[own][row] and not fits[other][row] and len(opposed):
-            example = Date(stamps[int(opposed[0])], cells.number(int(opposed[0])), other)
-            return Fault(Kind.MIXED_ORDERS, row, number, Date(text, number, own), example)
+        opposed = np.flatnonzero(fits[other] & ~fits[own]).tolist()
+        if fits[own][row] and not fits[other][row] and opposed:
+            mixed = (
+                f"column {column} mixes {own} dates, such as {text}, with {other} ones, such as "
+                f"{quoted(stamps[opposed[0]])} in row {cells.number(opposed[0])}, so a day up to "
+                "12 could be a month; write all dates in one order, or keep the file's order with "
+                "--timestamp none"
+            )
+            return Fault(place, mixed, is_local=False)
     order = next(order for order, reading in times.readings.items() if reading[row] == NO_TIME)
-    return Fault(Kind.UNREADABLE, row, number, Date(text, number, order))
+    return Fault(
+        place,
+        f"{text} in column {column} is not a readable {f'{order} ' if order in ORDERS else ''}"
+        "date; correct it, give its pattern (such as '%d/%m/%Y %H:%M') with --time-format",
+    )

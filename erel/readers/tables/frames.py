@@ -1,32 +1,28 @@
 """Tables with typed columns: Polars and pandas frames, and lists of records."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from erel.errors import LogError
-from erel.log import EventLog, Integers
-from erel.readers.objects import text_of
+from erel.log import Integers
+from erel.readers.events import EventTable
+from erel.readers.labels import text_of
 from erel.readers.options import ReadOptions
 from erel.readers.tables.source import PEEKED_ROWS, ROW, Table
-from erel.readers.tables.table import log_of_table
+from erel.readers.tables.table import TableEvents
 from erel.wording import quoted
 
 
-def read_frame(frame: Any, options: ReadOptions) -> EventLog:
-    """The log in a Polars or pandas frame. Messages count its rows from 1."""
-    if isinstance(frame, pl.DataFrame | pl.LazyFrame):
-        return log_of_table(PolarsTable(frame.lazy()), options)
-    return log_of_table(_PandasTable(frame), options)
-
-
-def read_records(records: Sequence[Mapping[Any, object]], options: ReadOptions) -> EventLog:
-    """The log in a list of events, each a mapping from column to value."""
-    keys = dict.fromkeys(key for record in records for key in record)
-    table = {str(key): [text_of(record.get(key)) for record in records] for key in keys}
-    return read_frame(pl.DataFrame(table), options)
+def read_frame(frame: Any, options: ReadOptions) -> EventTable:
+    """The events in a Polars or pandas frame, or in a list of mappings. Rows count from 1."""
+    if isinstance(frame, list):
+        keys = dict.fromkeys(key for record in frame for key in record)
+        frame = pl.DataFrame({str(key): [text_of(row.get(key)) for row in frame] for key in keys})
+    is_polars = isinstance(frame, pl.DataFrame | pl.LazyFrame)
+    return TableEvents(PolarsTable(frame.lazy()) if is_polars else _PandasTable(frame), options)
 
 
 class PolarsTable(Table):
@@ -117,7 +113,8 @@ def _from_pandas(values: Any, is_needed: bool) -> pl.Series:
     if values.dtype.kind == "M":
         if getattr(values.dtype, "tz", None) is not None:
             values = values.dt.tz_convert(None)
-        return pl.Series(values.to_numpy("datetime64[us]", na_value=np.datetime64("NaT")))
+        unit = "ns" if "ns" in str(values.dtype) else "us"
+        return pl.Series(values.to_numpy(f"M8[{unit}]", na_value=np.datetime64("NaT", unit)))
     if values.dtype.kind == "m":
         return pl.Series(values.to_numpy("timedelta64[us]"))
     try:

@@ -8,17 +8,17 @@ from typing import IO
 import polars as pl
 
 from erel.errors import LogError
-from erel.log import EventLog
+from erel.readers.events import EventTable
 from erel.readers.options import ReadOptions
 from erel.readers.tables.frames import PolarsTable
-from erel.readers.tables.table import log_of_table
+from erel.readers.tables.table import TableEvents
 
 
-def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
-    """The log in a Parquet file, of which only the needed columns are decoded."""
+def read(stream: IO[bytes], options: ReadOptions) -> Iterator[EventTable]:
+    """The events in a Parquet file, of which only the needed columns are decoded."""
     with _decoding():
         table = _ParquetTable(pl.scan_parquet(io.BytesIO(stream.read())))
-    return log_of_table(table, options)
+    yield TableEvents(table, options)
 
 
 class _ParquetTable(PolarsTable):

@@ -1,7 +1,7 @@
 """What every kind of table offers its reader, and the cells that were loaded from one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import polars as pl
 
@@ -12,8 +12,6 @@ PEEKED_ROWS = 100
 _CHUNK = 1 << 19
 # A cell of the line that a printed list draws between its rows.
 RULE = r"^[-=_:+|─━═┼│ ]{3,}$"
-# What one or two cases show may be chance, and is no ground to overrule a name or the rows' order.
-ENOUGH = 3
 
 
 class Table(ABC):
@@ -49,6 +47,10 @@ class Table(ABC):
     def relabel(self, texts: pl.Series) -> pl.Series:
         """What the distinct texts of a case or activity column stand for."""
         return texts
+
+    def notes(self) -> Iterable[str]:
+        """What was odd about the file. No note quotes a cell, as that may be a case's id."""
+        return ()
 
     def why_empty(self, number: int) -> str | None:
         """Why a cell of this row may be empty though it does not look it, with the fix."""

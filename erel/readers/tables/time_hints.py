@@ -1,43 +1,48 @@
 """Columns of dates and times of day, told by what they hold where their names mislead."""
 
+import re
 from collections.abc import Sequence
 
 import polars as pl
 
 from erel.errors import LogError
+from erel.readers.columns import Columns, time_columns
+from erel.readers.names import Places, is_usual, with_date_or_clock
 from erel.readers.options import ReadOptions
-from erel.readers.tables.columns import Columns, time_columns
-from erel.readers.tables.names import Places, is_usual
-from erel.readers.tables.source import ENOUGH, PEEKED_ROWS, Cells, Table
-from erel.readers.times.clocks import holds_clocks, lies_on_one_day, with_clock
+from erel.readers.tables.source import PEEKED_ROWS, Cells, Table
+from erel.readers.times.clocks import holds_clocks, holds_suffixes, lies_on_one_day, with_clock
 from erel.readers.times.column import holds_dates, only_days
+from erel.readers.times.layouts import HALF
 from erel.readers.times.samples import as_text, sample_of
+from erel.readers.times.texts import parse_dates
+from erel.readers.times.values import NO_TIME
 from erel.wording import listed
 
+_ZONE_WORDS = re.compile(r"time.?zone|zeitzone|(?:utc|gmt|tz).?offset|^(?:tz|offset)$")
+# Bare digits are a time of day only if every one can be read as HHMMSS.
+_CLOCK = r"[^0-9]|^(?:[01]?[0-9]|2[0-4])[0-5][0-9][0-5][0-9]$"
 # Too small for a count of days since 1900, or of seconds since 1970.
 _SMALL_NUMBER = r"^[0-9]{1,4}(?:[.,][0-9]+)?\s*%?$"
 
 
 def with_time_hints(columns: Columns, table: Table, options: ReadOptions) -> Columns:
-    """The columns, with the time of day that plain dates lack, or with advice on where it is.
+    """The columns, with the date or time of day that the timestamp lacks, or with advice on it.
 
-    Raises `LogError` if the timestamps are times of day whose dates are in another column.
+    Raises `LogError` if the timestamps are times of day whose dates may be in another column.
     """
     if options.timestamp is None:
         columns = _past_false_friends(columns, table, options)
     if len(columns.time) != 1:
         return columns
     if not only_days(stamps := table.peek(columns.time)[0], options.time_format):
-        if options.timestamp is None and options.time_format is None and plainly_clocks(stamps):
-            _refuse_clocks_beside_dates(columns, peek_spare(columns, table))
-        return columns
+        return _with_dates(columns, stamps, table, options) if holds_clocks(stamps) else columns
     spare = peek_spare(columns, table)
     named = [place for place in spare if is_usual(columns.names[place], "clock")]
     # Bare digits are a time of day only under a name that says so.
     sure = [place for place in named if holds_clocks(spare[place]) or lies_on_one_day(spare[place])]
     # Under any other name, "00:15" may be a duration or the hour of something else.
     if len(sure) == 1 and options.timestamp is None:
-        return columns._replace(time=(*columns.time, *sure))
+        return columns.timed((*columns.time, *sure))
     clocks = sure or [place for place, values in spare.items() if plainly_clocks(values)]
     likely = clocks or [place for place in named if not holds_dates(spare[place])]
     return _with_clock_hint(columns, likely) if likely else columns
@@ -47,18 +52,18 @@ def with_loaded_time(columns: Columns, cells: Cells, options: ReadOptions) -> Co
     """The columns, without one of times that turns out to be empty or to add nothing."""
     if len(columns.time) == 2 and options.timestamp is None:
         date, clock = columns.time
-        columns = columns._replace(time=telling(columns.time, cells.columns(columns.time)))
+        columns = columns.timed(telling(columns.time, cells.columns(columns.time)))
         dates = cells.column(date).head(PEEKED_ROWS)
         if columns.time == (date,) and only_days(dates, options.time_format):
             columns = _with_clock_hint(columns, [clock])
     if len(columns.time) == 1 and sample_of(stamps := cells.column(columns.time[0])).is_empty():
-        return columns if (as_text(stamps) != "").any() else columns._replace(time=())
+        return columns if (as_text(stamps) != "").any() else columns.timed(())
     return columns
 
 
 def telling(places: Places, values: Sequence[pl.Series]) -> Places:
     """Which of "Date" and "Time" to read, as the second may hold whole timestamps, or amounts."""
-    if len(places) == 1 or holds_clocks(values[1]):
+    if len(places) != 2 or holds_suffixes(values[1]) or holds_clocks(values[1]):
         return places
     if not holds_dates(values[1]):
         return places[:1]
@@ -70,21 +75,56 @@ def telling(places: Places, values: Sequence[pl.Series]) -> Places:
 
 
 def stamps_of(values: Sequence[pl.Series]) -> pl.Series:
-    """The timestamps in one column, or in one of dates and one of times of day."""
-    return values[0] if len(values) == 1 else with_clock(*values)
+    """The timestamps in one column, or in one of dates and others of what follows the date."""
+    stamps, *others = values
+    for more in others:
+        if holds_suffixes(more):
+            stamps = as_text(stamps).str.strip_chars() + " " + as_text(more).fill_null("")
+        else:
+            stamps = with_clock(stamps, more)
+    return stamps
 
 
-def other_time(columns: Columns, table: Table) -> int | None:
-    """A spare column with a timestamp's name, unless its first rows show that it orders nothing."""
-    places = [place for place in columns.spare if is_usual(columns.names[place], "timestamp")]
-    for place in places:
-        top = pl.DataFrame(
-            map(list, map(as_text, table.peek([*columns.case, place]))), orient="col"
-        )
-        cases = top.drop(top.columns[-1]).n_unique()
-        if top.n_unique() > cases or len(top) - cases < ENOUGH:
-            return place
-    return None
+def with_suffixes(columns: Columns, table: Table, options: ReadOptions) -> Columns:
+    """The columns, with those of AM and PM or of the zone that belong to the times."""
+    if not columns.time or "%" in (options.time_format or ""):
+        return columns
+    spare = peek_spare(columns, table)
+    found = [place for place, values in spare.items() if holds_suffixes(values)]
+
+    def longer(places: Places) -> Places:
+        """Of several that fit, a time takes the next one to its right."""
+        for place in sorted(found, key=lambda p: (p < places[-1], p)):
+            is_half = sample_of(spare[place]).str.contains(f"(?i)^(?:{HALF})$").all()
+            before, after = (_readable(table.peek(p)) for p in (places, (*places, place)))
+            if after >= before > 0 and (is_half or place > places[-1] or says_zone(place)):
+                places = (*places, place)
+        return places
+
+    def says_zone(place: int) -> bool:
+        return _ZONE_WORDS.search(columns.names[place].casefold()) is not None
+
+    if (time := longer(columns.time)) != columns.time:
+        span = columns.span and (longer(columns.span[0]), longer(columns.span[1]))
+        return columns._replace(time=time, span=span)
+    for place in (place for place in spare if says_zone(place) and place not in found):
+        if sample_of(spare[place]).n_unique() > 1 and _have_no_zone(table.peek(columns.time)):
+            return columns.remarking(
+                f"{columns.named(place)} seems to hold each event's time zone, in a form that is "
+                "not read, so events of different zones may be out of order. Write it as +01:00."
+            )
+    return columns
+
+
+def _readable(values: Sequence[pl.Series]) -> int:
+    """How many rows make a date and a time of day."""
+    stamps = as_text(stamps_of(values))
+    times = parse_dates(stamps.filter(stamps.str.contains(":"))).readings.values()
+    return max(int((reading != NO_TIME).sum()) for reading in times)
+
+
+def _have_no_zone(values: Sequence[pl.Series]) -> bool:
+    return parse_dates(as_text(stamps_of(values))).zones == {False}
 
 
 def peek_spare(columns: Columns, table: Table) -> dict[int, pl.Series]:
@@ -105,7 +145,7 @@ def plainly_dates(values: pl.Series) -> bool:
 def _with_clock_hint(columns: Columns, clocks: Sequence[int]) -> Columns:
     return columns._replace(
         hint=f"{columns.named(*columns.time)} holds only dates, so the events of one day are in "
-        f"row order. If there are times of day in {listed([columns.names[p] for p in clocks])}, "
+        f"file order. If there are times of day in {listed([columns.names[p] for p in clocks])}, "
         f"give {columns.option('--timestamp', *columns.time, clocks[0])}."
     )
 
@@ -117,7 +157,7 @@ def _past_false_friends(columns: Columns, table: Table, options: ReadOptions) ->
         names = ["" if place in time else name for place, name in enumerate(names)]
         time = time_columns(names, options)
     if time and time != columns.time and holds_dates(table.peek(time)[0]):
-        return columns._replace(time=time)
+        return columns.timed(time)
     return columns
 
 
@@ -128,12 +168,18 @@ def _may_be_times(name: str, values: pl.Series) -> bool:
     return not (texts.str.contains(_SMALL_NUMBER) | ~texts.str.contains(r"\d")).all()
 
 
-def _refuse_clocks_beside_dates(columns: Columns, spare: dict[int, pl.Series]) -> None:
-    """The two are not joined unasked: an end after midnight does not belong to its row's date."""
-    for place, values in spare.items():
-        if plainly_dates(values) and only_days(values, None):
-            raise LogError(
-                f"column {columns.named(*columns.time)} holds times of day without dates; if "
-                f"{columns.named(place)} has their dates, "
-                f"give {columns.option('--timestamp', place, *columns.time)}"
-            )
+def _with_dates(columns: Columns, clocks: pl.Series, table: Table, options: ReadOptions) -> Columns:
+    """A time of day is joined only to a date of its name, as an end after midnight has its own."""
+    spare, pair = peek_spare(columns, table), with_date_or_clock(columns.names, columns.time[0])
+    days = [p for p, values in spare.items() if plainly_dates(values) and only_days(values, None)]
+    if not days or not sample_of(clocks).str.contains(_CLOCK).all():
+        return columns
+    if pair[0] in days and "%" not in (options.time_format or ""):
+        return columns.timed(pair)
+    day = pair[0] if pair[0] in days else min(days, key=lambda p: abs(p + 1 - columns.time[0]))
+    cause = f"{columns.named(*columns.time)} holds times of day without dates; if"
+    option = columns.option("--timestamp", day, *columns.time)
+    fix = f"{columns.named(day)} has their dates, give {option}"
+    if options.time_format is None:
+        raise LogError(f"column {cause} {fix}")
+    return columns._replace(hint=f"{cause} {fix}, and no --time-format.")

@@ -6,13 +6,15 @@ import numpy as np
 import polars as pl
 
 from erel.errors import LogError
+from erel.readers.columns import REVERSED, ROW_ORDER, Columns, case_columns
+from erel.readers.events import ENOUGH
 from erel.readers.labels import MISSING, clean
+from erel.readers.names import matches, require, with_date_or_clock
 from erel.readers.options import ReadOptions
-from erel.readers.tables.columns import REVERSED, ROW_ORDER, Columns, case_columns
-from erel.readers.tables.names import matches, require, with_date_or_clock
-from erel.readers.tables.source import ENOUGH, ROW, Table
+from erel.readers.tables.source import ROW, Table
 from erel.readers.tables.time_hints import plainly_clocks, plainly_dates, stamps_of
-from erel.readers.times.column import real_times
+from erel.readers.times.column import read_times, real_times
+from erel.readers.times.outliers import placeholders
 from erel.readers.times.samples import as_text, sample_of
 from erel.wording import listed, quoted
 
@@ -28,7 +30,7 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
 
     Raises `LogError` if it has no case column.
     """
-    if options.activity or options.classifier or options.timestamp:
+    if options.activity or options.classifier:
         return None
     names = [clean(name) for name in table.header]
     named = matches(names, "activity")
@@ -47,6 +49,11 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
         return None
     if not _has_distinct_cases(table, names, options):
         return None
+    if options.timestamp:
+        raise LogError(
+            "the table has one row for each case and a column of times for each activity, and "
+            "only those times can order its events; leave out --timestamp"
+        )
     columns = case_columns(names, options)
     frame = table.load(everything, columns.case[0], columns.labelled)
     events = _times_by_activity(frame, columns, options)
@@ -57,14 +64,15 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
             f"for each activity. The columns are {listed(filter(None, names))}"
         )
     activity, time = len(names), len(names) + 1
+    hidden = (with_date_or_clock(names, names.index(name)) for name, _ in events)
+    columns = columns._replace(hidden=tuple(place for places in hidden for place in places))
     kept = frame.select(ROW, *map(str, columns.labelled))
     long = pl.concat(
         kept.with_columns(pl.lit(name).alias(str(activity)), stamps.alias(str(time)))
         for name, stamps in events
     )
     long = long.drop_nulls(str(time)).sort(ROW, maintain_order=True)
-    is_real = np.ones(len(long), bool)
-    is_real[real_times(long[str(time)], options.time_format).placeholders] = False
+    is_real = ~placeholders(read_times(long[str(time)], options.time_format).under(None))
     note = (
         "The table has one row for each case, so each column of times is an activity: "
         f"{listed(name for name, _ in events)}. --without leaves out one that is no event."

@@ -3,19 +3,19 @@
 import io
 import re
 import zipfile
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import IO
 
 import fastexcel
 import polars as pl
 
 from erel.errors import LogError
-from erel.log import EventLog
+from erel.readers.columns import is_header, likeliest_header
+from erel.readers.events import EventTable
 from erel.readers.limits import MAX_SHEET_CELLS, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
-from erel.readers.tables.columns import is_header, likeliest_header
 from erel.readers.tables.frames import PolarsTable
-from erel.readers.tables.table import log_of_table
+from erel.readers.tables.table import TableEvents
 from erel.wording import listed, quoted
 
 _EXCEL_ROWS = 1_048_576
@@ -25,8 +25,8 @@ _ERROR_VALUE = re.compile(rb"(<(?:\w+:)?v>)#[A-Z_]+[!?]?(?=<)")
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,9})"[^>/]*><[vif]')
 
 
-def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
-    """The log on the chosen sheet, or on the only one that has a log's columns."""
+def read(stream: IO[bytes], options: ReadOptions) -> Iterator[EventTable]:
+    """The events on the chosen sheet, or on the only one that has a log's columns."""
     data = stream.read()
     try:
         if data.startswith(b"PK"):
@@ -44,13 +44,14 @@ def read(stream: IO[bytes], options: ReadOptions) -> EventLog:
             "the workbook is damaged or has a password; save it again as xlsx or CSV"
         ) from error
     try:
-        log = log_of_table(_Sheet(cells, options, data, names.index(name)), options)
+        table = TableEvents(_Sheet(cells, options, data, names.index(name)), options)
     except LogError as error:
         raise LogError(f"sheet {quoted(name)}: {error}") from error
-    notes = [f"Read sheet {quoted(name)}."] if len(names) > 1 else []
+    table.within = f"sheet {quoted(name)}: "
+    table.notes += [f"Read sheet {quoted(name)}."] if len(names) > 1 else []
     if len(cells) == _EXCEL_ROWS:
-        notes.append("The sheet is full, so Excel may have cut the log short. Export it as CSV.")
-    return replace(log, notes=(*notes, *log.notes))
+        table.notes.append("The sheet is full, so Excel may have cut the log short; export CSV.")
+    yield table
 
 
 def _open(data: bytes, options: ReadOptions) -> tuple[list[str], str, pl.DataFrame]:
@@ -132,7 +133,7 @@ class _Sheet(PolarsTable):
     def __init__(self, cells: pl.DataFrame, options: ReadOptions, data: bytes, place: int) -> None:
         top = _top(cells)
         header = next((row for row in top if is_header(row, options)), None)
-        if not (header := header or list(likeliest_header(top))):
+        if not (header := header or (top[likeliest_header(top, options)[0]] if top else [])):
             raise LogError("the sheet is empty; name another with --sheet, or export the log again")
         below = top.index(header) + 1
         super().__init__(cells.slice(below).lazy(), below + 1)

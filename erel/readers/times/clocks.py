@@ -3,11 +3,12 @@
 import numpy as np
 import polars as pl
 
-from erel.readers.times.layouts import HALF
+from erel.readers.times.layouts import HALF, ZONE_NAME
 from erel.readers.times.numbers import holds_numbers, read_numbers, unit_of, without_zero_fraction
 from erel.readers.times.outliers import at_turn_of_year
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.texts import DAY, NO_TIME, parse_dates
+from erel.readers.times.texts import parse_dates
+from erel.readers.times.values import DAY, NO_TIME
 
 _CLOCK = (
     rf"(?i)^(?:(?:{HALF})\s*)?[0-9]{{1,2}}(?:[:h时時시] ?[0-9]{{2}}|(?:\.[0-9]{{2}}){{1,2}}$"
@@ -15,6 +16,10 @@ _CLOCK = (
 )
 # What stands before the time of day, and that itself.
 _DATED = rf"(?i)^(.{{5,}}?)[\sT,]+((?:(?:{HALF})\s*)?[0-9]{{1,2}}:[0-9]{{2}}.*)$"
+_SUFFIXES = (
+    HALF,
+    rf"{ZONE_NAME}|(?:utc|gmt)?[-+][0-9]{{1,2}}:[0-9]{{2}}|(?:utc|gmt)[-+][0-9]+|[-+][01][0-9][034][05]",
+)
 # How SAP's services write a time of day.
 _ISO_DURATION = r"^P(?:0D)?T(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9]+)(\.[0-9]+)?S)?$"
 
@@ -25,6 +30,12 @@ def holds_clocks(values: pl.Series) -> bool:
     if (day := _shared_day(sample)) is not None and _is_dummy(day):
         return True
     return 2 * sample.str.contains(_CLOCK).sum() > len(sample)
+
+
+def holds_suffixes(values: pl.Series) -> bool:
+    """Whether all values are AM or PM, or all are zones or offsets from UTC."""
+    sample = sample_of(values)
+    return len(sample) > 0 and any(sample.str.contains(f"(?i)^(?:{f})$").all() for f in _SUFFIXES)
 
 
 def lies_on_one_day(values: pl.Series) -> bool:

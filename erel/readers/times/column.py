@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from datetime import datetime
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,48 +13,29 @@ from erel.readers.times import numbers
 from erel.readers.times.layouts import ORDERS
 from erel.readers.times.outliers import placeholders
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.texts import DAY, NO_TIME, Times, parse_dates
+from erel.readers.times.texts import parse_dates
 from erel.readers.times.time_formats import UNITS, counts_weeks, expression_of, normalised
+from erel.readers.times.values import DAY, NO_TIME, TimeColumn, Times, spread
 from erel.wording import quoted
-
-_MIXED_ZONES = "Some timestamps have a zone and some do not; those were taken as UTC."
-
-
-class TimeColumn(NamedTuple):
-    """A column as microseconds since 1970 in UTC, with NO_TIME where it has no time.
-
-    readings: the times under each order of day and month that fits best; often one, as None.
-    placeholders: the rows whose date, such as 1900-01-01, stands for no time.
-    """
-
-    readings: dict[str | None, Times]
-    notes: list[str]
-    placeholders: NDArray[np.int64] = np.zeros(0, np.int64)
-
-    def under(self, order: str | None) -> Times:
-        """The times in this order if the column allows it, else in the likeliest."""
-        return self.readings[order if order in self.readings else self.likeliest()[0]]
-
-    def likeliest(self) -> list[str | None]:
-        """The orders, best first. A wrong one scatters the dates, so the closest together win."""
-        if len(self.readings) == 1:
-            return list(self.readings)
-        return sorted(self.readings, key=lambda order: spread(self.readings[order]))
 
 
 def real_times(values: pl.Series, time_format: str | None) -> TimeColumn:
     """As `read_times`, but a placeholder is no time."""
     column = read_times(values, time_format)
     for times in column.readings.values():
-        column = column._replace(placeholders=np.flatnonzero(placeholders(times)))
-        times[column.placeholders] = NO_TIME
+        times[placeholders(times)] = NO_TIME
     return column
 
 
-def spread(times: Times) -> int:
-    """The microseconds from the first time to the last."""
-    last = int(times.max(initial=NO_TIME))
-    return last - int(times.min(initial=last, where=times != NO_TIME))
+def nanoseconds(values: pl.Series) -> NDArray[np.int16] | None:
+    """What each time has beyond its microseconds, if the column is that fine."""
+    form = r"[0-9][.,][0-9]{6}([0-9]{1,3})[0-9]*(?:$|[^0-9])|^[0-9]{16}([0-9]{3})$"
+    sample = sample_of(values)
+    if not (sample.str.contains(form) & sample.str.contains(":|^[0-9]{19}$")).any():
+        return None
+    digits = as_text(values).str.extract_groups(form).struct.unnest().select(pl.coalesce("1", "2"))
+    found = digits.to_series().str.pad_end(3, "0").cast(pl.Int16).fill_null(0)
+    return found.to_numpy() if found.max() else None
 
 
 def only_days(values: pl.Series, time_format: str | None) -> bool:
@@ -83,12 +63,15 @@ def holds_dates(values: pl.Series) -> bool:
 def read_times(values: pl.Series, time_format: str | None) -> TimeColumn:
     """Read a column. Raises `LogError` if the format is useless, or needed and not given."""
     if values.dtype in (pl.Datetime, pl.Date):
-        return TimeColumn({None: numbers.filled(values.dt.epoch("us"))}, [])
+        return TimeColumn(
+            {None: numbers.filled(values.dt.epoch("us"))},
+            frozenset([getattr(values.dtype, "time_zone", None) is not None]),
+        )
     if values.dtype == pl.Duration:
-        return TimeColumn({None: numbers.filled(values.dt.total_microseconds())}, [])
+        return TimeColumn({None: numbers.filled(values.dt.total_microseconds())})
     values, time_format = as_text(values), normalised(time_format)
     if time_format in UNITS:
-        return TimeColumn({None: numbers.read_numbers(values, time_format)}, [])
+        return TimeColumn({None: numbers.read_numbers(values, time_format)})
     if time_format is not None and time_format not in ORDERS:
         return _by_pattern(values, time_format)
     if numbers.holds_numbers(sample_of(values)):
@@ -112,18 +95,18 @@ def _of_numbers(values: pl.Series, order: str | None) -> TimeColumn:
     unit = numbers.unit_of(sample)
     if unit is None:
         return _dates(values, order)
-    notes = [f"The timestamps are numbers, read as {UNITS[unit]}."]
+    notes = (f"The timestamps are numbers, read as {UNITS[unit]}.",)
     times = numbers.read_numbers(values, unit)
     numbers.refuse_mixed_units(values, times)
     if (times != NO_TIME).all():
-        return TimeColumn({None: times}, notes)
+        return TimeColumn({None: times}, notes=notes)
     rest = _dates(values.set(pl.Series(times != NO_TIME), ""), order)
     readings = {order: np.maximum(times, dates) for order, dates in rest.readings.items()}
-    return TimeColumn(readings, notes + rest.notes)
+    return TimeColumn(readings, rest.zones, notes)
 
 
 def _dates(values: pl.Series, order: str | None) -> TimeColumn:
-    readings, mixed_zones = parse_dates(values)
+    readings, zones, *_ = parse_dates(values)
     if order in readings:
         readings = {order: readings[order]}
     elif order is not None and None not in readings:
@@ -135,7 +118,7 @@ def _dates(values: pl.Series, order: str | None) -> TimeColumn:
     readings = {order: times for order, times in readings.items() if failures[order] == fewest}
     for times in readings.values() if fewest else ():
         numbers.fill_excel_days(times, values)
-    return TimeColumn(readings, [_MIXED_ZONES] if mixed_zones else [])
+    return TimeColumn(readings, zones)
 
 
 def _may_have_year_first(values: pl.Series, readings: dict[str | None, Times]) -> bool:
@@ -149,8 +132,7 @@ def _may_have_year_first(values: pl.Series, readings: dict[str | None, Times]) -
 
 def _by_pattern(values: pl.Series, pattern: str) -> TimeColumn:
     if not counts_weeks(pattern):
-        readings, mixed_zones = parse_dates(values, expression_of(pattern))
-        return TimeColumn(readings, [_MIXED_ZONES] if mixed_zones else [])
+        return parse_dates(values, expression_of(pattern))
     spelled = {}
     for text in values.drop_nulls().unique():
         with suppress(ValueError, re.error):

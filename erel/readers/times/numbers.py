@@ -5,8 +5,9 @@ import polars as pl
 
 from erel.errors import LogError
 from erel.readers.times.samples import sample_of
-from erel.readers.times.texts import NO_TIME, Times, parse_dates
+from erel.readers.times.texts import parse_dates
 from erel.readers.times.time_formats import EXCEL_DAY_OF_1970, MICROSECONDS, expression_of
+from erel.readers.times.values import NO_TIME, Times
 from erel.wording import quoted
 
 # Excel shortens long numbers to "1.29E+09". That has lost the order, so it is no number here.

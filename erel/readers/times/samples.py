@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from erel.readers.times.texts import DAY
+from erel.readers.times.values import DAY
 
 # Enough to show a column's form, and too few to take any time.
 SAMPLE = 1000

@@ -4,13 +4,41 @@ import numpy as np
 import polars as pl
 
 from erel.readers.times.samples import SAMPLE, as_text
-from erel.readers.times.texts import DAY, NO_TIME, Times
+from erel.readers.times.time_formats import KEEP_CELLS, SWAP_CELLS
+from erel.readers.times.values import DAY, NO_TIME, TimeColumn, Times
 
 _DAY_AND_MONTH = r"^\s*[0-9]{1,2}[-/.] ?[0-9]{1,2}[-/.]"
 _DATE_CELL = r"^\s*(?:[0-9]{4}-[0-9]{2}-[0-9]{2}(?: [0-9:.]*)?|[0-9]{5}(?:[.,][0-9]+)?)\s*$"
 
 
-def with_cells_swapped(values: pl.Series, times: Times) -> Times | None:
+def with_swapped_reading(
+    values: pl.Series, column: TimeColumn, name: str, time_format: str | None
+) -> TimeColumn:
+    """The column, with a second reading if its date cells look swapped and no option settles it."""
+    if time_format == KEEP_CELLS:
+        return column
+    times = column.under(None)
+    swapped = None if None in column.readings else _swapped(values, times)
+    if time_format == SWAP_CELLS and swapped is None:
+        return column._replace(
+            notes=(f"--time-format {SWAP_CELLS} has no effect: no date cells look swapped.",)
+        )
+    if swapped is None:
+        return column
+    if time_format == SWAP_CELLS:
+        return column._replace(
+            readings={column.likeliest()[0]: swapped},
+            notes=("Swapped day and month in the date cells.",),
+        )
+    doubt = (
+        f"column {name} mixes date cells, all with days up to 12, and text dates, all with later "
+        "days, as when a spreadsheet opens a CSV file with day and month the wrong way round. "
+        "The original file would be safer. The cells can be kept or swapped back"
+    )
+    return column._replace(readings={KEEP_CELLS: times, SWAP_CELLS: swapped}, doubt=doubt)
+
+
+def _swapped(values: pl.Series, times: Times) -> Times | None:
     """The times with day and month exchanged in date cells, if a spreadsheet may have mixed them.
 
     One that expects the other order makes a wrong date cell of every date with a day up to 12,

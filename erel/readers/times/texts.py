@@ -1,39 +1,25 @@
 """Reading dates from text, a whole column at once: the values of each shape together."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from erel.readers.times.layouts import FIRST_SHORT_YEAR, Layout, layout_of
-
-Times = NDArray[np.int64]
-
-# Times are microseconds since 1970 in UTC. This one is NumPy's NaT.
-NO_TIME = int(np.iinfo(np.int64).min)
-DAY = 86_400_000_000
+from erel.readers.times.values import DAY, NO_TIME, TimeColumn, Times
 
 # Few enough values for their digits to stay in the processor's cache.
 _BATCH = 1 << 16
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 
 
-class Dates(NamedTuple):
-    """A column read as dates.
+def parse_dates(values: pl.Series, expression: str | None = None) -> TimeColumn:
+    """Read text as dates in any of the usual layouts, or in the given one.
 
-    readings: the times for each order of day, month and year that applies; under None alone if
-        no value leaves the order open. NO_TIME where a value is not a date in that reading.
-    mixed_zones: whether some values have a zone and others none.
+    There is a reading for each order of day, month and year that applies, or one under None if no
+    value leaves the order open.
     """
-
-    readings: dict[str | None, Times]
-    mixed_zones: bool
-
-
-def parse_dates(values: pl.Series, expression: str | None = None) -> Dates:
-    """Read text as dates in any of the usual layouts, or in the given one."""
     readings: dict[str | None, Times] = {None: np.full(len(values), NO_TIME)}
     zoned = set()
     for rows, fields in _by_shape(values, expression):
@@ -46,7 +32,7 @@ def parse_dates(values: pl.Series, expression: str | None = None) -> Dates:
         fixed = readings.pop(None)
         for times in readings.values():
             np.maximum(times, fixed, out=times)
-    return Dates(readings, len(zoned) > 1)
+    return TimeColumn(readings, frozenset(zoned))
 
 
 class _Fields:

@@ -14,8 +14,8 @@ from xml.parsers import expat
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.readers.events.batch import Batch, Column, Keys, equal, filled
-from erel.readers.xml.parser import line_ends
+from erel.readers.byte_columns import Column, equal, filled
+from erel.readers.traces.batch import Batch, Keys
 
 Places = NDArray[np.intp]
 
@@ -106,7 +106,13 @@ def scan(data: bytes, keys: Keys, first_line: int) -> Scan:
         np.diff(np.searchsorted(events, trace_ends), prepend=0),
         of_events,
         of_traces,
-        lambda event: f"line {first_line + line_ends(data[: firsts[event]])}",
+        lambda: (
+            first_line
+            + np.searchsorted(
+                np.flatnonzero(np.frombuffer(data, np.uint8) == (10 if b"\n" in data else 13)),
+                firsts,
+            )
+        ),
         lambda event: data[firsts[event] : data.index(b"</event>", firsts[event])],
     )
     return Scan((tags.firsts[trace_ends] + len(TRACE_END)).tolist(), is_flat, batch)

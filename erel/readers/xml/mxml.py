@@ -1,15 +1,14 @@
 """MXML, the format that ProM used before XES. Its elements are read as XES's attributes."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import TextIO
 
-from erel.errors import LogError
-from erel.log import EventLog
-from erel.readers.events.batch import Records
-from erel.readers.events.collector import Collector
-from erel.readers.events.roles import LIFECYCLE, NAME, RESOURCE, TIME
+from erel.readers.events import EventTable
 from erel.readers.limits import MAX_DEPTH, MAX_FIELD
+from erel.readers.names import LIFECYCLE, NAME, RESOURCE, TIME
 from erel.readers.options import ReadOptions
+from erel.readers.traces.batch import Records
+from erel.readers.traces.gathering import Gatherer
 from erel.readers.xml.parser import Parser, blocks
 from erel.wording import quoted
 
@@ -24,20 +23,18 @@ _KEYS = {
 _PROCESS = "process"
 
 
-def read(text: TextIO, options: ReadOptions) -> EventLog:
-    """The log in an MXML document."""
-    document = _Document(options)
+def read(text: TextIO, options: ReadOptions) -> Iterator[EventTable]:
+    """The events in an MXML document."""
     with blocks(text) as source:
-        for block in source:
-            document.parser.feed(block)
-    return document.close()
+        yield from _Document(options).tables(source)
 
 
 class _Document:
     """The state of one MXML document while it is read."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self._options = options
+        self._gatherer = Gatherer(options, Records())
+        self._is_chosen = any(condition.column == _PROCESS for condition in options.where)
         self.parser = Parser(self._start, self._end, self._characters)
         self._open: list[tuple[str, dict[str, str]]] = []
         self._text = ""
@@ -46,24 +43,20 @@ class _Document:
         self._event: dict[str, str] | None = None
         self._events: list[dict[str, str]] = []
         self._lines: list[int] = []
-        self._records = Records("line")
-        self._collector: Collector | None = None
 
-    def close(self) -> EventLog:
-        """The log, once all the text is fed."""
+    def tables(self, source: Iterator[bytes]) -> Iterator[EventTable]:
+        """The events in the document's text."""
+        for block in source:
+            self.parser.feed(block)
+            yield from self._gatherer.tables()
         self.parser.close()
-        if not self._processes:
-            raise LogError(f"the log has no traces; export it again with a <{_TRACE}> a case")
-        collector = self._collector or Collector(self._options, self._records, {}, {})
-        collector.add_records(self._records)
-        log = collector.log()
-        if len(self._processes) == 1 or _PROCESS in dict(self._options.where):
-            return log
         note = (
             f"The file holds {len(self._processes):,} processes, and all were read; "
             f"--where {_PROCESS}=ID keeps one."
         )
-        return replace(log, notes=(*log.notes, note))
+        yield self._gatherer.last(
+            [note] if len(self._processes) > 1 and not self._is_chosen else []
+        )
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         name = tag.rpartition(":")[2]
@@ -100,13 +93,6 @@ class _Document:
         elif name == _EVENT:
             self._event = None
         elif name == _TRACE:
-            self._end_trace()
-
-    def _end_trace(self) -> None:
-        records = self._records
-        records.add(self._trace or {}, self._events, self._lines)
-        self._trace, self._events, self._lines = None, [], []
-        if self._collector is None and records.events:
-            self._collector = Collector(self._options, records, {}, {})
-        if self._collector is not None and records.is_full:
-            self._collector.add_records(records)
+            self._gatherer.records.add(self._trace or {}, self._events, self._lines)
+            self._trace, self._events, self._lines = None, [], []
+            self._gatherer.take_records()

@@ -1,36 +1,30 @@
 """XES. Flat traces are read in bulk, and everything else goes through the XML parser."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import groupby
 from typing import TextIO
 
 import numpy as np
 
 from erel.errors import LogError
-from erel.log import EventLog
-from erel.readers.events.batch import Records
-from erel.readers.events.collector import Collector
-from erel.readers.formats import IS_OCEL
+from erel.readers.columns import IS_OCEL
+from erel.readers.events import EventTable
 from erel.readers.limits import MAX_DEPTH, MAX_FIELD
 from erel.readers.options import ReadOptions
+from erel.readers.traces.batch import Keys, Records
+from erel.readers.traces.gathering import Gatherer
 from erel.readers.xml.flat import TRACE_END, may_be_flat, scan
 from erel.readers.xml.parser import OTHER_ROOTS, Parser, blocks, line_ends
 from erel.wording import counted, quoted
 
 _OCEL_ELEMENTS = {"object-types", "event-types", "objects", "events"}
 _CONTAINERS = {"log", "trace", "event"}
-_KEY = re.compile(rb"""\skey=["']([^"']*)""")
 
 
-def read(text: TextIO, options: ReadOptions) -> EventLog:
-    """The log in an XES document."""
-    document = _Document(options)
+def read(text: TextIO, options: ReadOptions) -> Iterator[EventTable]:
+    """The events in an XES document."""
     with blocks(text) as source:
-        for chunk in _chunks(source):
-            document.feed(chunk)
-    return document.close()
+        yield from _Document(options).tables(source)
 
 
 def _chunks(source: Iterator[bytes]) -> Iterator[bytes]:
@@ -53,58 +47,46 @@ class _Document:
     """The state of one XES document while it is read."""
 
     def __init__(self, options: ReadOptions) -> None:
-        self._options = options
+        self._gatherer = Gatherer(options, Records())
         self._parser = Parser(self._start, self._end)
         self._line, self._loose_events = 1, 0
         self._trace_closed_at: int | None = None
-
-        self._classifiers: dict[str, str] = {}
-        self._defaults: dict[str, str] = {}
         # Each open element's name, and where the attributes directly inside it go if they are used.
         self._open: list[tuple[str, dict[str, str] | None]] = [("", None)]
         self._events: list[dict[str, str]] = []
         self._lines: list[int] = []
-        self._records = Records("line")
-        self._collector: Collector | None = None
 
-    def feed(self, chunk: bytes) -> None:
-        """Read the next piece of the text."""
+    def tables(self, source: Iterator[bytes]) -> Iterator[EventTable]:
+        """The events in the document's text."""
+        for chunk in _chunks(source):
+            self._feed(chunk)
+            yield from self._gatherer.tables()
+        self._parser.close()
+        loose = counted(self._loose_events, "event")
+        if self._trace_closed_at is None and self._loose_events:
+            raise LogError(f"the log has no traces, only {loose}; export it again with its cases")
+        yield self._gatherer.last([f"Left out {loose} outside any trace."][: self._loose_events])
+
+    def _feed(self, chunk: bytes) -> None:
         # The head and the first trace tell which attributes to look for.
-        start = 0
-        while self._collector is None and (end := chunk.find(TRACE_END, start)) >= 0:
+        start, gatherer = 0, self._gatherer
+        while gatherer.keys is None and (end := chunk.find(TRACE_END, start)) >= 0:
             self._parse(chunk[start : (start := end + len(TRACE_END))])
+            gatherer.take_records()
         chunk = chunk[start:]
-        if self._collector is None or self._parser.has_doctype or not may_be_flat(chunk):
+        if gatherer.keys is None or self._parser.has_doctype or not may_be_flat(chunk):
             self._parse(chunk)
         else:
-            self._read_traces(chunk, self._collector)
-        if self._collector is not None and self._records.traces:
-            self._collector.add_records(self._records)
-
-    def close(self) -> EventLog:
-        """The log, once all the text is fed."""
-        self._parser.close()
-        if self._collector is None and not self._records.traces:
-            held = f", only {counted(self._loose_events, 'event')}" if self._loose_events else ""
-            raise LogError(f"the log has no traces{held}; export it again with its cases")
-        collector = self._collector or self._new_collector()
-        if self._records.traces:
-            collector.add_records(self._records)
-        log = collector.log()
-        if not self._loose_events:
-            return log
-        note = f"Left out {counted(self._loose_events, 'event')} outside any trace."
-        return replace(log, notes=(*log.notes, note))
+            self._read_traces(chunk, gatherer.keys)
+        gatherer.take_records()
 
     def _parse(self, data: bytes) -> None:
         self._line += line_ends(data)
         self._parser.feed(data)
 
-    def _read_traces(self, chunk: bytes, collector: Collector) -> None:
-        if collector.is_searching:
-            collector.meet(key.decode() for key in set(_KEY.findall(chunk)))
-        ends, is_flat, batch = scan(chunk, collector.keys, self._line)
-        bounds, records = [0, *ends], self._records
+    def _read_traces(self, chunk: bytes, keys: Keys) -> None:
+        ends, is_flat, batch = scan(chunk, keys, self._line)
+        bounds, records = [0, *ends], self._gatherer.records
         # The traces in file order: flat ones by their piece, and the parser's numbered after those.
         order: list[int] = []
         parsed = piece = 0
@@ -124,9 +106,9 @@ class _Document:
         if len(order) == len(records.traces):
             return
         if records.traces:
-            batch = batch.followed_by(records.drain(collector.keys))
+            batch = batch.followed_by(records.drain(keys))
         is_whole = order == list(range(len(batch.lengths)))
-        collector.add(batch if is_whole else batch.take(np.array(order)))
+        self._gatherer.add(batch if is_whole else batch.take(np.array(order)))
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         opened, value = self._open, attributes.get("value", "")
@@ -165,20 +147,16 @@ class _Document:
     def _start_declaration(self, name: str, attributes: dict[str, str]) -> dict[str, str] | None:
         for_events = attributes.get("scope", "event") == "event"
         if name == "classifier" and for_events:
-            self._classifiers.setdefault(attributes.get("name", ""), attributes.get("keys", ""))
+            declared = self._gatherer.classifiers
+            declared.setdefault(attributes.get("name", ""), attributes.get("keys", ""))
         elif name in _OCEL_ELEMENTS:
             raise LogError(IS_OCEL)
-        return self._defaults if name == "global" and for_events else None
+        return self._gatherer.defaults if name == "global" and for_events else None
 
     def _end(self, _tag: str) -> None:
         name, attributes = self._open.pop()
         if name != "trace":
             return
-        self._records.add(attributes or {}, self._events, self._lines)
+        self._gatherer.records.add(attributes or {}, self._events, self._lines)
         self._events, self._lines = [], []
         self._trace_closed_at = self._parser.position
-        if self._collector is None and (self._records.events or self._records.is_full):
-            self._collector = self._new_collector()
-
-    def _new_collector(self) -> Collector:
-        return Collector(self._options, self._records, self._classifiers, self._defaults)

@@ -178,7 +178,7 @@ def test_a_measure_takes_whatever_read_log_takes(measure, tmp_path):
     for source in (tmp_path / "log.csv", [["a"], ["a"], ["z"]], {("a",): 2, ("z",): 1}):
         assert measure(source, model) == expected
     filtered = erel.retune(erel.read_log(tmp_path / "log.csv", only="a"), model)
-    with pytest.warns(UserWarning, match="prepared otherwise"):
+    with pytest.warns(UserWarning, match="prepared differently"):
         measure(tmp_path / "log.csv", filtered)
 
 

@@ -41,7 +41,7 @@ def having(frame, column, *values, **how):
 
 
 def begun(frame, first, last):
-    return pm4py.filter_time_range(frame, first, last, mode="traces_starting_in")
+    return pm4py.filter_time_range(frame, first, last, "traces_starting_in", "start_timestamp")
 
 
 # Our keywords, pm4py's choice of cases, and the activities that it then keeps.
@@ -120,7 +120,7 @@ def test_a_log_that_is_read_can_be_filtered_further(sources):
     log = erel.read_log(whole, without="Close", **keywords)
     assert log.traces < whole.traces
     assert log == erel.read_log(whole, **keywords | {"without": ["Close"]})
-    assert log.preparation["without"] == ["B?", "Close"]
+    assert log == erel.read_log(sources["XES"], **log.preparation)
     assert len(log.cases.times) == log.events
 
 

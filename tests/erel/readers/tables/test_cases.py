@@ -106,14 +106,14 @@ def test_only_rows_that_are_equal_in_every_column_are_duplicates(read, claims, s
     for make in (*(lambda f=f: f for f in frames), *(lambda f=f: io.BytesIO(f) for f in files)):
         log = erel.read_log(make())
         assert log.events == len(rows)
-        assert "Kept 6 duplicate rows" in notes(log)
+        assert "Kept 6 duplicate events" in notes(log)
         assert erel.read_log(make(), drop_duplicates=True).events == claims.log.events + 1
 
 
 def test_a_few_duplicates_are_found_among_many_rows(read):
     rows = [f"{n},é,2024-01-01,x\n" for n in range(300)]
     rows += [rows[0], rows[150], rows[299].replace("x", "y")]
-    assert "Kept 2 duplicate rows" in notes(read(f"{HEADER},user\n" + "".join(rows)))
+    assert "Kept 2 duplicate events" in notes(read(f"{HEADER},user\n" + "".join(rows)))
 
 
 def test_without_times_a_repeated_activity_is_no_duplicate(read):

@@ -17,7 +17,8 @@ HEADERS = {
 def test_the_usual_names_are_found_and_reported(read, sample, tool):
     log = read(sample.csv(header=HEADERS[tool]))
     assert log == sample.log
-    assert all(repr(name.strip()) in log.notes[0] for name in HEADERS[tool])
+    is_told = all(repr(name.strip()) in "".join(log.notes[:1]) for name in HEADERS[tool])
+    assert is_told == (tool != "XES and pm4py")
 
 
 def test_the_standard_names_take_precedence(read):
@@ -48,8 +49,8 @@ def test_without_timestamps_row_order_is_used_and_a_likely_column_suggested(read
     log = read("case,activity,Zeitpunkt\n1,b,2024-01-02\n1,a,2024-01-01\n", timestamps=True)
     assert log.trace(0) == ("b", "a")
     assert log.cases is None
-    assert "row order" in log.notes[1]
-    assert "'Zeitpunkt'" in log.notes[1]
+    assert "file order" in log.notes[-1]
+    assert "'Zeitpunkt'" in log.notes[-1]
 
 
 def test_timestamps_can_be_ignored(read):
@@ -59,7 +60,7 @@ def test_timestamps_can_be_ignored(read):
 def test_completion_orders_activities_that_have_a_start_and_an_end(read):
     text = "Case ID,Activity,Start Timestamp,Complete Timestamp\n1,long,1,9\n1,short,2,3\n"
     assert read(text).trace(0) == ("short", "long")
-    assert "To order by 'Start Timestamp'" in read(text).notes[0]
+    assert "--timestamp 'Start Timestamp'" in read(text).notes[1]
     assert read(text, timestamp="Start Timestamp").trace(0) == ("long", "short")
 
 

@@ -96,13 +96,12 @@ def test_ties_keep_file_order(read):
 def test_ties_in_an_export_with_the_newest_row_first_get_a_note(read):
     log = read("case,activity,time\n1,c,2024-01-02\n1,b,2024-01-01\n1,a,2024-01-01\n")
     assert log.trace(0) == ("b", "a", "c")
-    assert "may be reversed" in log.notes[-1]
+    assert "--ties reversed" in log.notes[-1]
 
 
 BAD_ROWS = {
     ",Pay,2024-01-01": "no case in column 'Case ID'",
     "7, ,2024-01-01": "no activity in column 'Activity'",
-    "7,Pay,": "no timestamp",
     "7,Pay,soon": "'soon' in column 'Timestamp' is not a readable date",
     "7,Pay,2023-02-29": "not a readable date",
     "7,Pay, twice,2024-01-01": "4 cells and the header 3",
@@ -118,7 +117,7 @@ def test_a_bad_row_is_named_or_skipped_and_counted(read, sample, row):
         read(text)
     log = read(text, skip_bad_rows=True)
     assert log == sample.log
-    assert "Skipped 1 bad row of 8, starting with row 11." in log.notes
+    assert "Skipped 1 event with no case, activity or time." in log.notes
 
 
 @pytest.mark.parametrize(

@@ -81,10 +81,10 @@ def test_mixed_orders_of_day_and_month_are_named(read):
         read("case,activity,timestamp\n1,a,03/15/2024\n1,b,15/03/2024\n")
 
 
-def test_an_empty_end_points_to_the_start(read):
+def test_an_event_with_no_end_is_ordered_by_its_start(read):
     text = "case,activity,start time,end time\n1,b,2024-01-03,\n1,a,2024-01-01,2024-01-02\n"
-    with pytest.raises(LogError, match="--timestamp 'start time'"):
-        read(text)
+    assert read(text).trace(0) == ("a", "b")
+    assert "Ordered 1 event with no 'end time' by 'start time'." in read(text).notes
     assert read(text, timestamp="start time").trace(0) == ("a", "b")
 
 

@@ -9,7 +9,8 @@ import pytest
 
 import erel
 from erel import LogError
-from erel.readers.tables import delimited, ordering
+from erel.readers.pipeline import ordering
+from erel.readers.tables import delimited
 
 MINUTE = timedelta(minutes=1)
 

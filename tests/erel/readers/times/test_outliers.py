@@ -4,8 +4,6 @@ from datetime import datetime
 
 import pytest
 
-from erel import LogError
-
 
 def both(claims, sample, odd):
     """The log as CSV and as XES, with one event at the odd time."""
@@ -18,9 +16,8 @@ def both(claims, sample, odd):
 )
 def test_a_placeholder_is_far_off_at_a_years_turn_or_ages_off(read, claims, sample, odd):
     table, xes = both(claims, sample, datetime.fromisoformat(odd))
-    with pytest.raises(LogError, match=r"row 8: .* seems to stand for none"):
-        read(table)
-    assert read(xes) == claims.log
+    assert read(table) == read(xes) == claims.log
+    assert f"a placeholder date, such as {odd[:10]}," in read(table).notes[1]
 
 
 def test_another_far_time_is_kept_with_a_note(read, claims, sample):

@@ -226,8 +226,8 @@ def test_a_packed_date_is_no_count_of_seconds(read, claims, pattern, order):
 )
 def test_a_placeholder_is_no_time(read, claims, never):
     text = claims.csv("start,end", lambda step, time: (time, never if step == 3 else time))
-    with pytest.raises(LogError, match=f"row 3: '{never}' .* --timestamp 'start'.* 3 bad rows"):
-        read(text)
+    assert read(text) == claims.log
+    assert f"such as {never[:10]}, as none in 3 events" in " ".join(read(text).notes)
     log = read(text, timestamp="start", timestamps=True)
     assert log == claims.log
     assert log.cases.times.tolist().count(None) == 3

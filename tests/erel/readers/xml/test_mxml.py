@@ -36,8 +36,8 @@ def test_mxml_gives_traces_ids_times_and_resources(read):
     assert log.cases.ids == ["007", "8", "9"]
     assert log.cases.times.tolist() == [datetime(2024, 1, 1, 2), datetime(2024, 1, 1, 4)]
     assert log.cases.starts.tolist() == [datetime(2024, 1, 1, 1), None]
-    assert log.cases.resources.tolist() == [0, 1]
-    assert "2 processes" in log.notes[-1]
+    assert log.cases.resources.tolist() == [1, 0]
+    assert "2 processes" in log.notes[0]
     assert read(LOG, lifecycle="waiting").activities == ("Mend",)
 
 

@@ -9,6 +9,7 @@ import pytest
 import erel
 from erel import LogError
 from erel.readers.limits import MAX_DEPTH, MAX_FIELD
+from erel.readers.traces import gathering
 from erel.readers.xml import parser
 from tests.erel.readers.xes_text import attribute, document, event
 
@@ -53,7 +54,7 @@ FORMS = {
 def test_every_form_of_xml_gives_the_same_log(read, sample, form):
     log = read(FORMS[form](sample.xes()))
     assert log == sample.log
-    assert "Sorted the events of 3 traces by time." in log.notes
+    assert "Sorted the events of 3 cases by time." in log.notes
 
 
 def test_midnight_may_be_written_as_the_end_of_the_day(read):
@@ -158,7 +159,7 @@ def test_an_attribute_that_no_event_has_is_refused(read, options):
 
 
 @pytest.mark.parametrize(
-    ("bad", "cause"), [(event(), "no 'concept:name'"), (event("x", "soon"), "'soon' is not a date")]
+    ("bad", "cause"), [(event(), "no 'concept:name'"), (event("x", "soon"), "'soon' is not a readable date")]
 )
 def test_a_bad_event_is_named_by_its_line_or_skipped(read, bad, cause):
     good = event("a", "2024-01-01")
@@ -167,7 +168,7 @@ def test_a_bad_event_is_named_by_its_line_or_skipped(read, bad, cause):
         read(text)
     log = read(text, skip_bad_rows=True)
     assert dict(log) == {("a",): 4}
-    assert "Skipped 1 bad event." in log.notes
+    assert "Skipped 1 event with no case, activity or time." in log.notes
 
 
 def test_dates_in_another_form_need_a_pattern(read):
@@ -211,6 +212,7 @@ def test_input_over_a_limit_is_refused(read, case):
 
 def test_memory_does_not_grow_with_the_number_of_cases(tmp_path, monkeypatch):
     monkeypatch.setattr(parser, "BLOCK", 10_000)
+    monkeypatch.setattr(gathering, "PART", 100)
     peaks = []
     for cases in (1, 1_000, 10_000):
         path = tmp_path / "log.xes"

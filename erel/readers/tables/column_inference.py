@@ -5,16 +5,17 @@ named. Short of that, a note names it.
 """
 
 import numpy as np
+import polars as pl
 
 from erel.errors import LogError
 from erel.log import Integers
-from erel.readers.labels import is_missing
-from erel.readers.lifecycle import TRANSITIONS, transition
+from erel.readers.columns import TIME_WORDS, Columns
+from erel.readers.events import ENOUGH, pairs
+from erel.readers.labels import TRANSITIONS, transition
+from erel.readers.names import Places, is_usual, key, with_date_or_clock
 from erel.readers.options import ReadOptions
-from erel.readers.tables.coding import Labels, pairs
-from erel.readers.tables.columns import TIME_WORDS, Columns
+from erel.readers.tables.coding import Coded
 from erel.readers.tables.first_cases import FirstCases
-from erel.readers.tables.names import Places, is_usual, key, with_date_or_clock
 from erel.readers.tables.source import Cells
 from erel.readers.tables.time_hints import (
     peek_spare,
@@ -23,9 +24,10 @@ from erel.readers.tables.time_hints import (
     stamps_of,
     telling,
 )
+from erel.readers.times.clocks import holds_clocks
 from erel.readers.times.column import only_days, real_times
 from erel.readers.times.samples import as_text, sample_of
-from erel.readers.times.texts import DAY, NO_TIME, Times
+from erel.readers.times.values import DAY, NO_TIME, Times, is_unset
 from erel.wording import listed
 
 # A column that tells this share of the steps apart leaves little for another to add.
@@ -41,29 +43,39 @@ def with_best_activity(columns: Columns, first: FirstCases, options: ReadOptions
     if not places:
         return columns
     own, name = first.labels(columns.activity), key(columns.names[columns.activity[0]])
-    says_nothing = not first.told_apart(own.codes) or set(map(transition, own.names)) <= TRANSITIONS
-    if not says_nothing and ("activity" in name or "concept" in name):
+    says_nothing = not first.told_apart(own.codes) or set(map(transition, own.names)) <= set(
+        TRANSITIONS
+    )
+    is_key = len(own.names) == len(first.cases) > 2 * ENOUGH
+    if not (says_nothing or is_key) and ("activity" in name or "concept" in name):
         return columns
     first.columns(places)
     for place in places:
         rival = first.labels([place])
         kinds = len(rival.names)
         # With more kinds than that, it holds ids or free text.
-        if not len(own.names) < kinds <= len(first.cases) / 2 or (rival.names == "").any():
+        if kinds > len(first.cases) / 2 or (rival.names == "").any():
+            continue
+        if is_key and first.told_apart(rival.codes):
+            return _moved(columns, place, "differs in every row")
+        if kinds <= len(own.names):
             continue
         refines = len(np.unique(pairs(own.codes, rival.codes))) == kinds
         if first.are_enough and (says_nothing or (refines and name.endswith("type"))):
-            return columns._replace(activity=(place,)).remarking(
-                f"{columns.named(*columns.activity)} only classes the events, so the activity is "
-                f"{columns.named(place)}; {columns.option('--activity', *columns.activity)} "
-                "overrules that."
-            )
+            return _moved(columns, place, "only classes the events")
         return columns.remarking(
             f"{columns.named(place)} tells more kinds of event apart than "
             f"{columns.named(*columns.activity)}. If it holds the activities, give "
             f"{columns.option('--activity', place)}."
         )
     return columns
+
+
+def _moved(columns: Columns, place: int, cause: str) -> Columns:
+    return columns._replace(activity=(place,)).remarking(
+        f"{columns.named(*columns.activity)} {cause}, so the activity is {columns.named(place)}; "
+        f"{columns.option('--activity', *columns.activity)} overrules that."
+    )
 
 
 def with_best_time(
@@ -79,10 +91,12 @@ def with_best_time(
     if told and options.timestamp is not None:
         return columns
     rivals = _dated(columns, first, cells, options) | _counted(columns, first, cells, own)
-    if told:
-        # An event's own start settles ties, and needs no advice.
-        span = columns.span or ()
-        rivals = {p: t for p, t in rivals.items() if p not in span and _agrees(first, own, t)}
+    # An event's own start settles ties, and needs no advice. Of another pair, the end orders.
+    spans = [columns.timed(places).span for places in rivals]
+    starts = {columns.other_time, *(span[0] for span in spans if span and span[1] in rivals)}
+    rivals = {
+        p: t for p, t in rivals.items() if p not in starts and (not told or _agrees(first, own, t))
+    }
     counts = {places: first.told_apart(times) for places, times in rivals.items()}
     better = [places for places in rivals if counts[places] > told or not first.steps]
     if not better:
@@ -90,9 +104,11 @@ def with_best_time(
     best = max(better, key=counts.__getitem__)
     activities = first.labels(columns.activity)
     traces = {p: activities.codes[first.order(rivals[p])].tobytes() for p in better}
+    changes = traces[best] != activities.codes[first.order(own)].tobytes()
+    # Times that leave the traces as they are can do them no harm.
+    is_harmless = not (changes or told) and _is_monotone(first, rivals[best])
     is_clear = (
-        options.timestamp is None
-        and first.are_enough
+        first.are_enough
         and len({traces[p] for p in better if counts[p] >= _NEARLY_ALL * counts[best]}) == 1
         and (len(best) == 1 or _belong_together(columns, best))
         and (
@@ -100,16 +116,26 @@ def with_best_time(
             or (not told and _orders_as_a_process(first, activities, rivals[best]))
         )
     )
-    if is_clear and _is_complete(cells, best, options):
+    if (
+        options.timestamp is None
+        and (is_clear or is_harmless)
+        and _is_readable(cells, best, options)
+    ):
         return _ordered_by(columns, best, told)
-    changes = traces[best] != activities.codes[first.order(own)].tobytes()
     return _advising(columns, best, better) if changes or not told else columns
+
+
+def _is_monotone(first: FirstCases, times: Times) -> bool:
+    rows = first.order()
+    return first.steps > 0 and bool(
+        (np.diff(times[rows])[np.diff(first.cases[rows]) == 0] >= 0).all()
+    )
 
 
 def _has_faults(columns: Columns, first: FirstCases, times: Times) -> bool:
     """Whether some timestamps are unreadable, which is for the user to mend and not to hide."""
     unread = as_text(first.columns(columns.time)[0]).filter(times == NO_TIME).drop_nulls()
-    return not all(map(is_missing, unread.unique()))
+    return not all(map(is_unset, unread.unique()))
 
 
 def _dated(
@@ -117,7 +143,7 @@ def _dated(
 ) -> dict[Places, Times]:
     """The times in each spare column of dates, with its time of day if that stands apart."""
     spare = peek_spare(columns, cells.table)
-    clocks = [place for place, values in spare.items() if plainly_clocks(values)]
+    clocks = [place for place, values in spare.items() if _holds_clocks_of(columns, place, values)]
     found: list[Places] = []
     for place in (place for place, values in spare.items() if plainly_dates(values)):
         pair = with_date_or_clock(columns.names, place)
@@ -128,6 +154,12 @@ def _dated(
             found.append(telling(pair, [spare[p] for p in pair]) if is_pair else (place,))
     first.columns([place for places in found for place in places])
     return {places: first.times(places) for places in found}
+
+
+def _holds_clocks_of(columns: Columns, place: int, values: pl.Series) -> bool:
+    """Bare digits are times of day only if a column of dates has a name to match."""
+    is_paired = len(with_date_or_clock(columns.names, place)) > 1
+    return plainly_clocks(values) or (is_paired and holds_clocks(values))
 
 
 def _counted(columns: Columns, first: FirstCases, cells: Cells, own: Times) -> dict[Places, Times]:
@@ -167,7 +199,7 @@ def _same_days(own: Times, rival: Times) -> bool:
     return bool(((own != NO_TIME) & (rival != NO_TIME) & (np.abs(rival - own) < 1.5 * DAY)).all())
 
 
-def _orders_as_a_process(first: FirstCases, activities: Labels, times: Times) -> bool:
+def _orders_as_a_process(first: FirstCases, activities: Coded, times: Times) -> bool:
     """Whether the times give traces at least as regular as the rows' order does.
 
     A due date scatters events that were in order. Rows that are sorted by activity are regular
@@ -186,15 +218,16 @@ def _orders_as_a_process(first: FirstCases, activities: Labels, times: Times) ->
     return arcs(first.order(times)) <= arcs(rows)
 
 
-def _is_complete(cells: Cells, places: Places, options: ReadOptions) -> bool:
-    """Whether the columns have a time in every row that is not the header again."""
+def _is_readable(cells: Cells, places: Places, options: ReadOptions) -> bool:
+    """Whether nearly every row has a time in these columns, and none has anything else there."""
     values = cells.columns(places)
     try:
         times = real_times(stamps_of(values), options.time_format).under(None)
     except LogError:
         return False
     unread = as_text(values[0].filter(times == NO_TIME)).fill_null("").str.strip_chars()
-    return bool((unread == cells.table.header[places[0]].strip()).all())
+    unread = unread.filter(unread != cells.table.header[places[0]].strip())
+    return len(unread) <= (1 - _NEARLY_ALL) * len(times) and all(map(is_unset, unread.unique()))
 
 
 def _ordered_by(columns: Columns, best: Places, told: int) -> Columns:
@@ -203,9 +236,13 @@ def _ordered_by(columns: Columns, best: Places, told: int) -> Columns:
         cause = f"{columns.named(*columns.time)} is the same for {'some' if told else 'all'} "
         cause += "events of a case"
         back = columns.option("--timestamp", *columns.time)
-    return columns._replace(time=best, hint="").remarking(
-        f"{cause}, so events are ordered as with {columns.option('--timestamp', *best)}; "
-        f"{back} overrules that."
+    return (
+        columns.timed(best)
+        ._replace(hint="")
+        .remarking(
+            f"{cause}, so events are ordered as with {columns.option('--timestamp', *best)}; "
+            f"{back} overrules that."
+        )
     )
 
 
@@ -223,8 +260,12 @@ def _advising(columns: Columns, best: Places, better: list[Places]) -> Columns:
 
 
 def _without_better(columns: Columns, rivals: list[Places]) -> Columns:
-    if columns.time or not rivals:
+    if columns.time:
         return columns
+    if not rivals:
+        likely = [name for name in columns.names if TIME_WORDS.search(name.casefold())]
+        hint = f"If a column such as {listed(likely, 3)} has them, name it with --timestamp."
+        return columns._replace(hint=hint) if likely else columns
     return columns._replace(
         hint=f"The dates in {listed([columns.names[places[0]] for places in rivals], 3)} are the "
         "same for all events of a case. If another has their times, name it with --timestamp."

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from erel.errors import LogError
 from erel.readers.labels import clean
@@ -10,6 +11,10 @@ from erel.wording import listed, quoted
 
 # The places, from 0, of columns that are read together.
 Places = tuple[int, ...]
+
+# The keys of the XES standard, and the name that a table gives to its traces' ids.
+NAME, TIME, CASE = "concept:name", "time:timestamp", "case:concept:name"
+LIFECYCLE, INSTANCE, RESOURCE = "lifecycle:transition", "concept:instance", "org:resource"
 
 # Each role's usual names, best first. Letter case, spaces and punctuation play no part, so
 # "case:concept:name" is also bupaR's "CASE_concept_name", and "case key" Celonis' "_CASE_KEY".
@@ -38,6 +43,7 @@ _USUAL = {
         "performer, performed by, executed by, user, user name, user id, employee, employee id, "
         "agent, operator, worker, actor, assignee"
     ),
+    "instance": "concept:instance, event concept:instance, activity instance, activity instance id",
     "start": "start timestamp, time:start, start time, started at, start date, start",
     "end": (
         "complete timestamp, complete time, completion time, end timestamp, end time, "
@@ -55,6 +61,11 @@ _USUAL = {
         "event number, event sequence, activity order, ordinal, reihenfolge, volgorde"
     ),
 }
+# The words by which the names of a date and of its time of day differ. The last are SAP's.
+_DATE_AND_CLOCK = (
+    *(("date", "time"), ("datum", "uhrzeit"), ("datum", "zeit")),
+    *(("dat", "zet"), ("dt", "tm"), ("datum", "uzeit")),
+)
 _START = re.compile(
     "start(?:ed)?|beg(?:inn?|an|un)|anfang|in[ií][cz]io|d[eé]but|开始|開始|시작|^from$|^von$"
 )
@@ -64,6 +75,7 @@ _END = re.compile(
 )
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """What is left of a name to compare."""
     return re.sub(r"[^\w%]+|_", "", unicodedata.normalize("NFKC", name).casefold())
@@ -114,9 +126,10 @@ def parts(names: Sequence[str], chosen: str | None) -> Sequence[str | None]:
 def with_date_or_clock(names: Sequence[str], place: int) -> Places:
     """The column, or the pair such as "End Date" and "End Time" that it is one of."""
     keys = [key(name) for name in names]
-    date, clock = keys[place].replace("time", "date"), keys[place].replace("date", "time")
-    if date != clock and date in keys and clock in keys:
-        return keys.index(date), keys.index(clock)
+    for day, hour in _DATE_AND_CLOCK:
+        date, clock = keys[place].replace(hour, day), keys[place].replace(day, hour)
+        if date != clock and date in keys and clock in keys:
+            return keys.index(date), keys.index(clock)
     return (place,)
 
 

@@ -1,4 +1,4 @@
-"""Finding a table's header, and in it the columns that their names or the user point to."""
+"""Which columns, or XES attributes, play which role, going by their names or by the user."""
 
 import re
 from collections import Counter
@@ -7,10 +7,11 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from erel.errors import LogError
-from erel.readers.formats import IS_OCEL
 from erel.readers.labels import clean
-from erel.readers.options import ReadOptions, split_keys
-from erel.readers.tables.names import (
+from erel.readers.names import (
+    CASE,
+    NAME,
+    TIME,
     Places,
     matches,
     parts,
@@ -18,9 +19,13 @@ from erel.readers.tables.names import (
     start_and_end,
     with_date_or_clock,
 )
-from erel.readers.where import no_such_column
-from erel.wording import listed, quoted
+from erel.readers.options import ReadOptions, split_keys
+from erel.wording import quoted
 
+IS_OCEL = (
+    "this is an object-centric (OCEL) log, which has no single case notion; flatten it on one "
+    "object type, for example with pm4py.ocel_flattening, and save that as XES or CSV"
+)
 ROW_ORDER, REVERSED = "rows", "reversed"
 
 TIME_WORDS = re.compile(r"time|date|stamp|zeit|datum|tijd|fecha|heure|hora|(?:^|_)(?:ts|at)$")
@@ -32,10 +37,12 @@ class Columns(NamedTuple):
     """The places, from 0, of the columns to read.
 
     case, activity: several if they are joined.
-    time: none, one, or a date followed by a time of day.
+    time: none, one, or a date followed by a time of day, by AM or PM, or by an offset from UTC.
+    span: those of each event's start and end, of which `time` is one.
     ties: the column that orders events with one timestamp.
-    where: the column of each name that `--where` gives.
-    stage_words: the transitions that a lifecycle column's unknown words turned out to mean.
+    instance: the column that tells overlapping runs of one activity apart.
+    transitions: what a lifecycle column's unknown words turned out to mean.
+    hidden: other columns that went into the events, and so are no attributes.
     is_wide: whether activities and times were made from a column of times for each activity.
     hint: advice on other columns of dates or times of day.
     remarks: the notes on columns that were chosen, or passed over, for what they hold.
@@ -45,11 +52,13 @@ class Columns(NamedTuple):
     case: Places
     activity: Places = ()
     time: Places = ()
+    span: tuple[Places, Places] | None = None
     lifecycle: int | None = None
     resource: int | None = None
     ties: int | None = None
-    where: Mapping[str, int] = MappingProxyType({})
-    stage_words: Mapping[str, str] = MappingProxyType({})
+    instance: int | None = None
+    transitions: Mapping[str, str] = MappingProxyType({})
+    hidden: Places = ()
     is_wide: bool = False
     hint: str = ""
     remarks: tuple[str, ...] = ()
@@ -57,7 +66,7 @@ class Columns(NamedTuple):
     @property
     def labelled(self) -> set[int]:
         """The columns that hold names, which repeat."""
-        places = {*self.case, *self.activity, self.lifecycle, self.resource, *self.where.values()}
+        places = {*self.case, *self.activity, self.lifecycle, self.resource}
         return {place for place in places if place is not None}
 
     @property
@@ -68,9 +77,20 @@ class Columns(NamedTuple):
         return [] if self.is_wide else places[:_MOST_SPARE]
 
     @property
-    def span(self) -> tuple[Places, Places] | None:
-        """The columns of each event's start and end, going by their names."""
-        return None if self.is_wide else start_and_end(self.names, self.time)
+    def other_time(self) -> Places:
+        """The one of `span` that is not `time`."""
+        return self.span[self.span[0] == self.time] if self.span else ()
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether the case, the activity and any time have the names that XES gives them."""
+        chosen = [self.names[place] for place in (*self.case, *self.activity, *self.time)]
+        return chosen in ([CASE, NAME], [CASE, NAME, TIME])
+
+    def timed(self, time: Places) -> "Columns":
+        """The columns with this timestamp, and the span that its name points to."""
+        span = start_and_end(self.names, time)
+        return self._replace(time=time, span=span if span and time in span else None)
 
     def named(self, *places: int) -> str:
         """How messages name one column, or several that are read together."""
@@ -91,26 +111,22 @@ class Columns(NamedTuple):
         roles.update((place, role) for role, places in joined.items() for place in places)
         return tuple((name, roles.get(place, "")) for place, name in enumerate(self.names))
 
-    def notes(self, options: ReadOptions, other_time: int | None) -> list[str]:
-        """What was chosen, for the user. `other_time` is a column that could order events too."""
+    def notes(self, options: ReadOptions) -> list[str]:
+        """What was chosen, for the user. Standard names leave no choice to tell of."""
         chosen = f"Columns: case {self.named(*self.case)}"
         if self.is_wide:
             return [f"{chosen}.", *self.remarks]
         chosen += f", activity {self.named(*self.activity)}"
-        hints = [self.hint] if self.hint else []
-        if self.time:
-            chosen += f", timestamp {self.named(*self.time)}."
-            if other_time is not None and not hints:
-                chosen += f" To order by {self.named(other_time)}, give it as --timestamp."
-            return [chosen, *hints, *self.remarks]
-        order = "row order" if self.ties is None else f"the order of {self.named(self.ties)}"
+        chosen += f", timestamp {self.named(*self.time)}." if self.time else "."
+        order = "file order" if self.ties is None else f"the order of {self.named(self.ties)}"
+        advice = self.hint
         if options.keeps_file_order:
-            return [f"{chosen}. Events are in {order}.", *self.remarks]
-        likely = [name for name in self.names if TIME_WORDS.search(name.casefold())]
-        such = f", such as {listed(likely, 3)}," if likely else ""
-        advice = self.hint or f"If there is one{such} name it with --timestamp."
-        missing = f"No timestamp column was found, so events are in {order}. {advice}"
-        return [f"{chosen}.", missing, *self.remarks]
+            advice = f"Events are in {order}."
+        elif not self.time:
+            advice = f"No timestamps were found, so events are in {order}. " + (
+                advice or "If a column has them, name it with --timestamp."
+            )
+        return [*[chosen] * (not self.is_standard), *filter(None, [advice]), *self.remarks]
 
 
 def is_header(cells: Sequence[str], options: ReadOptions) -> bool:
@@ -123,16 +139,19 @@ def is_header(cells: Sequence[str], options: ReadOptions) -> bool:
     )
 
 
-def likeliest_header(rows: Sequence[Sequence[str]]) -> Sequence[str]:
-    """Among rows in which `is_header` finds none, the one to show the user."""
-    widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
+def likeliest_header(rows: Sequence[Sequence[str]], options: ReadOptions) -> tuple[int, bool]:
+    """Among rows of which `is_header` takes none, the one to show, and whether it names a role."""
+    widths = [max((p for p, cell in enumerate(row, 1) if cell.strip()), default=0) for row in rows]
+    for number, row in enumerate(rows):
+        if widths[number] > 1 and (matches(row, "case", options.case) or matches(row, "case")):
+            return number, True
     common = Counter(width for width in widths if width > 1).most_common(1)
     usual = common[0][0] if common else 1
-    return next((row for row, width in zip(rows, widths, strict=True) if width >= usual), [])
+    return next((number for number, width in enumerate(widths) if width >= usual), 0), False
 
 
 def case_columns(header: Sequence[str], options: ReadOptions) -> Columns:
-    """The columns that a table has whatever its layout: of cases, resources and conditions."""
+    """The columns that a table has whatever its layout: of cases and resources."""
     names = [clean(name) for name in header]
     is_ocel = any(name.startswith("ocel:") for name in names)
     if is_ocel and options.case is None and not matches(names, "case"):
@@ -140,8 +159,7 @@ def case_columns(header: Sequence[str], options: ReadOptions) -> Columns:
     resource = next(iter(matches(names, "resource")), None) if options.resources else None
     if options.resource is not None:
         resource = require(names, "resource", options.resource)
-    where = {name: _where_column(names, name) for name, _ in options.where}
-    return Columns(names, _joined(names, "case", options.case), resource=resource, where=where)
+    return Columns(names, _joined(names, "case", options.case), resource=resource)
 
 
 def choose_columns(header: Sequence[str], options: ReadOptions) -> Columns:
@@ -154,8 +172,7 @@ def choose_columns(header: Sequence[str], options: ReadOptions) -> Columns:
     if options.classifier is None:
         activity = _joined(names, "activity", options.activity)
     else:
-        keys = [options.classifier] if options.classifier in names else None
-        keys = keys or split_keys(options.classifier) or [options.classifier]
+        keys = split_keys(options.classifier, names) or [options.classifier]
         activity = tuple(require(names, "classifier", key) for key in keys)
     if both := set(columns.case) & set(activity):
         raise LogError(
@@ -170,8 +187,9 @@ def choose_columns(header: Sequence[str], options: ReadOptions) -> Columns:
     ties = None
     if options.ties not in (None, ROW_ORDER, REVERSED):
         ties = require(names, "ties", options.ties)
-    time = time_columns(names, options)
-    return columns._replace(activity=activity, time=time, lifecycle=lifecycle, ties=ties)
+    instance = next(iter(matches(names, "instance")), None)
+    columns = columns._replace(activity=activity, lifecycle=lifecycle, ties=ties, instance=instance)
+    return columns.timed(time_columns(names, options))
 
 
 def time_columns(names: Sequence[str], options: ReadOptions) -> Places:
@@ -179,18 +197,8 @@ def time_columns(names: Sequence[str], options: ReadOptions) -> Places:
     if options.keeps_file_order or not (options.timestamp or matches(names, "timestamp")):
         return ()
     places = _joined(names, "timestamp", options.timestamp or None)
-    if len(places) > 2:
-        raise LogError("--timestamp joins a date and a time of day; give it two columns at most")
     return places if options.timestamp else with_date_or_clock(names, places[0])
 
 
 def _joined(names: Sequence[str], role: str, chosen: str | None) -> Places:
     return tuple(require(names, role, part) for part in parts(names, chosen))
-
-
-def _where_column(names: Sequence[str], name: str) -> int:
-    spellings = name, f"case:{name}", name.removeprefix("case:")
-    places = [place for spelling in spellings for place in matches(names, "", spelling)]
-    if not places:
-        raise no_such_column(name, names)
-    return places[0]

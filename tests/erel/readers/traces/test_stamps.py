@@ -41,7 +41,7 @@ def test_an_event_with_a_mark_or_a_placeholder_for_its_time_stays_in_place(read,
     log = read(document(trace, trace), timestamps=True)
     assert dict(log) == {("a", "b", "c"): 2}
     assert log.cases.times.tolist()[1::3] == [None, None]
-    assert "2 events with no timestamp stayed behind the event before." in log.notes
+    assert "Left 2 events with no timestamp behind the event before" in log.notes[-1]
 
 
 def test_a_simulated_log_may_begin_in_1970(read):
@@ -72,4 +72,4 @@ def test_an_open_order_of_day_and_month_is_refused_only_if_it_changes_the_traces
         read(document(OPEN))
     log = read(document(event("b", "03/01/2024") + event("a", "02/01/2024")))
     assert log.trace(0) == ("a", "b")
-    assert "Dates were read day-first; month-first is possible too" in log.notes[-1]
+    assert "Dates were read day-first; --time-format month-first is possible too" in log.notes[0]

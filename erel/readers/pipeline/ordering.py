@@ -7,31 +7,51 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.readers.tables.coding import Labels, Mask, pairs
-from erel.readers.times.texts import Times
+from erel.log import Integers
+from erel.readers.events import Mask, pairs
+from erel.readers.times.values import Times
 
 Rows = NDArray[np.uint32]
 
 # Events: enough for NumPy to be quick, and their arrays small beside a large table's.
 _PART = 1 << 18
+# A log runs newest first if its steps go up the file this many times as often as down.
+MOSTLY = 9
 
 
 class Events(NamedTuple):
-    """Each row's case and activity, and whether it is an event of the log."""
+    """Each row's case and activity, and whether it is an event of the log.
+
+    nanoseconds: what its time has beyond microseconds, if any has.
+    reading: the order of day and month that the dates turned out to have.
+    """
 
     cases: NDArray[np.int32]
-    activities: Labels
+    activities: Integers
     kept: Mask
+    nanoseconds: Integers | None = None
+    reading: str | None = None
 
     def ordered(self, times: Times | None) -> "Order":
         """The events case after case, by time and then by row."""
         rows = np.flatnonzero(self.kept).astype(np.uint32)
-        if times is not None:
-            rows = rows[np.argsort(times[rows], kind="stable")]
+        keys = (
+            [] if times is None else [key for key in (self.nanoseconds, times) if key is not None]
+        )
+        if len(keys) < 2 and _are_in_order(self.cases, times):
+            return Order(self, rows, times)
+        for key in keys:
+            rows = rows[np.argsort(key[rows], kind="stable")]
         # A stable sort by case, several times faster for having the places packed into the keys.
-        keys = pairs(self.cases[rows], np.arange(len(rows), dtype=np.uint32))
-        keys.sort()
-        return Order(self, rows[keys.astype(np.uint32)], times)
+        packed = pairs(self.cases[rows], np.arange(len(rows), dtype=np.uint32))
+        packed.sort()
+        return Order(self, rows[packed.astype(np.uint32)], times)
+
+
+def _are_in_order(cases: Integers, times: Times | None) -> bool:
+    if (cases[1:] < cases[:-1]).any():
+        return False
+    return times is None or not ((times[1:] < times[:-1]) & (cases[1:] == cases[:-1])).any()
 
 
 class Order:
@@ -44,9 +64,9 @@ class Order:
         return Order(self.events, rows, self.times)
 
     @cached_property
-    def symbols(self) -> NDArray[np.int32]:
+    def symbols(self) -> Integers:
         """Each event's activity."""
-        return self.events.activities.codes[self.rows]
+        return self.events.activities[self.rows]
 
     @cached_property
     def within(self) -> Mask:
@@ -62,6 +82,8 @@ class Order:
             return self.within
         times = self.times[self.rows]
         equal: Mask = self.within & (times[1:] == times[:-1])
+        if (finer := self.events.nanoseconds) is not None:
+            equal &= np.diff(finer[self.rows]) == 0
         return equal
 
     def moments(self) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
@@ -69,6 +91,14 @@ class Order:
         follows = np.concatenate([[False], self.tied])
         events = np.flatnonzero(follows | np.roll(follows, -1)).astype(np.uint32)
         return events, np.cumsum(~follows[events], dtype=np.uint32)
+
+    def with_ties_reversed(self) -> "Order":
+        events, groups = self.moments()
+        sizes = np.bincount(groups)
+        mirrored = (2 * sizes.cumsum() - sizes - 1)[groups] - np.arange(len(events))
+        rows = self.rows.copy()
+        rows[events] = rows[events[mirrored]]
+        return self.with_rows(rows)
 
     def parts(self) -> Iterator["Order"]:
         """The order in pieces of whole cases, on which to work with little memory."""

@@ -20,7 +20,7 @@ def test_ids_are_kept_only_on_request_and_a_trace_with_none_has_its_number(read)
     assert read(text, timestamps=True).cases is None
     log = read(text, ids=True)
     assert log.cases.ids == ["007", "2", "R&D", "007"]
-    assert "1 trace with no id" in log.notes[0]
+    assert "1 trace with no id" in log.notes[1]
     assert "1 trace with an earlier one's id" in log.notes[-1]
     assert not any("007" in note for note in log.notes)
 
@@ -58,7 +58,7 @@ def test_start_times_settle_ties(read, key):
     log = read(document(tied(key), tied(key)), timestamps=True)
     assert dict(log) == {("a", "c", "b"): 2}
     assert hours(log.cases.starts) == [7, 8, 9] * 2
-    assert log.notes == (f"Sorted the events of 2 traces by time, and ties by '{key}'.",)
+    assert f"equal timestamps by '{key}' and then 'step' in 2 cases" in log.notes[0]
 
 
 def test_events_that_are_ordered_by_their_start_keep_both_times(read):
@@ -76,7 +76,7 @@ def test_the_user_may_say_what_settles_ties(read, ties, trace):
 
 def test_ties_in_traces_that_run_newest_first_get_a_note(read):
     text = document(event("c", at(2)) + event("b", at(2)) + event("a", at(1)))
-    assert "--ties reversed" in read(text).notes[-1]
+    assert "--ties reversed" in read(text).notes[0]
     assert read(text, ties="reversed").trace(0) == ("a", "b", "c")
 
 
@@ -85,7 +85,7 @@ def test_events_that_are_equal_in_every_attribute_are_told_of_or_dropped(read):
     differing = event("a", at(1), more=attribute("by", "Ann")) + event("a", at(1))
     text = document(twice * 2, twice * 2, differing, event("a") * 2)
     assert read(text).events == 12
-    assert "4 duplicate events" in read(text).notes[0]
+    assert "4 duplicate events" in read(text).notes[-1]
     assert dict(read(text, drop_duplicates=True)) == {("a", "b"): 2, ("a", "a"): 2}
 
 
