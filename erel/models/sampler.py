@@ -22,10 +22,12 @@ class Sampler(ABC):
 
     activities: what the symbols from 0 stand for.
     chain: the same behaviour as a Markov chain, if the model is small enough to have one.
+    mean_steps: about how many steps a case takes, its end included, if that is known without one.
     """
 
     activities: tuple[str, ...]
     chain: "Chain | None" = None
+    mean_steps: float | None = None
 
     @abstractmethod
     def begin(self, cases: int) -> Advance:

@@ -57,6 +57,8 @@ def draw_traces(
 
 def mean_steps(sampler: Sampler) -> float:
     """About how many steps a case takes, its end included."""
+    if sampler.mean_steps is not None:
+        return sampler.mean_steps
     if sampler.chain is not None:
         return float(sampler.chain.remaining[0]) + 1
     return float(_batch(sampler, _TRIAL_CASES, np.random.default_rng(0), False).lengths.mean()) + 1
