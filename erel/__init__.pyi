@@ -1,3 +1,4 @@
+from .cases import Attribute
 from .drawing import draw
 from .errors import ErelError, LivelockWarning, LogError, ModelError
 from .explanation.attributes import Association, Explanation, explain
@@ -44,6 +45,7 @@ __all__ = [
     "Arc",
     "ArcWait",
     "Association",
+    "Attribute",
     "Block",
     "Cases",
     "Change",
