@@ -39,7 +39,7 @@ def _latest(log: EventLog, cases: int) -> NDArray[np.int64]:
             "(from Python, read a log that has them with timestamps=True)"
         )
     variants = log.cases.variants
-    starts = np.full(len(variants), np.datetime64("NaT"), log.cases.times.dtype)
+    starts = np.full(len(variants), np.datetime64("NaT", "us"), log.cases.times.dtype)
     np.fmin.at(starts, np.repeat(np.arange(len(variants)), log.lengths[variants]), log.cases.times)
     # Ties go by variant, so that the order of the file does not matter.
     order = np.lexsort((variants, starts.view(np.int64)))
