@@ -1,7 +1,8 @@
-"""Sampling speed against pm4py's stochastic playout and the release, and the memory of large logs.
+"""Sampling speed against pm4py's stochastic playout, the memory of large logs, and the time that
+learning a million events' times takes beside `discover` on them.
 
 Run as `python -m experiments.bench_simulation --logs FOLDER`; writes results/simulation_speed.csv,
-simulation_memory.csv and simulation_release.csv.
+simulation_memory.csv and simulation_learning.csv.
 """
 
 import sys
@@ -12,30 +13,24 @@ from pathlib import Path
 
 import erel
 from experiments.graphs import full_graph
-from experiments.measuring import Measurement, measure, write_results
+from experiments.measuring import measure, write_results
 from experiments.public_logs import log_files
-from experiments.releases import WORKING, Tree, released
 
 LOGS = ("helpdesk", "sepsis", "bpic2012")
 OUR_CASES, PEER_CASES = 200_000, 300
 REPEATS = 3
 FILES = (
     (".csv", 100_000),
-    (".csv", 1_000_000),
+    (".csv", 500_000),
     (".parquet", 100_000),
-    (".parquet", 1_000_000),
+    (".parquet", 500_000),
     (".xes.gz", 50_000),
     (".xes.gz", 200_000),
 )
-RELEASE_CASES = 1_000_000
-SAMPLING = """
-import sys, time, erel
-model = erel.read_model(sys.argv[1])
-erel.simulate(model, 10)
-start = time.perf_counter()
-erel.simulate(model, int(sys.argv[2]))
-print(time.perf_counter() - start)
-"""
+# The first has few variants, so that `discover` is at its fastest on it.
+LARGE_LOGS, LARGE_EVENTS = ("helpdesk", "bpic2020_permit"), 1_000_000
+EREL = (sys.executable, "-c", "from erel.cli import main; main()")
+DISCOVER = (sys.executable, "-c", "from discovery.cli import main; main()")
 
 
 def events_per_second(draw: Callable[[], int]) -> float:
@@ -71,8 +66,7 @@ def memory(name: str, model: erel.ActionGraph, ending: str, cases: int) -> dict[
     with tempfile.TemporaryDirectory() as folder:
         (source,) = erel.write_model(model, Path(folder, "model.json"))
         out = Path(folder, f"log{ending}")
-        command = [sys.executable, "-c", "from erel.cli import main; main()", "simulate"]
-        run = measure([*command, "--model", source, "--cases", cases, "--out", out])
+        run = measure([*EREL, "simulate", "--model", source, "--cases", cases, "--out", out])
         return {
             "log": name,
             "format": ending,
@@ -83,40 +77,32 @@ def memory(name: str, model: erel.ActionGraph, ending: str, cases: int) -> dict[
         }
 
 
-def against_release(
-    model: erel.ActionGraph, log: Path, cases: int = RELEASE_CASES
-) -> list[dict[str, object]]:
-    """The release and the working tree in turn, the best of a few runs each."""
-    rows: list[dict[str, object]] = []
-    with released() as release, tempfile.TemporaryDirectory() as folder:
-        (source,) = erel.write_model(model, Path(folder, "model.json"))
-        write = ["simulate", "--model", source, "--cases", cases, "--out", Path(folder, "log.csv")]
-
-        def in_memory(tree: Tree) -> Measurement:
-            run = tree.python(SAMPLING, source, cases // 5)
-            return run._replace(seconds=float(run.output))
-
-        tasks: dict[tuple[str, int], Callable[[Tree], Measurement]] = {
-            ("timed CSV", cases): lambda tree: tree.run("erel", *write, "--timing-from", log),
-            ("untimed CSV", cases): lambda tree: tree.run("erel", *write),
-            ("untimed in memory", cases // 5): in_memory,
+def learning(name: str, path: Path) -> list[dict[str, object]]:
+    """Whole commands on a million events that are simulated from the log; the best of some runs."""
+    with tempfile.TemporaryDirectory() as folder:
+        log, out, real = Path(folder, "log.csv"), Path(folder, "out"), erel.read_log(path)
+        (source,) = erel.write_model(erel.learn_rules(real), Path(folder, "source.json"))
+        cases = LARGE_EVENTS * real.traces // real.events
+        simulate = (*EREL, "simulate", "--timing-from")
+        measure([*simulate, path, "--model", source, "--cases", cases, "--out", log])
+        small = (*simulate, log, "--cases", 1000, "--out", Path(folder, "new.csv"), "--model")
+        commands = {
+            "discover": [*DISCOVER, "--log", log, "--out", out, "--quiet"],
+            **{f"simulate {file}": [*small, out / file] for file in ("model.json", "rules.json")},
         }
-        for (task, count), run_on in tasks.items():
-            rounds = [(run_on(release), run_on(WORKING)) for _ in range(REPEATS)]
-            old, new = (min(runs) for runs in zip(*rounds, strict=True))
-            rows.append(
-                {
-                    "task": task,
-                    "cases": count,
-                    "seconds": round(new.seconds, 2),
-                    "peak_mb": round(new.peak_mb),
-                    "release": release.name,
-                    "release_seconds": round(old.seconds, 2),
-                    "release_peak_mb": round(old.peak_mb),
-                    "times_as_long": round(new.seconds / old.seconds, 2),
-                }
-            )
-    return rows
+        rounds = [[measure(command) for command in commands.values()] for _ in range(2)]
+    best = [min(runs) for runs in zip(*rounds, strict=True)]
+    return [
+        {
+            "log": name,
+            "command": command,
+            "seconds": round(run.seconds, 2),
+            "cpu_seconds": round(run.cpu_seconds, 2),
+            "peak_mb": round(run.peak_mb),
+            "of_discover": round(run.seconds / best[0].seconds, 2),
+        }
+        for command, run in zip(commands, best, strict=True)
+    ]
 
 
 def main() -> None:
@@ -127,8 +113,8 @@ def main() -> None:
     longest = LOGS[-1]
     files = [memory(longest, models[longest], ending, cases) for ending, cases in FILES]
     print(write_results("simulation_memory", files).read_text())
-    ratios = against_release(models[longest], logs[longest])
-    print(write_results("simulation_release", ratios).read_text())
+    large = [row for name in LARGE_LOGS for row in learning(name, logs[name])]
+    print(write_results("simulation_learning", large).read_text())
     speeds = [speed(name, model) for name, model in models.items()]
     print(write_results("simulation_speed", speeds).read_text())
 

@@ -26,24 +26,33 @@ _COLUMNS = {CASE: "case_id", ACTIVITY: "activity", START: "start_time", TIMESTAM
 Rows = list[dict[str, object]]
 
 
+def models_of(log: erel.EventLog) -> dict[str, erel.Model]:
+    """The model.json and the rules.json of a default run."""
+    frontier = discovery.discover(log)
+    assert frontier.rules is not None
+    return {"map": frontier.best().model, "rules": frontier.rules.model}
+
+
 def tables(logs: Path) -> dict[str, Rows]:
     """The rows of both tables. The log's parts are in `logs`, or in `simulation` beside it."""
     folder = next((f for f in (logs, logs.parent / "simulation") if (f / TRAIN).is_file()), None)
     if folder is None or not os.environ.get("PROSIMOS_PYTHON"):
         sys.exit(f"this needs {TRAIN}, {TEST} and PROSIMOS_PYTHON; see docs/results.md")
     log = erel.read_log(folder / TRAIN, timestamp="start_time", timestamps=True, resources=True)
-    model, test = discovery.discover(log).best().model, pd.read_csv(folder / TEST)
+    models, test = models_of(log), pd.read_csv(folder / TEST)
     cases, start = test["case_id"].nunique(), test["start_time"].min()
     with tempfile.TemporaryDirectory() as scratch:
         ours = [Path(scratch, f"{seed}.csv") for seed in SEEDS]
-        for seed, path in zip(SEEDS, ours, strict=True):
-            frame = erel.simulate_frame(model, cases, seed=seed, timing_from=log, start=start)
-            frame.rename(columns=_COLUMNS).to_csv(path, index=False)
-        loan: Rows = [
-            {"simulated_by": "erel", **_means("distances", folder / TEST, *ours)},
-            {"simulated_by": "AgentSimulator, as published", **AGENT_SIMULATOR},
-        ]
-        diagram, parameters = erel.write_model(model, Path(scratch, "loan.bpmn"), timing_from=log)
+        loan: Rows = []
+        for kind, model in models.items():
+            for seed, path in zip(SEEDS, ours, strict=True):
+                frame = erel.simulate_frame(model, cases, seed=seed, timing_from=log, start=start)
+                frame.rename(columns=_COLUMNS).to_csv(path, index=False)
+            distances = _means("distances", folder / TEST, *ours)
+            loan.append({"simulated_by": f"erel, {kind}", **distances})
+        loan.append({"simulated_by": "AgentSimulator, as published", **AGENT_SIMULATOR})
+        bpmn = Path(scratch, "loan.bpmn")
+        diagram, parameters = erel.write_model(models["map"], bpmn, timing_from=log)
         run = "prosimos", folder / TEST, diagram, parameters, len(SEEDS)
         prosimos: Rows = [
             {"scenario": "test part", **_means("distances", folder / TEST, folder / TEST)},

@@ -1,26 +1,28 @@
 """How close simulated logs come to real ones.
 
-On five public logs, models and times are learnt from every second case, and the simulated log is
-compared with the others. The row `other half` compares the two real halves: sampling noise alone.
+On five public logs, a map, rules and times are learnt from every second case, and simulated logs
+are compared with the others.
+The row `other half` compares the two real halves: sampling noise alone. On the whole logs, the
+time that removing a step saves is held against the wait before it.
 On the loan log, our simulator and Prosimos are held against the later part, by the distances that
 AgentSimulator was published with.
 
 Run as `python -m experiments.simulation_realism --logs FOLDER`, with PROSIMOS_PYTHON set; writes
-results/simulation_realism.csv, simulation_loan.csv and simulation_prosimos.csv.
+results/simulation_realism.csv, simulation_what_if.csv, simulation_loan.csv and
+simulation_prosimos.csv.
 """
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import wasserstein_distance
 
-import discovery
 import erel
-from erel.log import Trace, log_of_arrays, runs
+from erel.log import Trace, runs
 from experiments import loan_log
+from experiments.loan_log import Rows
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
 
@@ -28,19 +30,8 @@ LOGS = ("helpdesk", "sepsis", "bpic2020_permit", "bpic2013_incidents", "bpic2012
 SEEDS = range(5)
 # So many times the held-out cases are simulated, so that the noise is mostly theirs.
 OVERSAMPLING = 4
-
-
-def subset(log: erel.EventLog, chosen: NDArray[np.bool_]) -> erel.EventLog:
-    """The chosen cases, with their times."""
-    assert log.cases is not None
-    variants = log.cases.variants
-    symbols = [log.symbols[log.offsets[v] : log.offsets[v + 1]] for v in variants[chosen]]
-    return log_of_arrays(
-        log.activities,
-        np.concatenate(symbols),
-        np.cumsum([0, *map(len, symbols)]),
-        times=log.cases.times[np.repeat(chosen, log.lengths[variants])],
-    )
+REMOVED, WHAT_IF_CASES = 2, 20_000
+DAY = 86_400
 
 
 def events_of(log: erel.EventLog) -> pd.DataFrame:
@@ -115,28 +106,50 @@ def compare(real: erel.EventLog, theirs: Times, other: erel.EventLog) -> dict[st
     }
 
 
-def rows_for(name: str, path: Path) -> list[dict[str, object]]:
-    """A row for the default model, a mean over seeds, and one for the half that it learnt from."""
-    log = erel.read_log(path, timestamps=True)
+def rows_for(name: str, log: erel.EventLog) -> Rows:
+    """A row for each kind of model, a mean over seeds, and one for the half that taught them."""
     chosen = np.arange(log.traces) % 2 == 0
-    learning, held_out = subset(log, chosen), subset(log, ~chosen)
-    model, times = discovery.discover(learning).best().model, Times(held_out)
-    cases = OVERSAMPLING * held_out.traces
-    logs = (erel.simulate(model, cases, seed=seed, timing_from=learning) for seed in SEEDS)
-    figures = pd.DataFrame([compare(held_out, times, simulated) for simulated in logs])
-    expected = erel.analyse(model, timing_from=learning).expected_cycle_time or 0
-    simulated = {
-        **figures.mean(),
-        "worst_cycle_distance": figures["cycle_distance"].max(),
-        "analysed_cycle_days": expected / 86_400,
-        "coverage": erel.relevance(held_out, model).coverage,
-        "size": model.size,
-    }
-    rows = {"simulated": simulated, "other half": compare(held_out, times, learning)}
+    learning, held_out = log.select(chosen), log.select(~chosen)
+    times, cases, rows = Times(held_out), OVERSAMPLING * held_out.traces, {}
+    for kind, model in loan_log.models_of(learning).items():
+        logs = (erel.simulate(model, cases, seed=seed, timing_from=learning) for seed in SEEDS)
+        figures = pd.DataFrame([compare(held_out, times, simulated) for simulated in logs])
+        expected = erel.analyse(model, timing_from=learning).expected_cycle_time or 0
+        rows[kind] = {
+            **figures.mean(),
+            "worst_cycle_distance": figures["cycle_distance"].max(),
+            "analysed_cycle_days": expected / DAY,
+        }
+    rows["other half"] = compare(held_out, times, learning)
     return [
         {"log": name, "source": source, **{key: round(value, 3) for key, value in row.items()}}
         for source, row in rows.items()
     ]
+
+
+def what_if_rows(name: str, log: erel.EventLog) -> Rows:
+    """The days a case that removing a step saves, for the steps whose waits cost the log most.
+
+    Steps that begin cases are left out, since a simulated log cannot show a wait before the first
+    event.
+    """
+    events = events_of(log)
+    days = events.groupby("case")["time"].diff() / pd.Timedelta(days=1)
+    costs = days.groupby(events["activity"], observed=True).sum() / log.traces
+    costliest = costs.drop(events["activity"][days.isna()].unique()).nlargest(REMOVED)
+    rows: Rows = [
+        {"log": name, "removed": a, "wait_in_log": round(n, 2)} for a, n in costliest.items()
+    ]
+    for kind, model in loan_log.models_of(log).items():
+        before = Times(erel.simulate(model, WHAT_IF_CASES, timing_from=log)).days.mean()
+        for row, activity in zip(rows, costliest.index, strict=True):
+            what_if = erel.WhatIf(remove=[activity])
+            found = erel.analyse(model, 0, timing_from=log, what_if=what_if).what_if
+            after = erel.simulate(model, WHAT_IF_CASES, timing_from=log, what_if=what_if)
+            assert found and found.change
+            row[f"{kind}_analysed"] = round(-found.change.seconds / DAY, 2)
+            row[f"{kind}_simulated"] = round(before - Times(after).days.mean(), 2)
+    return rows
 
 
 def main() -> None:
@@ -144,8 +157,10 @@ def main() -> None:
     logs = log_files(__doc__)
     for name, rows in loan_log.tables(logs[LOGS[0]].parent).items():
         print(write_results(name, rows).read_text())
-    rows = [row for name in LOGS for row in rows_for(name, logs[name])]
-    print(write_results("simulation_realism", rows).read_text())
+    read = {name: erel.read_log(logs[name], timestamps=True) for name in LOGS}
+    for table, rows_of in (("simulation_realism", rows_for), ("simulation_what_if", what_if_rows)):
+        rows = [row for name, log in read.items() for row in rows_of(name, log)]
+        print(write_results(table, rows).read_text())
 
 
 if __name__ == "__main__":
