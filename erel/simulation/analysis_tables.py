@@ -23,7 +23,9 @@ def analysis_html(analysis: Figures) -> str:
 
 def tables(analysis: Figures) -> Iterator[Table]:
     """The tables of an analysis, with its what-if beside it."""
-    analyses = [analysis, analysis.what_if] if analysis.what_if else [analysis]
+    analyses = [analysis]
+    if analysis.what_if:
+        analyses.append(analysis.what_if)
     yield _totals(analyses)
     yield _activities(analyses)
     if analysis.likeliest:

@@ -10,8 +10,10 @@ from erel.measure.moves import NONE, moves
 from erel.measure.replay import OFF_MODEL, replay
 from erel.models.model import Model
 from erel.simulation.timing.local_time import SECOND, Integers
-from erel.simulation.timing.rescheduling import Floats, rescheduled, running_max
-from erel.simulation.timing.timed_events import milliseconds, worked_between
+from erel.simulation.timing.rescheduling import Floats, running_max
+from erel.simulation.timing.source import Timed
+from erel.simulation.timing.timed_events import milliseconds, work_shares
+from erel.simulation.traces import Traces
 from erel.simulation.what_if import Scenario
 
 
@@ -67,11 +69,14 @@ class StepTimes:
         if not scenario.changes_times:
             return self._seconds
         used = self._known & self._shown
-        lengths, starts, ends = self._counts(used), self._starts[used], self._ends[used]
-        if (worked := worked_between(self._cases, used, lengths)) is not None:
-            starts = ends - worked
-        wait, work = (factors[self._symbols[used]] for factors in scenario.factors(self.names))
-        _, new_ends = rescheduled(lengths, starts, ends, wait, work)
+        lengths, ends = self._counts(used), self._ends[used]
+        cases = Timed(
+            Traces(self._symbols[used].astype(np.int64), lengths),
+            ends,
+            None if self._cases.starts is None else self._starts[used],
+            work_shares(self._cases, used, lengths),
+        )
+        _, new_ends = scenario.rescheduled(cases, self.names)
         later = running_max(new_ends, lengths) - running_max(ends, lengths)
         added = np.zeros(len(used))
         added[used] = later - np.roll(later, 1) * (runs(0 * lengths, lengths) > 0)

@@ -14,6 +14,7 @@ from erel.log import EventLog
 from erel.models.model import Model, require_model
 from erel.simulation.branching import branched, check_activity, check_shown
 from erel.simulation.skipping import without_activity
+from erel.simulation.timing.local_time import Integers
 from erel.simulation.timing.rescheduling import rescheduled
 from erel.simulation.timing.source import Timed
 from erel.simulation.traces import Traces
@@ -44,7 +45,7 @@ class WhatIf:
     def __post_init__(self) -> None:
         names = [self.remove] if isinstance(self.remove, str) else self.remove
         object.__setattr__(self, "remove", tuple(dict.fromkeys(names)))
-        if any(isinstance(one, str) or np.shape(one) != (3,) for one in self.branch):
+        if any(not isinstance(one, tuple | list) or len(one) != 3 for one in self.branch):
             raise ErelError('branch takes a list of triples, such as [("Check", "Reject", 0.1)]')
         for part, factors in (("wait", self.wait), ("work", self.work)):
             if not isinstance(factors, Mapping):
@@ -107,7 +108,7 @@ class Scenario:
             np.array([work.get(name, 1) for name in activities], float),
         )
 
-    def kept(self, traces: Traces, activities: Sequence[str]) -> NDArray[np.bool_]:
+    def kept(self, traces: Traces, activities: Sequence[str | None]) -> NDArray[np.bool_]:
         """Which of these events are not removed."""
         return np.array([name not in self.what_if.remove for name in activities], bool).take(
             traces.symbols
@@ -117,12 +118,24 @@ class Scenario:
         """Cases of `branched` as the what-if has them."""
         if not self.changes_times:
             return batch
-        traces, ends, starts = batch[:3]
-        began = ends - batch.worked if starts is None else starts
+        starts, ends = self.rescheduled(batch, activities)
+        kept = self.kept(batch.traces, activities)
+        return Timed(
+            batch.traces.only(kept), ends[kept], None if batch.starts is None else starts[kept]
+        )
+
+    def rescheduled(
+        self, batch: Timed, activities: Sequence[str | None]
+    ) -> tuple[Integers, Integers]:
+        """The events' new starts and ends. A removed one takes no time."""
+        traces, ends, starts, shares = batch
         wait, work = (factors.take(traces.symbols) for factors in self.factors(activities))
-        began, ends = rescheduled(traces.lengths, began, ends, wait, work)
-        kept = self.kept(traces, activities)
-        return Timed(traces.only(kept), ends[kept], None if starts is None else began[kept])
+        if starts is not None and shares is not None:
+            # Pauses stay as long as they are.
+            work = (1 + (work - 1) * shares) * self.kept(traces, activities)
+        elif shares is not None:
+            wait = wait * (1 - shares) + work * shares
+        return rescheduled(traces.lengths, ends if starts is None else starts, ends, wait, work)
 
     def check_times(self, log: EventLog | None) -> None:
         """Raise `ErelError` if the what-if needs times that the log does not have."""

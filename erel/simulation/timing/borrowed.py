@@ -84,15 +84,12 @@ class BorrowedTiming(Timing):
                 plan = calibration.apply(traces, arrivals, plan, self._groups, random)
             ends = self._instants(plan.ends, traces, arrivals)
             starts = self._instants(plan.starts, traces, arrivals) if self.has_starts else None
-            worked, done = self._worked(plan, ends), 0
+            shares, done = self._real.work_shares, 0
             for batch in some:
                 part = slice(done, done := done + len(batch.symbols))
-                yield Timed(
-                    batch,
-                    ends[part],
-                    None if starts is None else starts[part],
-                    0 if worked is None else worked[part],
-                )
+                began = None if starts is None else starts[part]
+                lent = None if shares is None else shares[plan.donors[part]]
+                yield Timed(batch, ends[part], began, lent)
 
     def cases_before(self, time: int, random: "np.random.Generator") -> int:
         """How many cases arrive before this time."""
@@ -103,15 +100,6 @@ class BorrowedTiming(Timing):
             cases += early
             if early < some:
                 return cases
-
-    def _worked(self, plan: Schedule, ends: Integers) -> Integers | None:
-        """The work in the time before each event: the same share as in the step that it borrows."""
-        real = self._real
-        if real.worked is None:
-            return None
-        shares = real.worked[plan.donors] / np.maximum((real.ends - real.ready)[plan.donors], 1)
-        waits = np.diff(ends, prepend=0) * (plan.waits > 0)
-        return np.asarray(np.minimum(shares, 1) * waits, np.int64)
 
     def _calibration(
         self, traces: Traces, arrivals: Integers, plan: Schedule

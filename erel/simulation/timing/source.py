@@ -12,6 +12,7 @@ import numpy as np
 from erel.errors import ErelError
 from erel.simulation.timing.arrivals import YEAR_10000
 from erel.simulation.timing.local_time import EPOCH, MINUTE, SECOND, Integers
+from erel.simulation.timing.rescheduling import Floats
 from erel.simulation.traces import Traces
 from erel.wording import quoted
 
@@ -35,13 +36,13 @@ class Pace(NamedTuple):
 class Timed(NamedTuple):
     """Cases with each event's time, and its start if work takes time, in milliseconds of UTC.
 
-    worked: if there are no starts, how much of the time since the event before was work.
+    work_shares: those of the real events that lent their times, if the log's lifecycle tells any.
     """
 
     traces: Traces
     times: Integers
     starts: Integers | None
-    worked: Integers | int = 0
+    work_shares: Floats | None = None
 
 
 class Timing(ABC):

@@ -15,8 +15,10 @@ from erel.models.model import Model
 from erel.models.sampler import Sampler
 from erel.readers import read_log
 from erel.simulation.timing.local_time import Integers, LocalTime, local_time_of
-from erel.simulation.timing.rescheduling import running_max
+from erel.simulation.timing.rescheduling import Floats, running_max
 from erel.simulation.traces import NOTHING
+
+_TICK = np.timedelta64(1, "us")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class TimedEvents:
     by_start, by_end: whether traces are in the order of their events' starts, and of their ends.
     variants: (cases,) each case's variant in the log.
     running: (cases,) which cases are unfinished, if that is known.
-    worked: (events,) the work since the event before, if only the lifecycle tells it.
+    work_shares: (events,) see the function of that name.
     """
 
     symbols: Integers
@@ -50,7 +52,7 @@ class TimedEvents:
     variants: Integers
     clock: LocalTime
     running: NDArray[np.bool_] | None = None
-    worked: Integers | None = None
+    work_shares: Floats | None = None
 
     @cached_property
     def firsts(self) -> Integers:
@@ -155,7 +157,7 @@ def observe(log: EventLog, chain: Chain | Sampler) -> TimedEvents:
         log.cases.variants[timed_lengths > 0],
         clock,
         None if log.cases.running is None else log.cases.running[timed_lengths > 0],
-        worked_between(log.cases, known, timed_lengths[timed_lengths > 0]),
+        work_shares(log.cases, known, timed_lengths[timed_lengths > 0]),
     )
 
 
@@ -167,12 +169,20 @@ def milliseconds(cases: Cases) -> tuple[NDArray[np.bool_], Integers, Integers]:
     return ~np.isnat(ends), starts_ms, ends_ms
 
 
-def worked_between(cases: Cases, events: NDArray[np.bool_], lengths: Integers) -> Integers | None:
-    """For each of these events, the work since the one before, if only the lifecycle tells it."""
-    if cases.worked is None or cases.starts is not None:
+def work_shares(cases: Cases, events: NDArray[np.bool_], lengths: Integers) -> Floats | None:
+    """For these events of cases with these lengths, the share of work that the lifecycle tells.
+
+    With start times, it is a share of the time from start to end, the rest being pauses. Without,
+    it is a share of the time since the event before.
+    """
+    times = cases.times[events]
+    if cases.starts is not None and cases.paused is not None and cases.paused.any():
+        whole = times - cases.starts[events]
+        work = whole - cases.paused[events]
+    elif cases.starts is None and cases.worked is not None:
+        whole, work = times - np.roll(times, 1), cases.worked[events]
+        work = work - np.roll(work, 1)
+        work[np.cumsum(lengths) - lengths] = 0
+    else:
         return None
-    worked, passed = (
-        np.diff(x[events].view(np.int64) // 1000, prepend=0) for x in (cases.worked, cases.times)
-    )
-    worked[np.cumsum(lengths) - lengths] = 0
-    return np.asarray(np.clip(worked, 0, np.maximum(passed, 0)))
+    return np.asarray(np.clip(np.nan_to_num(work / np.maximum(whole, _TICK)), 0, 1))

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import erel
+from erel import WhatIf
 from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP
 from erel.simulation.timing.rescheduling import rescheduled
-from erel.simulation.what_if import WhatIf
 from tests.erel.formats.samples import context_graph
 from tests.erel.simulation.offices import cycle_hours, side_by_side, timed
 
@@ -45,6 +45,7 @@ NET = erel.PetriNet(
     "s",
 )
 TOLERANT = erel.TolerantMap(MAP.labels, MAP.arcs, MAP.labels, (0,) * MAP.end)
+RULES = erel.learn_rules(LOG)
 CHANGES = [
     (WhatIf(remove=["b"]), -0.75 * 11),
     (WhatIf(wait={"b": 0.5}), -0.75 * 5),
@@ -57,12 +58,12 @@ def hours(frame):
     return cycle_hours(frame, CASE, START, TIMESTAMP)
 
 
-@pytest.mark.parametrize("model", [MAP, MAP.to_sdfa(), TOLERANT, NET], ids=lambda m: m.kind)
+@pytest.mark.parametrize("model", [MAP, TOLERANT, NET, RULES], ids=lambda m: m.kind)
 @pytest.mark.parametrize(("what_if", "change"), CHANGES)
 def test_analysis_and_simulation_give_the_change_that_the_log_shows(model, what_if, change):
     found = erel.analyse(model, timing_from=LOG, what_if=what_if).what_if.change
     assert found.seconds / HOUR == pytest.approx(change, abs=4 * found.error / HOUR + 1e-3)
-    assert (found.error > 0, found.unreliable) == (model is NET, False)
+    assert (found.error > 0, found.unreliable) == (model in (NET, RULES), False)
     before, after = (
         hours(erel.simulate_frame(model, 3000, timing_from=LOG, what_if=changes))
         for changes in (None, what_if)
@@ -70,7 +71,7 @@ def test_analysis_and_simulation_give_the_change_that_the_log_shows(model, what_
     assert (after - before).mean() == pytest.approx(change, rel=0.1)
 
 
-@pytest.mark.parametrize("model", [MAP, NET], ids=lambda m: m.kind)
+@pytest.mark.parametrize("model", [MAP, NET, RULES], ids=lambda m: m.kind)
 def test_a_model_without_an_activity_is_timed_as_that_what_if_is(model):
     without, what_if = erel.without_activity(model, "b"), WhatIf(remove="b")
     expected = erel.analyse(model, timing_from=LOG, what_if=what_if).what_if
@@ -120,6 +121,39 @@ def test_removing_one_of_two_overlapping_steps_gains_only_until_the_other_is_ove
     assert found.what_if.change.seconds == pytest.approx(-gain, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("lifecycle", "what_if", "change"),
+    [
+        ("complete", WhatIf(work={"b": 0.5}), -1),
+        ("complete", WhatIf(wait={"b": 0.5}), -5),
+        ("complete", WhatIf(remove=["b"]), -(10 + 2 + 30)),
+        (None, WhatIf(work={"b": 0.5}), -1),
+        (None, WhatIf(wait={"b": 0.5}), -(10 + 30) / 2),
+    ],
+)
+def test_a_lifecycle_keeps_work_apart_from_waits_and_pauses(lifecycle, what_if, change):
+    steps = [("a", "complete", 0), ("b", "start", 10), ("b", "suspend", 11)]
+    steps += [("b", "resume", 41), ("b", "complete", 42)]
+    arrivals = np.cumsum(np.random.default_rng(0).integers(1, HOUR, 400))
+    rows = [
+        (case, name, stage, pd.Timestamp(now + hour * HOUR, unit="s"))
+        for case, now in enumerate(arrivals.tolist())
+        for name, stage, hour in steps
+    ]
+    frame = pd.DataFrame(rows, columns=[CASE, ACTIVITY, "lifecycle:transition", TIMESTAMP])
+    log = timed(frame, lifecycle=lifecycle)
+    model = context_graph(log, 4)
+    found = erel.analyse(model, timing_from=log, what_if=what_if)
+    assert found.what_if.change.seconds == pytest.approx(change * HOUR)
+    before, after = (
+        cycle_hours(
+            erel.simulate_frame(model, timing_from=log, what_if=w), CASE, TIMESTAMP, TIMESTAMP
+        )
+        for w in (None, what_if)
+    )
+    assert (after - before).mean() == pytest.approx(change, rel=0.1)
+
+
 def test_a_change_that_rests_on_borrowed_times_is_marked():
     model = erel.ActionGraph(
         "abcx", [(0, 1, 1), (1, 2, 9), (1, 4, 1), (2, 3, 1), (4, 3, 1), (3, 5, 1)]
@@ -131,6 +165,20 @@ def test_a_change_that_rests_on_borrowed_times_is_marked():
         )
     assert (own.what_if.change.unreliable, borrowed.what_if.change.unreliable) == (False, True)
     assert "Unreliable" in borrowed._repr_html_()
+
+
+def test_a_branch_of_a_rule_model_is_measured_on_the_same_random_numbers():
+    found = erel.analyse(RULES, timing_from=LOG, what_if=WhatIf([("a", "b", 0.76)]))
+    change = found.what_if.change
+    assert change.seconds == pytest.approx(0.01 * (14 - 101) * HOUR, abs=4 * change.error)
+    assert change.error < found.errors.expected_cycle_time / 3
+
+
+def test_simulated_times_come_with_a_note_where_the_model_is_far_from_the_log():
+    rare = erel.with_branch(MAP, "a", "b", 0.3)
+    far, near = (" ".join(erel.simulate(m, 10, timing_from=LOG).notes) for m in (rare, MAP))
+    assert "have 'b', against 75.0%" in far and "rules.json" in far
+    assert "far from the log" not in near
 
 
 def test_a_sample_has_errors_that_cover_the_exact_figures():
