@@ -24,7 +24,7 @@ NOISE_THRESHOLDS = (0.0, 0.2, 0.4, 0.6, 0.8)
 MINING_SECONDS = 60
 
 
-def mine(log: Path, noise: float, out: Path) -> float | None:
+def mine(log: Path | erel.EventLog, noise: float, out: Path) -> float | None:
     """Write the net as PNML. Returns the processor seconds, or None if the cap was reached."""
     # The miner breaks ties in the order of sets.
     os.environ["PYTHONHASHSEED"] = "0"
@@ -35,7 +35,7 @@ def mine(log: Path, noise: float, out: Path) -> float | None:
             return None
 
 
-def _mine_here(log: Path, noise: float, out: Path) -> float:
+def _mine_here(log: Path | erel.EventLog, noise: float, out: Path) -> float:
     import pm4py
     from pm4py.algo.discovery.inductive import algorithm
     from pm4py.objects.process_tree.utils.generic import fold, tree_sort

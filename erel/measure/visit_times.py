@@ -4,11 +4,15 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from erel.log import Cases, EventLog, runs
 from erel.measure.blocks import branch_of, cut_by
 from erel.measure.visits import Indices, Visits
 from erel.models.parallel.map import ParallelMap
+
+# Visits are timed in batches for about so many events, which keeps the scratch arrays small.
+_BATCH = 1 << 18
 
 
 class VisitTimes(NamedTuple):
@@ -42,33 +46,44 @@ def visit_times(log: EventLog, model: ParallelMap) -> list[VisitTimes]:
 
 def _timed(log: EventLog, visits: Visits, branches: Indices) -> VisitTimes:
     assert log.cases is not None
-    variants, width = log.cases.variants, int(branches.max()) + 1
+    variants = log.cases.variants
     bounds = visits.variants.searchsorted(np.arange(log.variants + 1))
-    each = np.diff(bounds)[variants]
-    # A row for each visit of each case, and then one for each of its events.
+    each, lengths = np.diff(bounds)[variants], log.lengths[variants]
+    # A row for each visit of each case: which it is, and from its places to the case's events.
     which = runs(bounds[variants], each)
-    shifts = np.cumsum(log.lengths[variants]) - log.lengths[variants]
-    shifts = np.repeat(shifts - log.offsets[variants] - variants, each)
-    lengths = visits.log.lengths[which]
+    shifts = np.repeat(np.cumsum(lengths) - lengths - log.offsets[variants] - variants, each)
+    batches = log.events // _BATCH + 1
+    measured = [
+        _measured(log.cases, visits, branches, *batch)
+        for batch in zip(
+            np.array_split(which, batches), np.array_split(shifts, batches), strict=True
+        )
+    ]
+    spans, last = (np.concatenate(column) for column in zip(*measured, strict=True))
+    if not len(spans):
+        return VisitTimes(0, 0.0, 0.0, 0.0, (0.0,) * last.shape[1])
+    median, mean, total = (float(figure(spans)) for figure in (np.median, np.mean, np.sum))
+    return VisitTimes(len(spans), median, mean, total, tuple(last.mean(axis=0).tolist()))
+
+
+def _measured(
+    cases: Cases, visits: Visits, branches: Indices, which: Indices, shifts: Indices
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Of these visits that have times, the seconds, and (visits, branches) which ends last alone."""
+    width, lengths = int(branches.max()) + 1, visits.log.lengths[which]
     own = runs(visits.log.offsets[which], lengths)
     events = visits.places[own] + np.repeat(shifts, lengths)
-
-    ends = (log.cases.times[events] - np.datetime64(0, "us")) / np.timedelta64(1, "s")
-    starts = ends
-    if log.cases.starts is not None:
-        given = (log.cases.starts[events] - np.datetime64(0, "us")) / np.timedelta64(1, "s")
-        starts = np.fmin(given, ends)
+    starts = ends = _seconds(cases.times[events])
+    if cases.starts is not None:
+        starts = np.fmin(_seconds(cases.starts[events]), ends)
     cells = np.repeat(np.arange(len(which)) * width, lengths) + branches[visits.log.symbols[own]]
-    done = np.full(len(which) * width, -np.inf)
-    np.maximum.at(done, cells, np.fmax(ends, -np.inf))
-    by_branch = done.reshape(-1, width)
-    latest = by_branch.max(axis=1)
-    timed = np.isfinite(latest)
-    if not timed.any():
-        return VisitTimes(0, 0.0, 0.0, 0.0, (0.0,) * width)
-    spans = (latest - np.fmin.reduceat(starts, np.cumsum(lengths) - lengths))[timed]
-    is_last = (by_branch == latest[:, None])[timed]
-    alone = (is_last & (is_last.sum(axis=1, keepdims=True) == 1)).mean(axis=0)
-    figures = (np.median(spans), spans.mean(), spans.sum())
-    median, mean, total = map(float, figures)
-    return VisitTimes(len(spans), median, mean, total, tuple(alone.tolist()))
+    done = np.full((len(which), width), -np.inf)
+    np.maximum.at(done.ravel(), cells, np.fmax(ends, -np.inf))
+    latest = done.max(axis=1)
+    timed, is_last = np.isfinite(latest), done == latest[:, None]
+    spans = latest - np.fmin.reduceat(starts, np.cumsum(lengths) - lengths)
+    return spans[timed], (is_last & (is_last.sum(axis=1, keepdims=True) == 1))[timed]
+
+
+def _seconds(times: NDArray[np.datetime64]) -> NDArray[np.float64]:
+    return np.asarray((times - np.datetime64(0, "us")) / np.timedelta64(1, "s"))

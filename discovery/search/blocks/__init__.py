@@ -32,7 +32,6 @@ def with_blocks(
     With `parallel`, a second tolerant search finds the maps around them, and each size takes the
     better of its two maps. That search has its own log, and so its own stored studies.
     """
-    assert result.overview is not None
     settings, stop = search.settings, search.stop
 
     def tested(point: Point) -> Point:
@@ -41,7 +40,7 @@ def with_blocks(
         unseen = relevance(held_out, point.model, settings.background)
         return replace(point, holdout_bits=unseen.bits, holdout_coverage=unseen.coverage)
 
-    found = parallel_overview(search.log, result.overview)
+    found = result.overview and parallel_overview(search.log, result.overview)
     if found is None:
         return result
     result = replace(result, parallel=tested(found.point))
@@ -54,7 +53,7 @@ def with_blocks(
         return result
     stop.reason = None
     around.run(None, storage, time_limit)
-    plain, *_, split = [*frontiers(around, None)] * 2
+    by_stage = frontiers(around, None)
 
     def merged(tolerant: tuple[Point, ...], outers: tuple[Point, ...]) -> tuple[Point, ...]:
         both = [*tolerant, *levels.points(outers, found.point.background)]
@@ -63,11 +62,11 @@ def with_blocks(
         }
         return tuple(tested(best[size]) for size in sorted(best))
 
-    points = merged(result.points, split)
+    points = merged(result.points, by_stage[-1])
     return replace(
         result,
         points=points,
-        plain=merged(result.plain, plain) if settings.split else points,
+        plain=merged(result.plain, by_stage[0]) if settings.split else points,
         stopped=stop.reason or result.stopped,
         storage_error=around.storage_error,
     )

@@ -127,8 +127,8 @@ class ParallelMap(Model):
 
     @property
     def block_activities(self) -> list[list[list[str]]]:
-        """The activities of each branch of each block."""
-        return [[list(branch.labels) for branch in block.branches] for block in self.blocks]
+        """The activities of each branch of each block, in the order of its busiest arcs."""
+        return [list(map(_in_order, block.branches)) for block in self.blocks]
 
     @cached_property
     def shown(self) -> tuple[str, ...]:
@@ -287,3 +287,10 @@ class ParallelMap(Model):
             f"ParallelMap(size={self.size}, blocks={len(self.blocks)}, shown={len(self.shown)}, "
             f"hidden={len(self.hidden)}, arcs={len(self.diagram.arcs)})"
         )
+
+
+def _in_order(branch: TolerantMap) -> list[str]:
+    nodes = [branch.start, branch.end]
+    while onward := [arc for arc in branch.arcs if arc.source in nodes and arc.target not in nodes]:
+        nodes.append(max(onward, key=lambda arc: arc.frequency).target)
+    return [branch.labels[node - 1] for node in nodes[2:]]

@@ -42,7 +42,7 @@ def found_in(log):
 
 def spelt(point):
     blocks = point.model.block_activities if point else []
-    return [" ".join(sorted(map("".join, block))) for block in blocks]
+    return [" ".join(sorted("".join(sorted(branch)) for branch in block)) for block in blocks]
 
 
 def with_notes():
