@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from erel.errors import ModelError
-from erel.rules.history import History
 from erel.rules.pricing import Floats
 from erel.rules.sampling import RuleSampler
 from erel.rules.trees import Cells, Trees
@@ -56,7 +55,7 @@ def branched_trees(trees: Trees, source: str | None, target: str | None, share: 
 
     visits = counts.sum(axis=1)
     for _ in range(_ROUNDS * (0 < share < 1 and len(leaves) > 1)):
-        simulated = _visits(changed(visits)[0])[leaves] + 1e-3
+        simulated = RuleSampler(changed(visits)[0]).trial(_CASES, _MOST_STEPS).visits[leaves] + 1e-3
         visits = np.sqrt(visits / visits.sum() * simulated / simulated.sum())
     found, table = changed(visits)
     if table[counts == 0].any():
@@ -79,18 +78,3 @@ def _scaled(odds: Floats, is_target: Floats, visits: Floats, share: float) -> Fl
     taken = np.full(len(odds), share) if share in (0, 1) else taken
     table = np.where(is_target, taken[:, None], odds * ((1 - taken) / rest)[:, None])
     return np.where(table < _NEGLIGIBLE * min(share or 1, 1 - share or 1), 0, table)
-
-
-def _visits(trees: Trees) -> Floats:
-    """How often a fixed sample of cases comes to each node."""
-    sampler, history = RuleSampler(trees), History.empty(trees.activities, _CASES)
-    random, visits = np.random.default_rng(0), np.zeros(len(trees))
-    for _ in range(_MOST_STEPS):
-        leaves = trees.leaves_of(history)
-        visits += np.bincount(leaves, minlength=len(trees))
-        symbols = sampler.chosen(leaves, random.random(_CASES)[history.slots])
-        history.keep(symbols >= 0)
-        if not len(history):
-            break
-        history.advance(symbols[symbols >= 0])
-    return visits

@@ -10,7 +10,7 @@ from erel.log import Integers
 from erel.rules.questions import Kind, Question
 from erel.rules.steps import Column, Steps
 
-# Thresholds: every small number, and then steps of about a quarter.
+# Thresholds: every small number, and then steps of about a even.
 _NUMBERS = np.unique(np.append(np.arange(1, 25), np.round(24 * 1.25 ** np.arange(40)))).astype(int)
 _RECENT = (8, 4, 2, 1)
 _QUANTILES = 32
@@ -37,6 +37,7 @@ class Candidates:
 
     scales: (questions,) the scale that each belongs to. ends: the number after that scale's last.
     weights: how likely it is to be asked, beforehand. Its price follows from that.
+    uses: how often it has been asked so far, which adds to that weight.
     symbols: the activity whose occurrence it asks about, or -1.
     """
 
@@ -51,6 +52,7 @@ class Candidates:
         self.scales = np.repeat(np.arange(len(sizes)), sizes)
         self.ends = self._firsts[1:][self.scales]
         self.weights = np.concatenate([scale.weights for scale in self._all])
+        self.uses = np.zeros(len(self.weights))
         self.is_label = np.array([scale.kind == "among" for scale in self._all])[self.scales]
         self.is_context = self.scales >= self._first_column
         self.ends[self.is_label] = np.flatnonzero(self.is_label) + 1
@@ -117,12 +119,12 @@ def _history_scales(steps: Steps) -> list[_Scale]:
     """How often each activity happened, how lately, and then the run and the length."""
     names, recent = steps.log.activities, np.array(_RECENT)
     numbers = _NUMBERS[: _NUMBERS.searchsorted(steps.positions.max(initial=1), "right")]
-    quarter = np.full(len(numbers) - 1, 0.25)
+    even = np.full(len(numbers) - 1, 0.125)
     return [
         *(_Scale("times", name, numbers, 1 / numbers) for name in names),
-        *(_Scale("recent", name, recent, np.array([0.0625, 0.125, 0.5, 1])) for name in names),
-        _Scale("run", "", numbers[1:], quarter),
-        _Scale("length", "", numbers[1:], quarter),
+        *(_Scale("recent", name, recent, np.array([0.03, 0.06, 0.25, 0.5])) for name in names),
+        _Scale("run", "", numbers[1:], even),
+        _Scale("length", "", numbers[1:], even),
     ]
 
 

@@ -21,10 +21,13 @@ from erel.rules.branching import branched_trees
 from erel.rules.learning import grown
 from erel.rules.sampling import RuleSampler
 from erel.rules.steps import Steps, prefix_steps, variant_steps
-from erel.rules.trees import Trees, stumps
+from erel.rules.trees import Cells, Trees, stumps
 from erel.rules.unfolding import unfolded
 from erel.rules.words import Rule, rules_of, situation
 from erel.wording import quoted
+
+# Enough to find any trap that catches one case in fifty, which simulation would refuse.
+_TRIAL_CASES, _TRIAL_STEPS = 500, 4100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -205,11 +208,20 @@ def _censored(steps: Steps) -> Steps:
 
 
 def _counted(trees: Trees, steps: Steps, leaves: Integers | None = None) -> RuleModel:
-    """The model with the counts of these steps, less the questions that do not divide them."""
-    counted = trees.recounted(steps, leaves=leaves)
-    if not counted.totals[counted.first_child :].all():
-        counted = counted.rebuilt(counted.activities)
-    return RuleModel(counted, steps.log.preparation)
+    """The model with the counts of these steps.
+
+    It drops the questions that do not divide them, and those that trap simulated cases in a loop.
+    """
+    while True:
+        trees = trees.recounted(steps, leaves=leaves)
+        if not trees.totals[trees.first_child :].all():
+            trees = trees.rebuilt(trees.activities)
+        traps = RuleSampler(trees).trial(_TRIAL_CASES, _TRIAL_STEPS).traps if trees.forks else []
+        if not traps:
+            return RuleModel(trees, steps.log.preparation)
+        kept = ~np.isin(trees.leaf_cells.nodes, traps)
+        cells = Cells(*(column[kept] for column in trees.leaf_cells))
+        trees, leaves = replace(trees, leaf_cells=cells).rebuilt(trees.activities), None
 
 
 class _RuleReplay(Replay):

@@ -9,9 +9,9 @@ from erel.log import Integers
 
 Floats = NDArray[np.float64]
 
-# The Dirichlet prior gives every class that the parent has this much, and shares the second figure
-# among them as the parent does.
-_EACH, _SHARED = 0.3, 0.5
+# The Dirichlet prior shares `_EVEN` evenly among the parent's classes, but gives each `_LEAST`, and
+# shares `_SHARED` as the parent does. It is weak, since one answer often decides the next step.
+_EVEN, _LEAST, _SHARED = 0.5, 0.15, 0.2
 
 
 def gains(yes: Floats, totals: Floats) -> Floats:
@@ -19,7 +19,7 @@ def gains(yes: Floats, totals: Floats) -> Floats:
 
     yes: (splits, classes) the counts on one side. totals: (classes,) the parent's, all above 0.
     """
-    prior = _EACH + _SHARED * totals / totals.sum()
+    prior = max(_LEAST, _EVEN / len(totals)) + _SHARED * totals / totals.sum()
     counts = np.concatenate([yes, np.maximum(totals - yes, 0), totals[None], totals[None] * 0])
     counts += prior
     logs = _log_gamma(counts).sum(axis=1) - _log_gamma(counts.sum(axis=1))

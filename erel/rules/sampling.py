@@ -1,6 +1,7 @@
 """Drawing cases from a rule model."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +10,18 @@ from erel.errors import ModelError
 from erel.models.sampler import STOP, STUCK, Advance, Sampler
 from erel.rules.history import History, Indices
 from erel.rules.trees import Trees
-from erel.rules.unfolding import all_odds, explored
+from erel.rules.unfolding import all_odds, traps_of
 from erel.rules.words import situation
 
-# The search for a way out of a loop gives up after this many steps times activities.
-_MOST_SEARCHED = 200_000
 # Up to this share of the cases may fall into traps, beyond a few that may be chance.
 _MOST_TRAPPED, _FEW = 0.02, 3
+
+
+class Trial(NamedTuple):
+    """How often a sample came to each node, and for each trapped case a leaf of its trap."""
+
+    visits: Indices
+    traps: list[int]
 
 
 class RuleSampler(Sampler):
@@ -39,42 +45,49 @@ class RuleSampler(Sampler):
 
     def begin(self, cases: int) -> Advance:
         """As for any `Sampler`."""
-        history, trapped = History.empty(self.activities, cases), 0
+        history, traps = History.empty(self.activities, cases), list[int]()
 
         def advance(running: Indices, chances: NDArray[np.float64]) -> Indices:
-            nonlocal trapped
             if len(running) < len(history):
                 history.keep(history.slots.searchsorted(running))
-            leaves = self._trees.leaves_of(history)
-            symbols = self.chosen(leaves, chances)
-            length = int(history.length[0])
-            if length >= self._long and length.bit_count() == 1:
-                for row in range(len(history)):
-                    if self._is_trapped(history.take(np.array([row]))):
-                        symbols[row], trapped = STUCK, trapped + 1
-                    if trapped > _FEW + _MOST_TRAPPED * cases:
-                        raise self._endless(leaves[row])
-            history.advance(np.where(symbols < 0, len(self.activities), symbols))
+            _, symbols = self._step(history, chances, traps)
+            if len(traps) > _FEW + _MOST_TRAPPED * cases:
+                raise ModelError(
+                    "the model can run forever: many cases come into a loop that its rules give no "
+                    f"way out of ({situation(self._trees, traps[-1])}); give that leaf another "
+                    'step, or an "end"'
+                )
             return symbols
 
         return advance
 
-    def chosen(self, leaves: Indices, chances: NDArray[np.float64]) -> Indices:
-        """The symbol that each random number picks at its leaf."""
+    def trial(self, cases: int, most_steps: int) -> Trial:
+        """What a fixed sample of cases does within so many steps."""
+        history, random = History.empty(self.activities, cases), np.random.default_rng(0)
+        visited, traps = [], list[int]()
+        while len(history) and len(visited) < most_steps:
+            leaves, symbols = self._step(history, random.random(cases)[history.slots], traps)
+            visited.append(leaves)
+            history.keep(symbols >= 0)
+        return Trial(np.bincount(np.concatenate(visited), minlength=len(self._trees)), traps)
+
+    def _step(
+        self, history: History, chances: NDArray[np.float64], traps: list[int]
+    ) -> tuple[Indices, Indices]:
+        """Advance every case, and return their leaves and symbols. Trapped ones add to `traps`."""
+        leaves = self._trees.leaves_of(history)
         places = np.minimum(self._keys.searchsorted(leaves + chances, "right"), self._lasts[leaves])
-        return np.asarray(self._symbols[places])
+        symbols, length = self._symbols[places], int(history.length[0])
+        if length >= self._long and length.bit_count() == 1:
+            for row, trap in enumerate(traps_of(self._trees, self._odds, history)):
+                if trap is not None:
+                    symbols[row] = STUCK
+                    traps.append(trap)
+        history.advance(np.where(symbols < 0, len(self.activities), symbols))
+        return leaves, symbols
 
     @cached_property
     def _long(self) -> float:
         """The length from which a case is checked, whenever it has doubled."""
         totals = self._trees.totals
-        return float(32 + 8 * min(totals[0] / totals[len(self.activities) + 1], 1000))
-
-    def _is_trapped(self, case: History) -> bool:
-        return explored(self._trees, self._odds, case, _MOST_SEARCHED, until_end=True) is not None
-
-    def _endless(self, leaf: int) -> ModelError:
-        return ModelError(
-            "the model can run forever: many cases come into a loop that its rules give no way "
-            f'out of ({situation(self._trees, leaf)}); give that leaf another step, or an "end"'
-        )
+        return float(32 + 4 * min(totals[0] / totals[len(self.activities) + 1], 1000))

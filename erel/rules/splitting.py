@@ -19,12 +19,14 @@ _NOTHING = 1e-6
 _FINALISTS = 6
 # A context question must also say where in the trees it stands, since most nodes have none.
 _CONTEXT_BITS = 4.0
+_OWN_SHARE = 0.75
 
 
 class Split(NamedTuple):
     """A question at a node, with its price in bits and the answer of each of the node's steps."""
 
     question: Question
+    number: int
     price: float
     design_effect: float
     saved: float
@@ -116,6 +118,10 @@ class Splitter:
             if len(chosen):
                 best = self._checked(tally, chosen, counts, price, to_beat) or best
             saved[self.candidates.scales[numbers] == self.candidates.scales[number]] = -np.inf
+        if best and self.is_next and not best.question.is_context:
+            self.candidates.uses[best.number] += (
+                self.candidates.symbols[best.number] not in tally.classes
+            )
         return best
 
     def _tally(self, rows: Indices, bins: Indices, classes: Indices) -> Tally:
@@ -133,16 +139,17 @@ class Splitter:
     def _prices(self, numbers: Indices, classes: Indices) -> Floats:
         """The bits that name each question among these.
 
-        Whether a step that may come next has happened is the first thing to ask, so those
-        questions have half of the code to themselves.
+        Where the targets are the next symbols, the first thing to ask is whether one of them has
+        happened, so those questions have most of the code to themselves. Of the others, one that
+        has been asked before is cheaper.
         """
-        weights = self.candidates.weights[numbers]
-        shares = weights / weights.sum()
+        weights, symbols = self.candidates.weights[numbers], self.candidates.symbols[numbers]
+        shares = weights + self.candidates.uses[numbers]
+        shares /= shares.sum()
         if self.is_next:
-            symbols = self.candidates.symbols[numbers]
             own = weights * (classes.take(classes.searchsorted(symbols), mode="clip") == symbols)
             if own.any():
-                shares = (shares + own / own.sum()) / 2
+                shares += _OWN_SHARE * (own / own.sum() - shares)
         extra = self.price + _CONTEXT_BITS * self.candidates.is_context[numbers]
         return np.asarray(extra - np.log2(shares))
 
@@ -183,4 +190,6 @@ class Splitter:
             saved = gains(yes[None] / effect, tally.totals / effect)[0] - price
         if saved <= to_beat or math.isnan(saved):
             return None
-        return Split(self.candidates.question(numbers), float(price), effect, float(saved), side)
+        return Split(
+            self.candidates.question(numbers), numbers[0], float(price), effect, float(saved), side
+        )

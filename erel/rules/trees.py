@@ -16,7 +16,7 @@ from erel.rules.steps import Column, Steps
 
 # Smoothing: each count gives up `_DISCOUNT` to the parent's odds, which also get `_BASE` and
 # `_PER_CLASS` for each class seen. A parent counts a child's n as n to the power of `_DAMPING`.
-_DISCOUNT, _BASE, _PER_CLASS, _DAMPING = 0.3, 0.5, 0.2, 0.5
+_DISCOUNT, _BASE, _PER_CLASS, _DAMPING = 0.7, 0.1, 1.0, 0.25
 
 
 class Fork(NamedTuple):

@@ -15,7 +15,7 @@ from erel.rules.trees import Cells, Trees
 
 # Bounds on the search, which counts steps times activities, and on the resulting automaton.
 _MOST_SEARCHED, _MOST_TRANSITIONS = 20_000_000, 100_000
-_MOST_LEVELS = 2_000
+_MOST_FOR_AN_END, _MOST_LEVELS = 1_000_000, 2_000
 
 
 class States(NamedTuple):
@@ -33,7 +33,8 @@ class States(NamedTuple):
 def unfolded(model: Model, trees: Trees, *, detours: bool) -> SDFA:
     """The smallest automaton with the trees' odds: the smoothed ones, or else the bare counts."""
     odds = all_odds(trees) if detours else trees.leaf_cells
-    found = explored(trees, odds, History.empty(trees.activities, 1), _MOST_SEARCHED)
+    start = History.empty(trees.activities, 1)
+    found = _explored(trees, odds, _Limits.of(trees), start, _MOST_SEARCHED)
     found = found and _merged(found)
     if not found or len(found.sources) > _MOST_TRANSITIONS:
         raise lacking(
@@ -71,14 +72,26 @@ def all_odds(trees: Trees) -> Cells:
     return Cells(*np.divmod(np.arange(table.size), trees.classes), table.ravel())
 
 
-def explored(
-    trees: Trees, odds: Cells, start: History, most: int, *, until_end: bool = False
+def traps_of(trees: Trees, odds: Cells, cases: History) -> list[int | None]:
+    """For each case that can be shown never to end, the least counted leaf that it can come to."""
+    limits, known = _Limits.of(trees), dict[bytes, int | None]()
+    keys = limits.keys(cases)
+    for key, row in dict(zip(keys, range(len(keys)), strict=True)).items():
+        case = cases.take(np.array([row]))
+        found = _explored(trees, odds, limits, case, _MOST_FOR_AN_END, until_end=True)
+        leaves = found.leaves[found.leaves >= trees.first_child] if found else []
+        known[key] = int(min(leaves, key=trees.totals.__getitem__)) if len(leaves) else None
+    return [known[key] for key in keys]
+
+
+def _explored(
+    trees: Trees, odds: Cells, limits: "_Limits", start: History, most: int, until_end: bool = False
 ) -> States | None:
     """All that one case can come to by the steps in `odds`; None if that is over `most`.
 
     With `until_end`, it is also None if the case can end.
     """
-    end, limits = len(trees.activities), _Limits.of(trees)
+    end = len(trees.activities)
     bounds = odds.nodes.searchsorted(np.arange(len(trees) + 1))
     numbers, edge, levels = {limits.keys(start)[0]: 0}, start, list[States]()
     while len(edge):
