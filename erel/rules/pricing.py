@@ -19,11 +19,26 @@ def gains(yes: Floats, totals: Floats) -> Floats:
 
     yes: (splits, classes) the counts on one side. totals: (classes,) the parent's, all above 0.
     """
-    prior = max(_LEAST, _EVEN / len(totals)) + _SHARED * totals / totals.sum()
+    prior = _prior(totals / totals.sum(), len(totals))
     counts = np.concatenate([yes, np.maximum(totals - yes, 0), totals[None], totals[None] * 0])
     counts += prior
     logs = _log_gamma(counts).sum(axis=1) - _log_gamma(counts.sum(axis=1))
     return np.asarray(logs[: len(yes)] + logs[len(yes) : -2] - logs[-2] - logs[-1]) / math.log(2)
+
+
+def grouped_gains(yes: Floats, totals: Floats, groups: Integers, size: int) -> Floats:
+    """`gains` for splits with parents of their own, given each class's counts and its split."""
+
+    def summed(values: Floats) -> Floats:
+        return np.asarray(np.bincount(groups, values, size), np.float64)
+
+    classes = np.bincount(groups, minlength=size)
+    prior = _prior(totals / summed(totals)[groups], classes[groups])
+    yes_log, no_log, parent, empty = (
+        summed(_log_gamma(counts + prior)) - _log_gamma(summed(counts + prior) + (classes == 0))
+        for counts in (yes, np.maximum(totals - yes, 0), totals, totals * 0)
+    )
+    return (yes_log + no_log - parent - empty) / math.log(2)
 
 
 def design_effect(
@@ -43,6 +58,10 @@ def design_effect(
     firsts = np.flatnonzero(np.append(True, cases[1:] != cases[:-1]))
     by_case = np.add.reduceat(weights * scores, firsts)
     return max(1.0, float((by_case**2).sum() / max((weights * scores**2).sum(), 1e-300)))
+
+
+def _prior(shares: Floats, classes: int | Integers) -> Floats:
+    return np.asarray(np.maximum(_LEAST, _EVEN / classes) + _SHARED * shares)
 
 
 def _log_gamma(x: Floats) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.log import Integers
-from erel.rules.history import Past
+from erel.rules.history import JUST_NOW, LENGTH, RECENCY, RUN, TIMES, Past
 from erel.rules.steps import Column, Unit
 
 Kind = Literal["times", "recent", "run", "length", "known", "at_least", "among"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
-_TIMES, _RECENT, _RUN, _LENGTH, _FIRST_CONTEXT = range(5)
+_FIGURES = {"times": TIMES, "recent": RECENCY, "run": RUN, "length": LENGTH}
 
 
 class Question(NamedTuple):
@@ -36,7 +36,7 @@ class Question(NamedTuple):
     @property
     def is_context(self) -> bool:
         """Whether it asks about a column, and not about the case's history."""
-        return KINDS.index(self.kind) >= _FIRST_CONTEXT
+        return self.kind not in _FIGURES
 
     @property
     def activity(self) -> str | None:
@@ -52,47 +52,49 @@ class Answers:
     ) -> None:
         symbols = {name: symbol for symbol, name in enumerate(activities)}
         columns = {column.name: place for place, column in enumerate(context)}
-        self._symbols = np.array([symbols.get(q.subject, len(symbols)) for q in questions], np.intp)
-        self._values = np.array([-np.inf if q.kind == "known" else q.value for q in questions])
-        self._is_recent = np.array([q.kind == "recent" for q in questions], bool)
-        # Questions with one source are answered together: a kind of history, or one column.
-        self._sources = np.full(len(questions), -1, np.intp)
-        self._firsts = np.zeros(len(questions), np.intp)
-        members = [np.zeros(1, bool)]
-        for number, question in enumerate(questions):
-            if not question.is_context:
-                self._sources[number] = max(KINDS.index(question.kind), _RECENT)
-            elif (place := columns.get(question.subject)) is not None:
-                labels = context[place].labels
-                if (labels is not None) == (question.kind == "among"):
-                    self._sources[number] = _FIRST_CONTEXT + place
-                    self._firsts[number] = sum(map(len, members)) + 1
-                    members.append(
-                        np.array([False, *map(question.labels.__contains__, labels or ())])
-                    )
-        self._members = np.concatenate(members)
+        # A question that matches nothing asks for a length that no case has.
+        self._kinds = np.full(len(questions), LENGTH)
+        self._least = np.full(len(questions), np.inf)
+        self._symbols, self._firsts = np.zeros((2, len(questions)), np.intp)
+        self._columns = np.full(len(questions), -1)
+        members = [False]
+        for number, (kind, subject, value, labels, _) in enumerate(questions):
+            if kind in ("run", "length") or (kind in _FIGURES and subject in symbols):
+                self._kinds[number] = _FIGURES[kind]
+                self._symbols[number] = symbols[subject] if kind in ("times", "recent") else 0
+                self._least[number] = JUST_NOW + 1 - value if kind == "recent" else value
+            elif kind not in _FIGURES and subject in columns:
+                known = context[columns[subject]].labels
+                if (known is not None) == (kind == "among"):
+                    self._columns[number], self._firsts[number] = columns[subject], len(members) + 1
+                    self._least[number] = -np.inf if kind == "known" else value
+                    members += [False, *map(labels.__contains__, known or ())]
+        self._members, self._has_context = np.array(members), (self._columns >= 0).any()
 
     def __call__(
         self, asked: Integers, rows: Integers, past: Past, context: Sequence[Column]
     ) -> NDArray[np.bool_]:
         """The answer of each of these rows to the question with that number."""
-        answers = np.zeros(len(rows), bool)
-        sources = self._sources[asked]
-        for source in np.flatnonzero(np.bincount(sources + 1)[1:]).tolist():
-            places = np.flatnonzero(sources == source)
-            answers[places] = self._from(source, asked[places], rows[places], past, context)
+        if not self._has_context:
+            return self._of_history(asked, rows, past)
+        answers, columns = np.zeros(len(rows), bool), self._columns[asked]
+        for place in (np.flatnonzero(np.bincount(columns + 1)) - 1).tolist():
+            own = np.flatnonzero(columns == place)
+            if place < 0:
+                answers[own] = self._of_history(asked[own], rows[own], past)
+            elif context[place].labels is None:
+                answers[own] = context[place].values[rows[own]] >= self._least[asked[own]]
+            else:
+                codes = context[place].values[rows[own]]
+                answers[own] = self._members[self._firsts[asked[own]] + codes]
         return answers
 
-    def _from(
-        self, source: int, asked: Integers, rows: Integers, past: Past, context: Sequence[Column]
-    ) -> NDArray[np.bool_]:
-        least = self._values[asked]
-        if source == _RECENT:
-            times, since = past.look(rows, self._symbols[asked])
-            return np.where(self._is_recent[asked], (times > 0) & (since < least), times >= least)
-        if source < _FIRST_CONTEXT:
-            return np.asarray((past.run if source == _RUN else past.length)[rows] >= least)
-        column = context[source - _FIRST_CONTEXT]
-        if column.labels is None:
-            return np.asarray(column.values[rows] >= least)
-        return np.asarray(self._members[self._firsts[asked] + column.values[rows]])
+    def thresholds(self) -> list[tuple[int, int, int]]:
+        """For each history question, the kind and symbol of its figure, and the least for yes."""
+        used = np.isfinite(self._least) & (self._columns < 0)
+        parts = (self._kinds[used], self._symbols[used], self._least[used].astype(int))
+        return list(zip(*(part.tolist() for part in parts), strict=True))
+
+    def _of_history(self, asked: Integers, rows: Integers, past: Past) -> NDArray[np.bool_]:
+        figures = past.figures(rows, self._kinds.take(asked), self._symbols.take(asked))
+        return figures >= self._least.take(asked)

@@ -1,6 +1,5 @@
 """Drawing cases from a rule model."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +41,13 @@ class RuleSampler(Sampler):
         self._keys = nodes + np.minimum(shares - np.append(0, shares)[firsts], 1)
         self._lasts = nodes.searchsorted(np.arange(len(trees)), "right") - 1
         self._keys[self._lasts[nodes]] = nodes + 1
+        # The counts tell the mean length as long as they are a log's: as many arrive as leave.
+        leaving = trees.totals[1 : trees.first_child]
+        mean = float(leaving.sum() / leaving[-1])
+        if not detours and np.array_equal(np.bincount(symbols, counts, len(leaving)), leaving):
+            self.mean_steps = mean
+        # From this length on, a case is checked for a trap whenever its length has doubled.
+        self._long = 32 + 4 * min(mean, 1000)
 
     def begin(self, cases: int) -> Advance:
         """As for any `Sampler`."""
@@ -85,9 +91,3 @@ class RuleSampler(Sampler):
                     traps.append(trap)
         history.advance(np.where(symbols < 0, len(self.activities), symbols))
         return leaves, symbols
-
-    @cached_property
-    def _long(self) -> float:
-        """The length from which a case is checked, whenever it has doubled."""
-        totals = self._trees.totals
-        return float(32 + 4 * min(totals[0] / totals[len(self.activities) + 1], 1000))

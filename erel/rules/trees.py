@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from erel.log import Integers
 from erel.rules.history import Indices, Past
-from erel.rules.pricing import Floats, gains
+from erel.rules.pricing import Floats, grouped_gains
 from erel.rules.questions import Answers, Question
 from erel.rules.steps import Column, Steps
 
@@ -45,7 +45,7 @@ _NO_CELLS = Cells(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
 
 @dataclass(frozen=True, eq=False)
 class Trees:
-    """Trees whose nodes are numbered together, each after its parent.
+    """Trees whose nodes are numbered together, each after its parent, and each no after its yes.
 
     Node 0 stands for all steps. With `by_activity`, its children are the roots: node 1 + i for the
     steps after activity i, and next the one for a case's first step. A step after any other
@@ -124,13 +124,11 @@ class Trees:
         """The leaf of each case with this past, and these values in the context columns."""
         roots, answers = self._match(past.activities, context)
         nodes = roots[past.last]
-        rows = np.flatnonzero(self.asks[nodes] >= 0)
-        at = nodes[rows]
-        while len(rows):
-            at = np.where(answers(self.asks[at], rows, past, context), self.yes[at], self.no[at])
-            nodes[rows] = at
-            going = self.asks[at] >= 0
-            rows, at = rows[going], at[going]
+        rows, at = np.arange(len(nodes)), nodes
+        while len(going := ((asked := self.asks.take(at)) >= 0).nonzero()[0]):
+            if len(going) < len(rows):
+                rows, at, asked = rows.take(going), at.take(going), asked.take(going)
+            nodes[rows] = at = self.no.take(at) - answers(asked, rows, past, context)
         return nodes
 
     def recounted(
@@ -206,26 +204,27 @@ class Trees:
     @cached_property
     def saved(self) -> Floats:
         """The bits that each node's split saves on its counts, less its price; 0 at a leaf."""
-        saved = np.zeros(len(self))
-        for node, (_, yes, _, price, effect) in self.forks.items():
-            classes, totals = self.counts_at(node)
-            counts = self.counts_at(yes, classes)[1][None]
-            saved[node] = (
-                gains(counts / effect, totals / effect)[0] if len(classes) else 0
-            ) - price
-        return saved
+        nodes, classes, counts = (column[self.asks[self.cells.nodes] >= 0] for column in self.cells)
+        effects, saved = np.ones(len(self)), np.zeros(len(self))
+        for node, fork in self.forks.items():
+            effects[node], saved[node] = fork.design_effect, -fork.price
+        yes = self.count(self.yes[nodes], classes)
+        return saved + grouped_gains(
+            yes / effects[nodes], counts / effects[nodes], nodes, len(self)
+        )
+
+    def count(self, nodes: Integers, classes: Integers) -> Floats:
+        """How often each class was seen at its node."""
+        return self._looked_up(self.cells.counts, nodes, classes)
 
     def probability(self, nodes: Integers, classes: Integers) -> Floats:
         """The smoothed probability of each class at its node. It is never 0."""
         own, passed = self._smoothing
-        keys = np.append(self.cells.nodes * self.classes + self.cells.classes, np.iinfo(int).max)
         asked, back = np.unique(nodes * self.classes + classes, return_inverse=True)
         at, classes = np.divmod(asked, self.classes)
         found, left, rows = np.zeros(len(at)), np.ones(len(at)), np.arange(len(at))
         while len(rows):
-            wanted = at * self.classes + classes[rows]
-            places = keys.searchsorted(wanted)
-            found[rows] += left[rows] * np.append(own, 0)[places] * (keys[places] == wanted)
+            found[rows] += left[rows] * self._looked_up(own, at, classes[rows])
             left[rows] *= passed[at]
             rows, at = rows[at > 0], self.parents[at[at > 0]]
         return np.asarray((found + left / self.classes)[back])
@@ -257,6 +256,13 @@ class Trees:
     @cached_property
     def _bounds(self) -> Indices:
         return self.cells.nodes.searchsorted(np.arange(len(self) + 1))
+
+    def _looked_up(self, values: Floats, nodes: Integers, classes: Integers) -> Floats:
+        """Of a value for each of the `cells`, those at these nodes and classes; 0 where none is."""
+        keys = np.append(self.cells.nodes * self.classes + self.cells.classes, -1)
+        wanted = nodes * self.classes + classes
+        places = keys[:-1].searchsorted(wanted)
+        return np.asarray(np.append(values, 0)[places] * (keys[places] == wanted))
 
     def _at_forks(self, values: Sequence[int]) -> Indices:
         found = np.full(len(self), -1, np.intp)

@@ -4,17 +4,17 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from erel.log import Integers, runs
 from erel.models.capabilities import lacking
 from erel.models.model import Model, reachable
 from erel.models.sdfa import SDFA, Transition
-from erel.rules.history import History, Indices
+from erel.rules.history import JUST_NOW, LENGTH, RECENCY, History, Indices
+from erel.rules.questions import Answers
 from erel.rules.trees import Cells, Trees
 
 # Bounds on the search, which counts steps times activities, and on the resulting automaton.
-_MOST_SEARCHED, _MOST_TRANSITIONS = 20_000_000, 100_000
+_MOST_SEARCHED, _MOST_TRANSITIONS = 40_000_000, 150_000
 _MOST_FOR_AN_END, _MOST_LEVELS = 1_000_000, 2_000
 
 
@@ -115,38 +115,37 @@ def _explored(
 
 
 class _Limits(NamedTuple):
-    """The figures of a history beyond which no question's answer changes any more."""
+    """The figures that questions ask about, each with the range within which an answer changes."""
 
-    times: NDArray[np.int32]
-    recent: NDArray[np.int32]
-    run: int
-    length: int
+    kinds: Indices
+    symbols: Indices
+    lows: Indices
+    highs: Indices
 
     @classmethod
     def of(cls, trees: Trees) -> "_Limits":
-        largest: dict[tuple[str, str], float] = {}
-        for kind, subject, value, *_ in trees.questions:
-            largest[kind, subject] = max(largest.get((kind, subject), 0), value)
-        times, recent = (
-            np.array([*(largest.get((kind, name), 0) for name in trees.activities), 0], np.int32)
-            for kind in ("times", "recent")
-        )
-        return cls(times, recent, *(int(largest.get((kind, ""), 0)) for kind in ("run", "length")))
+        answers = Answers(trees.questions, trees.activities, ())
+        highs: dict[tuple[int, int], int] = {(LENGTH, 0): 0}
+        lows: dict[tuple[int, int], int] = {}
+        for kind, symbol, least in answers.thresholds():
+            # A count rises towards its thresholds, and a recency falls away from them.
+            if kind == RECENCY:
+                lows[kind, symbol] = min(lows.get((kind, symbol), least), least - 1)
+            highs[kind, symbol] = max(
+                highs.get((kind, symbol), 0), JUST_NOW if kind == RECENCY else least
+            )
+        return cls(*np.array([(*key, lows.get(key, 0), high) for key, high in highs.items()]).T)
 
     def keys(self, history: History) -> list[bytes]:
         """For each case, what is the same for all that no question will ever tell apart."""
-        times, latest = history.times[history.slots], history.latest[history.slots]
-        since = np.where(times > 0, history.length[:, None] - latest, self.recent)
-        parts: list[Integers] = [
-            np.minimum(times, self.times)[:, self.times > 0],
-            np.minimum(since, self.recent)[:, self.recent > 0],
-            history.last,
-            np.minimum(history.run, self.run),
-            np.minimum(history.length, self.length),
-        ]
-        table = np.ascontiguousarray(np.column_stack(parts), np.int32)
-        found: list[bytes] = table.view(f"V{4 * table.shape[1]}").ravel().tolist()
-        return found
+        figures = history.figures(np.arange(len(history))[:, None], self.kinds, self.symbols)
+        return _as_bytes(np.column_stack([figures.clip(self.lows, self.highs), history.last]))
+
+
+def _as_bytes(table: Integers) -> list[bytes]:
+    lines = np.ascontiguousarray(table, np.int32)
+    found: list[bytes] = lines.view(f"V{4 * lines.shape[1]}").ravel().tolist()
+    return found
 
 
 def _merged(states: States) -> States:
@@ -157,9 +156,8 @@ def _merged(states: States) -> States:
     groups, before = leaves, 0
     while True:
         table[:, 0], table[sources, places + 1] = groups, groups[targets]
-        keys = table.view(f"V{4 * table.shape[1]}").ravel().tolist()
         numbers: dict[bytes, int] = {}
-        groups = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+        groups = np.array([numbers.setdefault(key, len(numbers)) for key in _as_bytes(table)])
         if len(numbers) == before:
             break
         before = len(numbers)

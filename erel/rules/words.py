@@ -1,6 +1,6 @@
 """A tree's splits as sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +9,9 @@ from erel.rules.questions import Question
 from erel.rules.trees import Trees
 from erel.wording import duration
 
-Answer = tuple[Question, bool]
+# A question, its answer, and the clause that says so.
+Answer = tuple[Question, bool, str]
+Path = list[Answer]
 
 _TIMES = {1: "once", 2: "twice"}
 
@@ -48,25 +50,28 @@ def rules_of(trees: Trees, outcomes: Sequence[str] | None = None) -> list[Rule]:
     """
     if outcomes is None:
         outcomes = [*(f"{name} follows" for name in trees.activities), "the case ends"]
-    found = (_rule(trees, node, outcomes) for node in trees.forks)
-    return sorted(filter(None, found), key=lambda rule: -rule.bits)
+    paths: dict[int, Path] = {}
+    found = (_rule(trees, *told, outcomes, paths) for told in _told(trees))
+    return sorted(found, key=lambda rule: -rule.bits)
 
 
 def situation(trees: Trees, node: int) -> str:
     """When a case is at this node: "After Check, once Approve has happened"."""
-    answers = _answers(trees, node)
-    words = [condition(*answer, trees.by_activity) for answer in answers]
+    return _situation(trees, node, _path(trees, node, {}))
+
+
+def _situation(trees: Trees, node: int, path: Path) -> str:
+    words = [clause for *_, clause in path]
     if not trees.by_activity or not node:
         return f"When {_joined(words)}" if words else "In any case"
     after = _after(trees, node)
     opening = "At the start" if after is None else f"After {after}"
     if not words:
         return opening
-    question, answer = answers[-1]
+    question, answer, _ = path[-1]
     given = f" (where {_joined(words[:-1])})" if words[:-1] else ""
-    return (
-        f"{opening}{given}, {'once' if answer and question.kind == 'times' else 'if'} {words[-1]}"
-    )
+    lead = "once" if answer and question.kind == "times" else "if"
+    return f"{opening}{given}, {lead} {words[-1]}"
 
 
 def condition(question: Question, answer: bool, by_activity: bool = True) -> str:
@@ -100,32 +105,45 @@ def condition(question: Question, answer: bool, by_activity: bool = True) -> str
     return f"{name} is{no} {', '.join(first)}{' or ' if first else ''}{last}"
 
 
-def _rule(trees: Trees, node: int, outcomes: Sequence[str]) -> Rule | None:
-    """The split, told by the side and the class on which it saves most."""
-    fork = trees.forks[node]
-    classes, totals = trees.counts_at(node)
-    counts = np.array([trees.counts_at(child, classes)[1] for child in (fork.yes, fork.no)])
-    if not counts.sum(axis=1).all():
-        return None
-    shares = counts / counts.sum(axis=1, keepdims=True)
-    told = counts * np.log(np.maximum(shares, 1e-300) * totals.sum() / totals)
+def _told(trees: Trees) -> Iterator[tuple[int, int, float, float]]:
+    """For each split, the child and the class on which it saves most, and that class's shares."""
+    nodes, classes, counts = (column[trees.asks[trees.cells.nodes] >= 0] for column in trees.cells)
+    children = np.array([trees.yes[nodes], trees.no[nodes]])
+    seen, totals = trees.count(children, classes), trees.totals[children]
+    shares = seen / np.maximum(totals, 1e-300)
+    told = seen * np.log(np.maximum(shares, 1e-300) * trees.totals[nodes] / counts)
     # What has happened is easier to read than what has not.
-    told[0] *= 2
-    side, place = np.unravel_index(told.argmax(), told.shape)
-    child, outcome = fork.no if side else fork.yes, outcomes[classes[place]]
-    share, otherwise = float(shares[side, place]), float(shares[1 - side, place])
+    sides = (2 * told[0] < told[1]).astype(int)
+    order = np.lexsort((-np.maximum(2 * told[0], told[1]), nodes))
+    best = order[np.unique(nodes[order], return_index=True)[1]]
+    best = best[totals[:, best].all(axis=0)]
+    side = sides[best]
+    columns = children[side, best], classes[best], shares[side, best], shares[1 - side, best]
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def _rule(
+    trees: Trees,
+    node: int,
+    target: int,
+    share: float,
+    otherwise: float,
+    outcomes: Sequence[str],
+    paths: dict[int, Path],
+) -> Rule:
+    path = _path(trees, node, paths)
     figures = f"{_percent(share)}, against {_percent(otherwise)} otherwise"
     return Rule(
-        f"{situation(trees, child)}: {outcome} ({figures})",
+        f"{_situation(trees, node, path)}: {outcomes[target]} ({figures})",
         _after(trees, node),
-        tuple(condition(*answer, trees.by_activity) for answer in _answers(trees, child)),
-        outcome,
+        tuple(clause for *_, clause in path),
+        outcomes[target],
         share,
         otherwise,
-        round(trees.cases[child]),
-        float(trees.saved[node]),
-        child,
-        fork.question,
+        round(trees.cases.item(node)),
+        trees.saved.item(trees.parents.item(node)),
+        node,
+        path[-1][0],
     )
 
 
@@ -134,21 +152,19 @@ def _after(trees: Trees, node: int) -> str | None:
     return trees.activities[symbol] if 0 <= symbol < len(trees.activities) else None
 
 
-def _answers(trees: Trees, node: int) -> list[Answer]:
+def _path(trees: Trees, node: int, known: dict[int, Path]) -> Path:
     """The answers that lead to the node, without those that a later one implies."""
-    found: list[Answer] = []
-    while node >= trees.first_child:
-        parent = int(trees.parents[node])
-        fork = trees.forks[parent]
-        answer = fork.question, fork.yes == node
-        if not any(_implies(later, answer, trees.by_activity) for later in found):
-            found.append(answer)
-        node = parent
-    return found[::-1]
+    if node >= trees.first_child and node not in known:
+        parent = trees.parents.item(node)
+        question, answer = trees.forks[parent].question, trees.forks[parent].yes == node
+        own = question, answer, condition(question, answer, trees.by_activity)
+        before = _path(trees, parent, known)
+        known[node] = [*(one for one in before if not _implies(own, one, trees.by_activity)), own]
+    return known.get(node, [])
 
 
 def _implies(later: Answer, earlier: Answer, by_activity: bool) -> bool:
-    (question, answer), (other, other_answer) = later, earlier
+    (question, answer, _), (other, other_answer, _) = later, earlier
     if question.kind == other.kind == "recent" and question.value == other.value <= 1 + by_activity:
         return answer and not other_answer
     if question.subject != other.subject:

@@ -7,10 +7,10 @@ import pytest
 
 from erel.formats.trees_json import trees_from_json, trees_to_json
 from erel.log import log_of_arrays, log_of_traces
-from erel.rules import learning
+from erel.rules import history, learning
 from erel.rules.history import History
 from erel.rules.learning import learn_trees
-from erel.rules.pricing import gains
+from erel.rules.pricing import gains, grouped_gains
 from erel.rules.questions import Answers, Question
 from erel.rules.steps import Column, prefix_steps, steps_of, variant_steps
 from erel.rules.words import rules_of, situation
@@ -39,7 +39,8 @@ def plain_answer(question, prefix):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_every_way_to_know_the_past_gives_the_plain_answers(seed):
+def test_every_way_to_know_the_past_gives_the_plain_answers(seed, monkeypatch):
+    monkeypatch.setattr(history, "_LARGEST_INDEX", seed * 10_000)
     traces = random_traces(seed)
     steps = steps_of(cases_of(traces))
     prefixes = [trace[:n] for trace in traces for n in range(len(trace) + 1)]
@@ -59,7 +60,7 @@ def test_every_way_to_know_the_past_gives_the_plain_answers(seed):
 
 def test_the_gain_is_the_dirichlet_code_length_saved():
     totals, yes = np.array([30.0, 9, 1]), np.array([2.0, 9, 0])
-    prior = 0.3 + 0.5 * totals / 40
+    prior = 0.5 / 3 + 0.2 * totals / 40
 
     def bits(counts):
         logs = sum(math.lgamma(n + a) - math.lgamma(a) for n, a in zip(counts, prior, strict=True))
@@ -69,6 +70,7 @@ def test_the_gain_is_the_dirichlet_code_length_saved():
 
     wanted = bits(totals) - bits(yes) - bits(totals - yes)
     assert gains(yes[None], totals)[0] == pytest.approx(wanted, abs=0.01)
+    assert grouped_gains(yes, totals, np.ones(3, int), 2) == pytest.approx([0, wanted], abs=0.01)
 
 
 def test_it_finds_what_a_map_forgets_and_says_it_in_words():
