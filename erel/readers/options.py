@@ -218,7 +218,8 @@ def split_keys(keys: str, known: Collection[str]) -> list[str]:
     """A classifier's keys, which spaces separate. One with a space is quoted, or else known."""
     if keys in known:
         return [keys]
-    words, found = [a or b for a, b in re.findall(r"'([^']+)'|(\S+)", keys)], []
+    words = [spaced or plain for spaced, plain in re.findall(r"'([^']+)'|(\S+)", keys)]
+    found: list[str] = []
     while words:
         count = max(n for n in range(1, len(words) + 1) if n == 1 or " ".join(words[:n]) in known)
         found, words = [*found, " ".join(words[:count])], words[count:]

@@ -37,7 +37,7 @@ def work_of(table: EventTable, order: Order, options: ReadOptions) -> dict[str, 
         return {}
     own = order.times[order.rows]
     own[table.times.untimed()[order.rows]] = NO_TIME
-    found = {"times": own}
+    found: dict[str, NDArray[Any]] = {"times": own}
     if table.transitions is not None:
         is_other = ~table.transitions.rows_with("complete")[order.rows]
         found |= {"completes": is_other} if is_other.any() else {}
@@ -119,7 +119,7 @@ def _worked(cases: Integers, times: Times, stretches: Integers) -> Times:
     changes = -(stretches >= 0).astype(np.int64)
     changes[stretches[stretches >= 0]] = 1
     is_open = (changes.cumsum() - changes) > 0
-    total = np.where(is_open, np.diff(times, prepend=0), 0).cumsum()
+    total: Times = np.where(is_open, np.diff(times, prepend=0), 0).cumsum()
     firsts = np.flatnonzero(np.diff(cases, prepend=-1))
     return total - np.repeat(total[firsts], np.diff(firsts, append=len(cases)))
 

@@ -113,8 +113,8 @@ def _from_pandas(values: Any, is_needed: bool) -> pl.Series:
     if values.dtype.kind == "M":
         if getattr(values.dtype, "tz", None) is not None:
             values = values.dt.tz_convert(None)
-        unit = "ns" if "ns" in str(values.dtype) else "us"
-        return pl.Series(values.to_numpy(f"M8[{unit}]", na_value=np.datetime64("NaT", unit)))
+        unit = "M8[ns]" if "ns" in str(values.dtype) else "M8[us]"
+        return pl.Series(values.to_numpy(unit, na_value=np.datetime64("NaT", "us")))
     if values.dtype.kind == "m":
         return pl.Series(values.to_numpy("timedelta64[us]"))
     try:

@@ -49,7 +49,8 @@ def at_turn_of_year(times: Times) -> _Mask:
     """Whether each lies where calendars begin and end: 30 December to 1 January, in any zone."""
     days = (times // DAY + 3).astype("M8[D]")
     found: _Mask = (days - days.astype("M8[Y]")).view(np.int64) <= 4
-    return found & (times != NO_TIME)
+    found &= times != NO_TIME
+    return found
 
 
 def _apart(times: Times, among: _Mask, gap: int) -> _Mask:
