@@ -69,7 +69,7 @@ def _timed(log: EventLog, visits: Visits, branches: Indices) -> VisitTimes:
 def _measured(
     cases: Cases, visits: Visits, branches: Indices, which: Indices, shifts: Indices
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """Of these visits that have times, the seconds, and (visits, branches) which ends last alone."""
+    """For those of these visits that have times: the seconds, and which branch alone ends last."""
     width, lengths = int(branches.max()) + 1, visits.log.lengths[which]
     own = runs(visits.log.offsets[which], lengths)
     events = visits.places[own] + np.repeat(shifts, lengths)
