@@ -8,6 +8,7 @@ import click
 from erel.cli.named_files import check_distinct
 from erel.cli.tables import print_table
 from erel.cli.terminal import note, printable
+from erel.files import check_writable
 from erel.wording import Table
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ def check_picture(out: str | None, *logs: str | None) -> None:
         from erel.drawing import picture_format
 
         picture_format(out)
+        check_writable(out)
         for log in logs:
             check_distinct(log, out)
 
@@ -35,7 +37,7 @@ def print_answer(answer: "Answer", as_json: bool, top: int = 10) -> None:
         click.echo(json.dumps(answer.to_dict()))
     for part in () if as_json else answer.parts(top):
         if isinstance(part, Table):
-            print_table(part._replace(header=[*map(printable, part.header)]))
+            print_table(part)
         else:
             click.echo(printable(f"{part}\n"))
     for text in answer.notes:

@@ -1,14 +1,16 @@
 """What the results share: they print, show in a notebook, and turn into a frame or JSON."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from erel.wording import Table, as_keywords
+from erel.wording import Table, as_keywords, one_line
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_LONGEST_CELL = 120
 
 
 class Answer(ABC):
@@ -49,7 +51,7 @@ class Answer(ABC):
         return (*self.parts(), *map(as_keywords, self.notes))
 
 
-def frame(rows: Any, columns: Any) -> "pd.DataFrame":
+def frame(rows: Iterable[object], columns: Iterable[str]) -> "pd.DataFrame":
     """A frame that has its columns even if it has no rows."""
     import pandas as pd
 
@@ -57,7 +59,7 @@ def frame(rows: Any, columns: Any) -> "pd.DataFrame":
 
 
 def _text(table: Table) -> str:
-    rows = [table.header, *table.rows]
+    rows = [[one_line(cell, _LONGEST_CELL) for cell in row] for row in (table.header, *table.rows)]
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = ("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others)]) for row in rows)
     return "\n".join(map(str.rstrip, lines))

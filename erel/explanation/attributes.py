@@ -13,7 +13,7 @@ from erel.explanation.savings import Saving, Target
 from erel.explanation.traces import read, require_times, traces_of
 from erel.log import require_read
 from erel.running.cases import running_cases
-from erel.wording import Table, counted, listed, quoted
+from erel.wording import Table, counted, listed, one_line, quoted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # A column tells the same as a better one if less than this part of its bits is left after that.
 _LEFT = 1 / 3
 _FINDINGS_KEPT, _FINDINGS_SHOWN, _NAMES_SHOWN = 5, 3, 6
+_LONGEST_LINE = 600
 
 
 class Association(NamedTuple):
@@ -64,10 +65,10 @@ class Explanation(Answer):
         )
         distinct = [each for each in self.attributes if each.same_as is None]
         for name, bits, _, findings in distinct[:top]:
-            lines = [f"{quoted(name)}", *map(str, findings[:_FINDINGS_SHOWN])]
+            lines = [quoted(name), *map(_line, findings[:_FINDINGS_SHOWN])]
             if same := [each for each in self.attributes if each.same_as == name]:
                 names = listed((each.attribute for each in same), _NAMES_SHOWN)
-                lines.append(f"Much the same is told by {names}: {same[0].findings[0]}")
+                lines.append(f"Much the same is told by {names}: {_line(same[0].findings[0])}")
             yield "\n  ".join([*lines, f"It saves {bits:,.0f} bits."])
         if rest := [each.attribute for each in distinct[top:]]:
             yield f"Less is told by {listed(rest, _NAMES_SHOWN)}."
@@ -140,6 +141,10 @@ def explain(log: object, *, outcome: str | None = None, slow: bool = False) -> E
         notes.append(f"{running.how_many()} They are not taken for finished.")
     tried = len(columns) - len(left_out)
     return Explanation(asked.subject, attributes, tried, left_out, tuple(notes))
+
+
+def _line(finding: Finding) -> str:
+    return one_line(finding.text, _LONGEST_LINE)
 
 
 def _ranked(

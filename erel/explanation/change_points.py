@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LEAST_ROWS = 3
+# The log's end leaves several cuts to be ruled out, so a difference needs a few bits to spare.
+_SURE = 3
 
 
 class Change(NamedTuple):
@@ -117,6 +119,10 @@ def changes(log: object) -> Changes:
     return Changes(tuple(found), len(traces), notes, traces)
 
 
+def _matters(difference: GroupDifference) -> bool:
+    return difference.bits >= _SURE and (not difference.is_time or difference.size >= LEAST_WAIT)
+
+
 def _confirmed(traces: Traces) -> list[tuple[int, float, tuple[GroupDifference, ...]]]:
     """The cuts whose two periods differ by more than the log's end explains, with how they do."""
     end = end_of(traces)
@@ -127,7 +133,7 @@ def _confirmed(traces: Traces) -> list[tuple[int, float, tuple[GroupDifference, 
         found = differences_over_time(
             traces.take(cases), cases >= place, ("before", "after"), cases >= 0, end
         )
-        return tuple(found) if any(not d.is_time or d.size >= LEAST_WAIT for d in found) else ()
+        return tuple(found) if any(map(_matters, found)) else ()
 
     bits = {place: saved for saved, place in Segmentation(traces).cuts()}
     while True:

@@ -25,7 +25,7 @@ from erel.explanation.facts import ODDS, evidence
 from erel.explanation.grouping import Grouping, by_column, by_date
 from erel.explanation.traces import END, Mask, Traces, day, read, require_times, traces_of
 from erel.files import StrPath
-from erel.wording import Table, counted, duration, quoted, share
+from erel.wording import Table, counted, duration, one_line, quoted, share
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,13 +50,15 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Answer):
+class GroupComparison(Answer):
     """How groups of cases differ: two from each other, or each of more from the rest.
 
+    by: the column whose values make the groups, if one does.
     groups: if there are more than two, the one that differs most is first.
     differences: the largest first. Groups that differ only by chance have none, 19 times in 20.
     """
 
+    by: str | None
     groups: tuple[Group, ...]
     differences: tuple[GroupDifference, ...]
     notes: tuple[str, ...]
@@ -66,10 +68,11 @@ class Comparison(Answer):
 
     def parts(self, top: int = 10) -> Iterator[str | Table]:
         found, is_pair = self.differences, len(self.groups) == 2
+        groups = "The groups" if self.by is None else f"The groups of {quoted(self.by)}"
         if not found:
-            yield "The groups differ in no activity, branch or wait by more than chance would."
+            yield f"{groups} differ in no activity, branch or wait by more than chance would."
         else:
-            title = f"The groups differ in {counted(len(found), 'figure')}, such as these:"
+            title = f"{groups} differ in {counted(len(found), 'figure')}, such as these:"
             shown = leading(found) if is_pair else _widest(found)[:top]
             yield "\n  ".join([title, *map(str, shown)])
             yield from tables(found, top) if is_pair else [self._against_the_rest(top)]
@@ -108,11 +111,12 @@ class Comparison(Answer):
         lines = ["The commonest last activities:"]
         for group in self.groups:
             parts = (f"{quoted(name)} {share(part)}" for name, part in group.outcomes.items())
-            lines.append(f"{group.name}: {', '.join(islice(parts, 3))}")
+            lines.append(f"{one_line(group.name)}: {', '.join(islice(parts, 3))}")
         return "\n  ".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
         return {
+            "by": self.by,
             "groups": [group._asdict() for group in self.groups],
             "differences": [difference.to_dict() for difference in self.differences],
             "notes": self.notes,
@@ -128,7 +132,8 @@ class Comparison(Answer):
         Of more than two groups it shows the first against the rest. Raises `ErelError` for another
         suffix, or if the file cannot be written.
         """
-        from erel.explanation.difference_map import draw_map
+        from erel.drawing import write_picture
+        from erel.explanation.difference_map import difference_map
 
         first, second, *more = (group.name for group in self.groups)
         names = (first, REST if more else second)
@@ -136,7 +141,8 @@ class Comparison(Answer):
         if self._is_over_time:
             # "More" and "slower" should speak of the later cases.
             names, own = (second, first), [difference.swapped() for difference in own]
-        draw_map(self._traces, self._first, names, own, path)
+        title = f"Cases by {self.by or 'group'}: “{names[0]}” vs “{names[1]}”."
+        write_picture(difference_map(self._traces, self._first, own, title), path)
 
 
 def compare(
@@ -146,7 +152,7 @@ def compare(
     by: str | None = None,
     at: str | date | None = None,
     names: tuple[str, str] = ("first log", "second log"),
-) -> Comparison:
+) -> GroupComparison:
     """The activities, branches and waits in which groups of cases differ beyond chance.
 
     log: an `EventLog`, read with timestamps and attributes, or whatever `read_log` takes.
@@ -175,7 +181,7 @@ def compare(
     return _comparison(traces, grouping, found)
 
 
-def _over_time(every: Traces, at: str | date) -> Comparison:
+def _over_time(every: Traces, at: str | date) -> GroupComparison:
     traces, whole, notes = within_edges(every)
     grouping = by_date(traces, at)
     found = differences_over_time(
@@ -184,13 +190,15 @@ def _over_time(every: Traces, at: str | date) -> Comparison:
     return replace(_comparison(traces, grouping, found), notes=notes, _is_over_time=True)
 
 
-def _comparison(traces: Traces, grouping: Grouping, found: list[GroupDifference]) -> Comparison:
+def _comparison(
+    traces: Traces, grouping: Grouping, found: list[GroupDifference]
+) -> GroupComparison:
     order = list(range(len(grouping.names)))
     if len(order) > 2:
         order.sort(key=lambda at: -sum(d.bits for d in found if d.group == grouping.names[at]))
     groups = (_group(traces, grouping.names[at], grouping.groups == at) for at in order)
     first = grouping.groups == order[0]
-    return Comparison(tuple(groups), tuple(found), grouping.notes, traces, first)
+    return GroupComparison(grouping.by, tuple(groups), tuple(found), grouping.notes, traces, first)
 
 
 def _group(traces: Traces, name: str, own: Mask) -> Group:
@@ -235,3 +243,6 @@ def _timing_notes(traces: Traces, grouping: Grouping) -> Iterator[str]:
                 f"began before {day(middle)}, and {share(rest[at])} of the others. A difference "
                 "may be a change over time, or come from the log's end; `erel changes` shows those."
             )
+
+
+Comparison = GroupComparison

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from erel.drawing import write_picture
 from erel.drawing.labels import labelled
 from erel.drawing.layout import unlabelled
 from erel.drawing.notes import hidden_note, with_notes
@@ -15,35 +14,30 @@ from erel.drawing.text import percent
 from erel.drawing.timing import brief
 from erel.explanation.differences import GroupDifference
 from erel.explanation.traces import END, START, Floats, Indices, Mask, Traces
-from erel.files import StrPath
 from erel.models.graph import ActionGraph, Arc
 from erel.models.model import reachable
 
 # As many as stay legible on a page.
-_MOST_NODES, _MOST_MARKED_NODES, _MOST_MARKED_ARCS = 22, 10, 10
+_MOST_NODES, _MOST_MARKED_NODES, _MOST_MARKED_ARCS = 22, 10, 8
 # An activity or arc is drawn for its own sake if it has this share of one group's cases.
 _MAIN = 0.1
+_MAIN_ARCS_A_NODE = 1.5
 # Smaller differences are marked only if they are among the largest.
 _LEAST_MARKED = 0.05
 _MORE, _LESS = Tint(30, 1), Tint(205, 0)
 _PLAIN_ARC, _MARKED_ARC = 0.25, 0.45
-
-
-def draw_map(
-    traces: Traces,
-    first: Mask,
-    names: tuple[str, str],
-    found: Sequence[GroupDifference],
-    path: StrPath,
-) -> None:
-    """Write the map of the `first` cases against the others, which have these names."""
-    write_picture(difference_map(traces, first, names, found), path)
+_KEY = (
+    "The largest differences are marked. A node gives the share of cases that have it. A thick arc "
+    "gives the share of the cases at its source that take it directly, or the median wait; one "
+    "without figures has about those of its target. It is dashed where the first figure is lower."
+)
+_NONE = "They differ in no activity, branch or wait by more than chance would."
 
 
 def difference_map(
-    traces: Traces, first: Mask, names: tuple[str, str], found: Sequence[GroupDifference]
+    traces: Traces, first: Mask, found: Sequence[GroupDifference], title: str
 ) -> Picture:
-    """The main activities and those of the largest differences, and the main arcs between them."""
+    """The main activities and arcs, with the largest differences of the `first` cases marked."""
     on_nodes = [d for d in found if len(d.activities) == 1][:_MOST_MARKED_NODES]
     on_arcs = [d for d in found if len(d.activities) == 2 and not _repeats(d, on_nodes)]
     on_arcs = on_arcs[:_MOST_MARKED_ARCS]
@@ -51,7 +45,8 @@ def difference_map(
     node = {START: 0, END: len(shown) + 1} | {name: at for at, name in enumerate(shown, 1)}
     marks: dict[tuple[int, ...], list[GroupDifference]] = {}
     for d in found:
-        is_marked = d.size >= _LEAST_MARKED or d in on_nodes or d in on_arcs
+        is_plain = len(d.activities) == 1 or _repeats(d, on_nodes)
+        is_marked = (is_plain and d.size >= _LEAST_MARKED) or d in on_nodes or d in on_arcs
         if is_marked and d.activities and node.keys() >= {*d.activities}:
             marks.setdefault(tuple(node[name] for name in d.activities), []).append(d)
     wanted = {tuple(node.get(name, -1) for name in d.activities) for d in on_arcs} & marks.keys()
@@ -70,14 +65,14 @@ def difference_map(
     placed = {picture.arrows[label.arrow][:2] for label in picture.labels}
     unplaced = (str(d) for arc in sorted(wanted - placed) for d in marks[arc])
     hidden = tuple(name for name in traces.activities if name not in node)
-    key = _key(names, bool(found), bool(hidden))
-    return with_notes(replace(picture, hidden=hidden), *key, *unplaced, hidden_note(hidden))
+    key = _KEY + " Thin arcs may pass over hidden activities." * bool(hidden) if found else _NONE
+    return with_notes(replace(picture, hidden=hidden), title, key, *unplaced, hidden_note(hidden))
 
 
 def _repeats(branch: GroupDifference, on_nodes: Sequence[GroupDifference]) -> bool:
     """Whether a branch only says again how many cases have its target."""
     return not branch.is_time and any(
-        d.activities == branch.activities[1:]
+        (d.kind, d.activities) == ("activity", branch.activities[1:])
         and abs(d.value - branch.value) + abs(d.other_value - branch.other_value) < _MAIN / 2
         for d in on_nodes
     )
@@ -97,7 +92,7 @@ def _shares(cases: Indices, items: Indices, first: Mask, size: int) -> Floats:
     """(size,) the share of the cases that have each item, in the group where it is higher."""
     cases, items = divmod(np.unique(cases * size + items), size)
     both = (np.bincount(items[own[cases]], minlength=size) / own.sum() for own in (first, ~first))
-    return np.maximum(*both)
+    return np.asarray(np.maximum(*both))
 
 
 def _arcs(
@@ -112,11 +107,11 @@ def _arcs(
     shares = _shares(cases, sources * (end + 1) + targets, first, (end + 1) ** 2).reshape(
         end + 1, -1
     )
-    drawn = shares >= _MAIN
+    drawn = shares >= max(_MAIN, np.sort(shares, None)[-int(_MAIN_ARCS_A_NODE * end)])
     for arc in marked:
         drawn[arc] = True
     for root, weights, arcs in ((0, shares, drawn), (end, shares.T, drawn.T)):
-        while len(joined := list(reachable([root], map(tuple, np.argwhere(arcs).tolist())))) <= end:
+        while len(joined := list(reachable([root], np.argwhere(arcs).tolist()))) <= end:
             outward = np.zeros_like(weights)
             outward[joined] = weights[joined]
             outward[:, joined] = 0
@@ -131,10 +126,12 @@ def _with_arcs_marked(
     marks: dict[tuple[int, ...], list[GroupDifference]],
     labelled_arcs: set[tuple[int, ...]],
 ) -> Picture:
-    arrows, texts = [], {}
+    arrows = []
+    texts: dict[int, str] = {}
     for at, arrow in enumerate(picture.arrows):
         if own := marks.get(arrow[:2]):
-            texts |= {at: ", ".join(map(_mark, own))} if arrow[:2] in labelled_arcs else {}
+            if arrow[:2] in labelled_arcs:
+                texts[at] = ", ".join(map(_mark, own))
             tooltip, dashed = " ".join(map(str, own)), not own[0].is_higher
             arrow = arrow._replace(weight=_MARKED_ARC, timed=True, dashed=dashed, tooltip=tooltip)
         else:
@@ -151,14 +148,3 @@ def _mark(difference: GroupDifference) -> str:
     )
     what = f"{difference.times}+ times" if difference.times else words[difference.is_higher]
     return f"{what}: {show(difference.value)} vs {show(difference.other_value)}"
-
-
-def _key(names: tuple[str, str], differ: bool, hides: bool) -> tuple[str, str]:
-    title = f"The cases of “{names[0]}” vs those of “{names[1]}”."
-    if not differ:
-        return title, "They differ in no activity, branch or wait by more than chance would."
-    return title, (
-        "Figures on a node are the share of cases that have it. Thick arcs differ, in the share of "
-        "the cases at their source that take them directly, or in the median wait. They are dashed "
-        f"where the first figure is lower.{' Thin arcs may pass over hidden activities.' * hides}"
-    )

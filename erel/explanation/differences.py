@@ -19,7 +19,7 @@ from erel.explanation.facts import (
     facts_of,
 )
 from erel.explanation.traces import END, START, Floats, Indices, Mask, Traces
-from erel.wording import Table, duration, quoted, share
+from erel.wording import Table, duration, one_line, quoted, share
 
 KINDS = {
     ACTIVITY: "activity",
@@ -101,7 +101,8 @@ class GroupDifference(NamedTuple):
 
     def __str__(self) -> str:
         ours, theirs = self.figures
-        return f"{self.question}: {ours} ({self.group}) against {theirs} ({self.other})."
+        group, other = one_line(self.group), one_line(self.other)
+        return f"{self.question}: {ours} ({group}) against {theirs} ({other})."
 
     @property
     def question(self) -> str:

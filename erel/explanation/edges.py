@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from erel.explanation.traces import Floats, Mask, Traces, day
+from erel.explanation.facts import ODDS, evidence
+from erel.explanation.traces import Mask, Traces, day
 from erel.wording import counted
 
 # Stray dates lie beyond a log's real edges, so this share of the times is ignored on each side.
@@ -19,10 +20,9 @@ _MOST_AFTER_THE_END = 0.1
 _WORTH_A_NOTE = 0.02
 # Nearly every case is over after this quantile of the cycle times.
 _NEARLY_ALL = 0.95
-# An activity begins no whole case if it is the first in less than this share of those that have it.
-_RARELY = 0.02
-# The first cases were chosen for lasting if this many times fewer end early than later ones would.
-_FEWER = 5
+_FIRST_CASES = 0.05
+# The first cases were chosen for lasting if this many standard deviations too few end early.
+_DEVIATIONS = 3
 
 
 def end_of(traces: Traces) -> float:
@@ -52,8 +52,8 @@ def _notes(traces: Traces, whole: Mask, untimed: int) -> Iterator[str]:
         yield f"Left out for having no time: {counted(untimed, 'case')}."
     if early := int(np.sum(~whole)):
         yield (
-            f"No difference rests on {counted(early, 'early case')}. The log seems to hold only "
-            "the later events of its first cases, or only those of them that lasted long."
+            f"No difference rests on {counted(early, 'case')} that the log's beginning may "
+            "distort. It seems to hold only the later events of its first cases, or the long ones."
         )
     if (late := int(np.sum(traces.began > traces.unsure_from))) > _WORTH_A_NOTE * len(traces):
         yield (
@@ -65,15 +65,27 @@ def _notes(traces: Traces, whole: Mask, untimed: int) -> Iterator[str]:
 
 
 def _fragments(traces: Traces) -> Mask:
-    """The early cases that begin in the middle of the process."""
-    began = traces.began
-    early = began < min(began[0] + np.quantile(traces.cycle_times, _NEARLY_ALL), np.median(began))
-    cases, sources, targets, _ = traces.steps
-    size = len(traces.activities) + 1
-    firsts, later = targets[sources == size - 1], ~early[cases]
-    having = np.bincount(np.unique(cases[later] * size + targets[later]) % size, minlength=size)
-    inner = np.bincount(firsts[~early], minlength=size) < _RARELY * having
-    found: Mask = early & inner[firsts]
+    """The cases that begin in the middle of the process, if the log's first cases often do.
+
+    They are marked throughout the log, or their absence at its beginning would be a change.
+    """
+    size, firsts = len(traces.activities), traces.symbols[traces.offsets[:-1]]
+    half, few = len(traces) // 2, int(_FIRST_CASES * len(traces))
+    done = np.unique((traces.case_of * size + traces.symbols)[traces.offsets[half] :]) % size
+    early, later, having = (
+        np.bincount(x, minlength=size) for x in (firsts[:few], firsts[half:], done)
+    )
+    inner = 2 * later < having
+    # A cut falls before many activities. One early one alone may be where the process once began.
+    usual, tested = int((early * inner).argmax()), inner.copy()
+    own = np.flatnonzero(traces.symbols == usual)
+    before, after = (abs(own - traces.offsets[traces.case_of[own] + side]).sum() for side in (0, 1))
+    tested[usual] &= before > after
+    had, cases = early[tested].sum(), few + later.sum()
+    is_cut = evidence(had, np.array(few), had + later[tested].sum(), cases) > np.log2(ODDS**2)
+    # Where the first activity can come again, a fragment may begin with it too.
+    since = traces.began[0] + np.quantile(traces.cycle_times, _NEARLY_ALL)
+    found: Mask = (inner[firsts] | (traces.began < min(since, traces.began[half // 2]))) & is_cut
     return found
 
 
@@ -83,19 +95,24 @@ def _survivors(traces: Traces) -> Mask:
     early: Mask = traces.began < opening
     later = np.sort(traces.cycle_times[traces.began >= opening])
     expected = later.searchsorted(opening - traces.began[early]).sum() / max(len(later), 1)
-    return early & bool(expected > _FEWER * (np.sum(traces.ended < opening) + 1))
+    return early & bool(
+        expected - np.sum(traces.ended <= opening) > _DEVIATIONS * np.sqrt(expected)
+    )
 
 
 def equally_cut(traces: Traces, later: Mask, end: float) -> Iterator[tuple[Traces, Mask]]:
     """The cases, and which of them are later, as if both periods were equally near the log's end.
 
-    Each earlier case is moved to the beginning of a later one. What then lies beyond the end is
-    first cut off and, in a second version, left out with its whole case.
+    Each case gets a partner from the other period, and both get the time that the later of them had
+    until the end. Events beyond that are first cut off. In a second version, a case is left out if
+    it or its partner lasts longer.
     """
-    beginnings, count = np.sort(traces.began[later]), int((~later).sum())
-    ranks = np.random.default_rng(0).permutation(np.arange(count) * len(beginnings) // count)
-    limits: Floats = np.full(len(traces), end)
-    limits[~later] -= beginnings[ranks] - traces.began[~later]
-    yield traces.until(limits), later
-    kept = np.flatnonzero(traces.ended <= limits)
+    partners, random = np.empty(len(traces), np.int64), np.random.default_rng(0)
+    for own in (later, ~later):
+        others, count = np.flatnonzero(~own), int(own.sum())
+        partners[own] = random.permutation(others[np.arange(count) * len(others) // count])
+    room = end - np.maximum(traces.began, traces.began[partners])
+    yield traces.until(traces.began + room), later
+    lasted = traces.ended - traces.began
+    kept = np.flatnonzero(np.maximum(lasted, lasted[partners]) <= room)
     yield traces.take(kept), later[kept]

@@ -4,14 +4,13 @@ A case has a fact or lacks it, however often it loops. So cases are the unit of 
 the tests are exact.
 """
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from erel.explanation.traces import Floats, Indices, Traces
+from erel.explanation.traces import Floats, Indices, Mask, Traces
 
 # The kinds of fact. The last two only say which cases the others are about.
 ACTIVITY, REPEATS, BRANCH, WAIT, CYCLE_TIME, TIMED, CASE = range(7)
@@ -65,6 +64,9 @@ class _Pairs(NamedTuple):
     cases: Indices
     values: Floats
 
+    def where(self, kept: Mask) -> "_Pairs":
+        return _Pairs(self.keys[kept], self.cases[kept], self.values[kept])
+
 
 def facts_of(traces: Traces) -> Facts:
     """All facts that some case has."""
@@ -83,7 +85,7 @@ def facts_of(traces: Traces) -> Facts:
     took = _Pairs(taken // n, taken % n, total / np.where(steps, steps, np.nan))
     # The arc from start to end has no wait, so it stands for the whole case.
     whole = _Pairs(np.full(len(traces), square - 1), everyone, traces.cycle_times)
-    waited, lasted = (_Pairs(*(x[~np.isnan(p.values)] for x in p)) for p in (took, whole))
+    waited, lasted = took.where(~np.isnan(took.values)), whole.where(~np.isnan(whole.values))
     parts = (
         done,
         moved(_above_median(done), REPEATS),
@@ -122,8 +124,7 @@ def _above_median(pairs: _Pairs) -> _Pairs:
         if median == ordered[-1]:
             median = ordered[max(ordered.searchsorted(median) - 1, 0)]
         medians[first : first + len(values)] = median
-    above = pairs.values > medians
-    return _Pairs(pairs.keys[above], pairs.cases[above], medians[above])
+    return pairs._replace(values=medians).where(pairs.values > medians)
 
 
 def evidence(had: Indices, cases: Indices, all_had: Indices, all_cases: Indices) -> Floats:
@@ -149,7 +150,7 @@ def evidence(had: Indices, cases: Indices, all_had: Indices, all_cases: Indices)
         lacked * rest_had / ((had + 1) * (rest_lacked + 1)),
         had * rest_lacked / ((lacked + 1) * (rest_had + 1)),
     )
-    return np.where(more, 1, -1) * np.maximum(saved + np.log2(1 - ratio) - 1, 0)
+    return np.asarray(np.where(more, 1, -1) * np.maximum(saved + np.log2(1 - ratio) - 1, 0))
 
 
 def cost(all_had: Indices, all_cases: Indices, tries: float) -> float:
@@ -166,4 +167,4 @@ def cost(all_had: Indices, all_cases: Indices, tries: float) -> float:
 
 @lru_cache(maxsize=4)
 def _log_factorials(digits: int) -> Floats:
-    return np.append(0, np.cumsum(np.log(np.arange(1, 2**digits)))) / math.log(2)
+    return np.append(0, np.cumsum(np.log2(np.arange(1, 2**digits))))

@@ -8,9 +8,10 @@ import numpy as np
 
 from erel.cases import Attribute
 from erel.errors import LogError
-from erel.explanation.traces import Indices, Traces, day, seconds
+from erel.explanation.traces import Indices, Traces, day
 from erel.log import EventLog, require_read, single_cases
 from erel.readers.options import moment
+from erel.running.timeline import epoch_seconds
 from erel.wording import counted, quoted
 
 _MOST_GROUPS = 20
@@ -21,17 +22,18 @@ _NO_VALUE = "(no value)"
 
 
 class Grouping(NamedTuple):
-    """groups: (cases,) indices into `names`. notes: how they were made, where that needs saying."""
+    """groups: (cases,) indices into `names`. notes: how they were made. by: from which column."""
 
     groups: Indices
     names: Sequence[str]
     notes: tuple[str, ...]
+    by: str | None = None
 
 
 def by_date(traces: Traces, at: str | date) -> Grouping:
     """The cases that began before this time, and the others. Raises `LogError` if one is none."""
     text = str(moment(at, "--at"))
-    later = traces.began >= seconds(np.array([text], "datetime64[us]"))
+    later = traces.began >= epoch_seconds(np.datetime64(text, "us"))
     if later.all() or not later.any():
         raise LogError(
             f"--at is {text}, but the cases began from {day(traces.began.min())} to "
@@ -66,7 +68,7 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
             "values cases share, such as a department"
         )
     large = np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]
-    large = large[sizes[large] >= min(_LEAST_CASES, max(sizes[large[1]], 2))]
+    large = large[sizes[large] >= min(_LEAST_CASES, max(sizes[large[1]], 2), sizes.max())]
     pooled = np.setdiff1d(np.flatnonzero(sizes), large)
     if (
         len(pooled) > _MOST_GROUPS
@@ -74,7 +76,7 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
         and _is_ordered(attribute)
     ):
         notes.append(f"{name} has {len(text.labels):,} values, so its quartiles make the groups.")
-        return Grouping(*_ranges(codes, labels), tuple(notes))
+        return Grouping(*_ranges(codes, labels), tuple(notes), attribute.name)
     kept = np.flatnonzero(sizes) if len(pooled) < 2 else np.sort(large)
     groups = np.full(len(labels), len(kept))
     groups[kept] = np.arange(len(kept))
@@ -85,7 +87,7 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
             f"The {len(pooled):,} rarest values of {name} are pooled, with "
             f"{counted(int(sizes[pooled].sum()), 'case')}."
         )
-    return Grouping(groups[codes], names, tuple(notes))
+    return Grouping(groups[codes], names, tuple(notes), attribute.name)
 
 
 def _is_ordered(attribute: Attribute) -> bool:

@@ -60,7 +60,9 @@ class Asked(ABC):
         if attribute.level == "event":
             events = self.traces.first(attribute.known)
             positions = np.where(events < 0, 0, events + 1 - self.traces.offsets[:-1])
-        return attribute_columns(replace(self._starts, positions=positions), [name])[0], positions
+        return attribute_columns(replace(self._starts, positions=positions), [name])[0], np.asarray(
+            positions, np.int64
+        )
 
     def from_position(self, positions: Indices) -> Mask:
         """The events that come after so many of their case's."""

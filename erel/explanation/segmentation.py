@@ -69,7 +69,8 @@ class Segmentation:
         variance = expected * (1 - both / of) * cases[:, :-1] / (of - 1)
         squares = (had[:, 1:] - expected) ** 2 / np.where(variance > 0, variance, np.inf)
         # A quantile, since the changes themselves make a few squares large.
-        return np.maximum(np.quantile(squares, 0.7, axis=1, keepdims=True) / _BY_CHANCE, 1)
+        usual: Floats = np.quantile(squares, 0.7, axis=1, keepdims=True)
+        return np.maximum(usual / _BY_CHANCE, 1)
 
     def _best_cut(self, low: int, high: int) -> Cut:
         bounds = self._places.searchsorted([low + _LEAST_CASES, high - _LEAST_CASES + 1])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from erel.explanation.answer import Answer, frame
-from erel.explanation.traces import Traces, read, require_times, traces_of
+from erel.explanation.traces import Floats, Traces, read, require_times, traces_of
 from erel.running.durations import seconds_of
 from erel.wording import Table, counted, duration, quoted, share
 
@@ -120,7 +120,7 @@ def between(
     )
 
 
-def _notes(traces: Traces, times: Any, untimed: int, waiting_since: Any) -> Iterator[str]:
+def _notes(traces: Traces, times: Floats, untimed: int, waiting_since: Floats) -> Iterator[str]:
     if untimed:
         yield f"Left out for a missing time: {counted(untimed, 'case')} that got there."
     if len(times):

@@ -3,9 +3,10 @@
 import io
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
+from typing import Any
 
 import numpy as np
-from matplotlib import dates, rc_context
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -15,7 +16,7 @@ from erel.drawing.picture import INK, SOFT_INK
 from erel.drawing.text import percent, wrap
 from erel.drawing.timing import brief
 from erel.explanation.differences import GroupDifference, leading
-from erel.explanation.traces import END, START, Floats, Traces, day
+from erel.explanation.traces import END, START, Floats, Mask, Traces, day
 from erel.files import StrPath, replacing
 from erel.running.durations import DAY
 
@@ -23,7 +24,13 @@ _MOST_ROWS, _ROWS_WITHOUT = 10, 3
 _POINTS, _LEAST_CASES = 60, 10
 _BLUE, _GREY = "#2f66b3", "#8793a3"
 # Texts stay texts and are never formulas, and the same timeline gives the same bytes.
-_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "", "text.parse_math": False, "font.size": 9}
+_SETTINGS: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "",
+    "text.parse_math": False,
+    "font.size": 9,
+    "date.converter": "concise",
+}
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 Found = Sequence[tuple[float, Sequence[GroupDifference]]]
@@ -70,8 +77,7 @@ def _figure(traces: Traces, found: Found) -> Figure:
             fontweight="bold",
         )
     arrivals.set_xlim(bins[0], bins[-1])
-    arrivals.xaxis.set_major_locator(locator := dates.AutoDateLocator())
-    arrivals.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    arrivals.xaxis_date()
     key = (
         f"{'Dashed lines are the changes.' if found else 'No change was found.'} Dots are cases "
         "that began at about the same time, and level lines whole periods."
@@ -118,9 +124,9 @@ def _draw_row(axes: Axes, row: GroupDifference, traces: Traces, times: Sequence[
     axes.set_ylim(bottom=0)
     if row.is_time:
         unit = next((size for size in (DAY, 3600, 60) if axes.get_ylim()[1] > 4 * size), 1)
-        ticks = unit * MaxNLocator(2).tick_values(0, axes.get_ylim()[1] / unit)
+        ticks = [unit * tick for tick in MaxNLocator(2).tick_values(0, axes.get_ylim()[1] / unit)]
     else:
-        ticks = MaxNLocator(2).tick_values(0, min(axes.get_ylim()[1], 1))
+        ticks = list(MaxNLocator(2).tick_values(0, min(axes.get_ylim()[1], 1)))
     axes.set_yticks(ticks, [show(tick) if tick else "0" for tick in ticks])
     axes.set_ylim(0, ticks[-1])
     axes.set_title(wrap(row.question, 9, 560, 1)[0], loc="left", fontsize=9)
@@ -136,8 +142,8 @@ def case_values(traces: Traces, row: GroupDifference) -> Floats:
         for name in row.activities
     ]
 
-    def total(weights: np.ndarray) -> Floats:
-        return np.bincount(cases, weights, len(traces))
+    def total(weights: Mask | Floats) -> Floats:
+        return np.bincount(cases, weights, len(traces)).astype(np.float64)
 
     visits, taken = total(sources == ends[0]), (sources == ends[0]) & (targets == ends[-1])
     if row.kind == "activity":

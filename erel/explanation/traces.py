@@ -5,16 +5,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import EventLog, has_times, runs
 from erel.readers import read_log
+from erel.running.timeline import Floats as Floats
+from erel.running.timeline import Indices as Indices
+from erel.running.timeline import Mask as Mask
+from erel.running.timeline import epoch_seconds
 from erel.wording import nearest, quoted
-
-Indices = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 START, END = "(start)", "(end)"
 # A log of variants with counts can stand for far more cases than memory has room for.
@@ -88,12 +87,12 @@ class Traces:
 
     def symbol(self, activity: str) -> int:
         """The activity's index. Raises `LogError`, with the nearest names, if it is unknown."""
-        if activity not in self.activities:
+        if _unmistakable(activity) not in self.activities:
             raise LogError(
                 f"the log has no activity {quoted(activity)}; "
                 f"{nearest(str(activity), self.activities)}"
             )
-        return self.activities.index(activity)
+        return self.activities.index(_unmistakable(activity))
 
     def first(self, events: Mask) -> Indices:
         """(cases,) the index of each case's first event among these, or -1."""
@@ -147,15 +146,15 @@ def traces_of(*logs: EventLog) -> Traces:
         lengths = log.lengths[variants]
         recode = np.array([code[name] for name in log.activities], np.int64)
         symbols = recode[log.symbols[runs(log.offsets[variants], lengths)]]
-        times = seconds(log.cases.times) if log.cases else np.full(len(symbols), np.nan)
+        times = epoch_seconds(log.cases.times) if log.cases else np.full(len(symbols), np.nan)
         parts.append((symbols, lengths, times))
-    return Traces(activities, *map(np.concatenate, zip(*parts, strict=True)))
+    symbols, lengths, times = map(np.concatenate, zip(*parts, strict=True))
+    return Traces(tuple(map(_unmistakable, activities)), symbols, lengths, times)
 
 
-def seconds(times: NDArray[np.datetime64]) -> Floats:
-    """Times as seconds since 1970, NaN where missing."""
-    since: Floats = (times - np.datetime64(0, "us")) / np.timedelta64(1, "s")
-    return since
+def _unmistakable(activity: str) -> str:
+    """The name of an activity, even if a log calls it what we call the start or the end."""
+    return f"activity {activity}" if activity in (START, END) else activity
 
 
 def day(time: float) -> str:
