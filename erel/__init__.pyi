@@ -27,9 +27,13 @@ from .models.petri.markings import NetTransition
 from .models.petri.net import PetriNet
 from .models.sdfa import SDFA, Transition
 from .models.tolerant import TolerantMap
+from .prediction.api import backtest, learn_predictor, predict
+from .prediction.backtest import Backtest
+from .prediction.predictor import Predictor, read_predictor
 from .readers import read_log
 from .rules.model import RuleModel, learn_rules
 from .rules.words import Rule
+from .running.cases import RunningCases, running_cases
 from .simulation.analysis import Analysis, analyse
 from .simulation.branching import with_branch
 from .simulation.differences import Difference
@@ -46,6 +50,7 @@ __all__ = [
     "ArcWait",
     "Association",
     "Attribute",
+    "Backtest",
     "Block",
     "Cases",
     "Change",
@@ -68,9 +73,11 @@ __all__ = [
     "Observed",
     "ParallelMap",
     "PetriNet",
+    "Predictor",
     "Relevance",
     "Rule",
     "RuleModel",
+    "RunningCases",
     "SimulatedFile",
     "Step",
     "TimeBetween",
@@ -81,6 +88,7 @@ __all__ = [
     "Waits",
     "WhatIf",
     "analyse",
+    "backtest",
     "between",
     "case_costs",
     "changes",
@@ -91,12 +99,16 @@ __all__ = [
     "from_dfg",
     "from_networkx",
     "from_petri_net",
+    "learn_predictor",
     "learn_rules",
     "on_map",
+    "predict",
     "read_log",
     "read_model",
+    "read_predictor",
     "relevance",
     "retune",
+    "running_cases",
     "simulate",
     "simulate_frame",
     "simulate_to_file",

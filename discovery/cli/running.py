@@ -56,6 +56,8 @@ def run_discovery(
             )
     frontier = discover(log, split=not no_split, name=name, progress=not quiet, **options)
     result = record_of(frontier)
+    for text in () if quiet else result.facts.notes[len(log.notes) :]:
+        note(f"note: {text}")
     folder = _save(result, folder, draw_all)
     click.echo(_as_json(result, folder) if as_json else printable(_as_text(result, folder)))
     if open_report:

@@ -13,6 +13,7 @@ from discovery.search.scoring import Scorer
 from erel import EventLog
 from erel.log import full_size, has_times
 from erel.measure.relevance import non_dominated
+from erel.running.cases import running_notes
 
 
 def build_result(
@@ -43,7 +44,7 @@ def build_result(
             entropy=log.entropy,
             no_model_bits=search.space.no_model_bits / log.traces,
             fingerprint=log.fingerprint,
-            notes=whole.notes,
+            notes=(*whole.notes, *running_notes(whole)),
             full_size=full_size(log),
             holdout_traces=held_out.traces if held_out else 0,
             saw_holdout=search.saw_holdout,

@@ -15,6 +15,7 @@ _COMMANDS = (
     "draw",
     "simulate",
     "analyse",
+    "predict",
     "explain",
     "compare",
     "changes",

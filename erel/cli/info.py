@@ -9,8 +9,10 @@ import numpy as np
 
 from erel.cases import Attribute
 from erel.cli.log_options import LogSource, log_options
+from erel.cli.terminal import note
 from erel.log import EventLog, symbol_counts
 from erel.readers.filters import last_symbols
+from erel.running.cases import noticed
 from erel.wording import one_line, share
 
 _SHOWN = 10
@@ -34,7 +36,10 @@ _VALUES_SHOWN = 3
 def command(source: LogSource, attributes: bool | None, values: bool, as_json: bool) -> None:
     """Show a log's size, entropy, attributes, and commonest activities, endings and variants."""
     is_listed = values or (not as_json if attributes is None else attributes)
-    log = source.read(attributes=is_listed)
+    log = source.read(timestamps="running" not in source.options, attributes=is_listed)
+    running = noticed(log)
+    if running and running.note:
+        note(f"note: {running.note}")
     found = [_facts(a, values) for a in log.cases.attributes.values()] if log.cases else []
     counts = {
         "traces": log.traces,
@@ -44,6 +49,7 @@ def command(source: LogSource, attributes: bool | None, values: bool, as_json: b
     }
     if as_json:
         facts = {**counts, "entropy": log.entropy, "fingerprint": log.fingerprint}
+        facts |= {"running": round(running.probability.sum())} if running else {}
         click.echo(json.dumps(facts | ({"attributes": found} if is_listed else {})))
         return
     lines = [

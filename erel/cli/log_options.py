@@ -110,7 +110,38 @@ _FILTERS: dict[str, dict[str, Any]] = {
         "help": "Keep only the N most frequent activities; bits are then for that projected log.",
     },
 }
-_SECTIONS = {"Filters, in the order in which they apply": _FILTERS, "Reading the log": _READING}
+_RUNNING: dict[str, dict[str, Any]] = {
+    "running": {
+        "type": click.Choice(["keep", "drop", "censor"]),
+        "help": "Take running cases for finished, leave them out, or count their steps and no end "
+        "in rules, analysis and times. By default keep, or censor if you say which they are.",
+    },
+    "as_of": {
+        "metavar": "TIME",
+        "help": "The moment of the export, by default its last event. Later events are left out.",
+    },
+    "finished_after": {
+        "metavar": "PATTERN",
+        "multiple": True,
+        "help": "The cases that have had such an activity are finished, and all others running. "
+        "May be repeated.",
+    },
+    "finished_when": {
+        "metavar": "COLUMN=VALUE",
+        "multiple": True,
+        "help": "The same by a column's last value, written as for --where. May be repeated.",
+    },
+    "running_when": {
+        "metavar": "COLUMN=VALUE",
+        "multiple": True,
+        "help": "These cases are running, and all others finished. May be repeated.",
+    },
+}
+_SECTIONS = {
+    "Filters, in the order in which they apply": _FILTERS,
+    "Cases that had not ended at the export": _RUNNING,
+    "Reading the log": _READING,
+}
 
 
 class _SectionOption(click.Option):

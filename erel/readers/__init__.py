@@ -41,6 +41,11 @@ def read_log(
     drop_duplicates: bool = False,
     lifecycle_column: str | None = None,
     where: Mapping[str, object] | Iterable[str] | None = None,
+    as_of: str | date | None = None,
+    finished_after: Iterable[str] | None = None,
+    finished_when: Mapping[str, object] | Iterable[str] | None = None,
+    running_when: Mapping[str, object] | Iterable[str] | None = None,
+    running: str | None = None,
     since: str | date | None = None,
     before: str | date | None = None,
     min_duration: str | timedelta | None = None,
@@ -82,6 +87,12 @@ def read_log(
     in an activity or a value, `*` stands for any text.
     where: keep the cases with such an event or attribute: `{"column": value}`, or texts such as
         "column=value" and "amount>=100". With "!=", keep the cases that have no such value.
+    as_of: the moment of the export, by default its last event. Later events are left out.
+    finished_after, finished_when, running_when: which cases have ended, or have not: by an
+        activity that they have had, or by a column's last value, written as for `where`.
+    running: "keep" running cases as if they had ended, "drop" them, or "censor" them: rules,
+        analysis and times then count their steps and no end. The default is "censor" if you say
+        which they are, and else "keep".
     since, before: keep the cases that began at or after, or before, this time; UTC unless it has
         a zone.
     min_duration, max_duration: keep the cases that last at least, or at most, so long, as "3d".

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from erel.errors import LogError
 from erel.log import EventLog, grouped, has_times, runs, single_cases, symbol_counts, with_traces
 from erel.readers.labels import matching
-from erel.readers.options import ReadOptions, flag, seconds
+from erel.readers.options import RUNNING, ReadOptions, flag, seconds
 from erel.wording import counted, duration, listed, nearest, quoted
 
 Mask = NDArray[np.bool_]
@@ -31,6 +31,11 @@ def filtered(log: EventLog, options: ReadOptions, *, is_again: bool = False) -> 
     # Against the whole log, as a name is no mistake just because an earlier filter removed it.
     patterns = {name: getattr(options, name) for name in _BY_ACTIVITY}
     chosen = {name: _named(log, given, flag(name)) for name, given in patterns.items() if given}
+    if any(getattr(options, name) for name in RUNNING):
+        # Running cases are found by rules, which lie above the readers.
+        from erel.running.marking import marked
+
+        log = marked(log, options)
     if options.since or options.before:
         log = _begun_within(log, options.since, options.before)
     if options.min_duration or options.max_duration:

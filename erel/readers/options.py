@@ -13,13 +13,15 @@ from erel.wording import quoted
 
 # These ask for more than the traces, and never change them.
 EXTRAS = ("timestamps", "ids", "resources", "attributes")
+# These deal with running cases, which `erel.running` does.
+RUNNING = ("as_of", "finished_after", "finished_when", "running_when", "running")
 # These work on a log that is read, in this order, so they apply to every source.
 FILTERS = (
-    *("where", "since", "before", "min_duration", "max_duration", "having", "lacking"),
+    *("where", *RUNNING, "since", "before", "min_duration", "max_duration", "having", "lacking"),
     *("ends_with", "only", "without", "top_activities"),
 )
 _SWITCHES = ("skip_bad_rows", "drop_duplicates")
-_OF_ACTIVITIES = ("having", "lacking", "ends_with", "only", "without")
+_OF_ACTIVITIES = ("finished_after", "having", "lacking", "ends_with", "only", "without")
 _CONDITION = re.compile(r"(.+?)(>=|<=|!=|=|<|>)(.*)", re.DOTALL)
 _UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 
@@ -59,6 +61,11 @@ class ReadOptions:
     drop_duplicates: bool = False
     lifecycle_column: str | None = None
     where: tuple[Condition, ...] = ()
+    as_of: str | None = None
+    finished_after: tuple[str, ...] = ()
+    finished_when: tuple[Condition, ...] = ()
+    running_when: tuple[Condition, ...] = ()
+    running: str | None = None
     since: str | None = None
     before: str | None = None
     min_duration: str | None = None
@@ -80,6 +87,8 @@ class ReadOptions:
         top = self.top_activities
         if top is not None and not (isinstance(top, Integral) and top >= 1):
             raise LogError(f"--top-activities is {top!r}; give a whole number from 1")
+        if self.running not in (None, "keep", "drop", "censor"):
+            raise LogError(f"--running is {quoted(self.running)}; give keep, drop or censor")
         if self.activity is not None and self.classifier is not None:
             raise LogError("--activity and --classifier both define the activity; give only one")
         if self.since and self.before and self.since >= self.before:
@@ -101,7 +110,14 @@ class ReadOptions:
     @property
     def keeps_cases(self) -> bool:
         """Whether the user asked for anything about single cases."""
-        return self.timestamps or self.ids or self.keeps_resources or bool(self.attributes)
+        asked = self.timestamps or self.ids or self.keeps_resources or bool(self.attributes)
+        return asked or any(step.censors for step in (self, *self.then))
+
+    @property
+    def censors(self) -> bool:
+        """Whether running cases are to be marked, as they are by default if the user names them."""
+        is_told = self.finished_after or self.finished_when or self.running_when
+        return self.running == "censor" or (self.running is None and bool(is_told))
 
     @property
     def narrows_the_log(self) -> bool:
@@ -112,8 +128,10 @@ class ReadOptions:
         """The options, asking also for what the filters need."""
         steps = (self, *self.then)
         is_timed = any(s.since or s.before or s.min_duration or s.max_duration for s in steps)
-        attributes = self.attributes
-        if attributes is not True and (more := [c.column for s in self.then for c in s.where]):
+        is_timed |= any(s.as_of or s.running in ("drop", "censor") for s in steps)
+        attributes, more = self.attributes, [c.column for s in self.then for c in s.where]
+        more += [c.column for s in steps for c in (*s.finished_when, *s.running_when)]
+        if attributes is not True and more:
             attributes = (*(attributes or ()), *more)
         return replace(self, timestamps=self.timestamps or is_timed, attributes=attributes)
 
@@ -128,13 +146,13 @@ class ReadOptions:
 
 
 def _plain(name: str, value: Any) -> Any:
-    if name == "where":
-        return conditions(value)
+    if name in ("where", "finished_when", "running_when"):
+        return conditions(value, flag(name))
     if name == "then":
         if not all(isinstance(step, Mapping) and set(step) <= set(FILTERS) for step in value):
             raise LogError(f"then is {quoted(value)}; give a list of dictionaries of filters")
         return tuple(map(ReadOptions.of, value))
-    if name in ("since", "before"):
+    if name in ("since", "before", "as_of"):
         return moment(value, flag(name))
     if name.endswith("_duration"):
         text = f"{value.total_seconds():f}s" if isinstance(value, timedelta) else str(value).strip()
@@ -169,17 +187,17 @@ def names(given: object) -> tuple[str, ...]:
     return tuple(dict.fromkeys(clean(str(name)) for name in several))
 
 
-def conditions(given: object) -> tuple[Condition, ...]:
+def conditions(given: object, option: str = "--where") -> tuple[Condition, ...]:
     """The conditions in a mapping of columns to values, or in texts such as "amount>=100"."""
     if isinstance(given, Mapping):
         if empty := [column for column, values in given.items() if not names(values)]:
-            raise LogError(f"--where has no value for {quoted(empty[0])}; give it one")
+            raise LogError(f"{option} has no value for {quoted(empty[0])}; give it one")
         return tuple(Condition(clean(str(c)), "=", v) for c in given for v in names(given[c]))
     found = []
     for text in names(given):
         if not (parts := _CONDITION.fullmatch(text)):
             raise LogError(
-                f"--where is {quoted(text)}; write it as COLUMN=VALUE, or with !=, <, <=, > or >= "
+                f"{option} is {quoted(text)}; write it as COLUMN=VALUE, or with !=, <, <=, > or >= "
                 "and in quotes, so that the shell leaves it alone"
             )
         found.append(Condition(*map(clean, parts.groups())))

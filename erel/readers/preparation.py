@@ -15,7 +15,7 @@ from erel.log import EventLog
 from erel.models.model import Model
 from erel.readers.filters import last_symbols
 from erel.readers.labels import matching, transition
-from erel.readers.options import FILTERS, ReadOptions, flag, names
+from erel.readers.options import FILTERS, RUNNING, ReadOptions, flag, names
 from erel.wording import listed, quoted
 
 # Those that name a column, with its role in `EventLog.columns`.
@@ -92,7 +92,7 @@ def _differences(log: EventLog, model: Model, typed: Callable[[str, Any], str]) 
     found, theirs, ours = [], _in_one_round(model.preparation), _in_one_round(log.preparation)
     for option in (*_ROLES, *_OF_ACTIVITIES, *_REPAIRS, "lifecycle", *FILTERS):
         wanted, given = theirs.get(option), ours.get(option)
-        if _meaning(option, wanted) == _meaning(option, given):
+        if option in RUNNING or _meaning(option, wanted) == _meaning(option, given):
             continue
         if not _matters(option, wanted, given, log, model):
             continue

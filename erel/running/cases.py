@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from erel.log import EventLog, has_times, require_read
+from erel.log import EventLog, has_times, require_read, single_cases
 from erel.readers import read_log
 from erel.readers.filters import last_symbols
 from erel.running.endings import learn_endings
@@ -14,6 +14,8 @@ from erel.wording import counted, duration, quoted, share
 
 # A case is in doubt if its probability is at least this far from both 0 and 1.
 _DOUBT = 0.1
+
+HOW_TO_MARK = "say which have ended with --finished-after ACTIVITY or --finished-when COLUMN=VALUE"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +39,9 @@ class RunningCases:
         """The cases of which the log cannot tell: their probability is from 10% to 90%."""
         return np.abs(self.probability - 0.5) <= 0.5 - _DOUBT
 
-    @property
+    @cached_property
     def note(self) -> str | None:
         """Sentences on how many there are and what that does to the figures; None if none is."""
-        if self.log.preparation.get("running") in ("drop", "censor"):
-            return None
         if round(self.probability.sum()) == 0:
             return None
         effect = "Taken for finished, they add false endings"
@@ -74,8 +74,7 @@ class RunningCases:
         return (
             f"The log cannot tell for {counted(int(doubtful.sum()), 'case')}: after "
             f"{quoted(self.log.activities[commonest])}, some cases end and others go on, even "
-            f"after {duration(silence)} of silence. If you know, say so with --finished-after or "
-            "--finished-when."
+            f"after {duration(silence)} of silence. If you can, {HOW_TO_MARK}."
         )
 
     @cached_property
@@ -108,10 +107,17 @@ def running_cases(log: object) -> RunningCases:
     return RunningCases(read, learn_endings(Timeline(read))[1])
 
 
+def noticed(log: EventLog) -> RunningCases | None:
+    """A log's running cases, unless it has no times or the user has said what to do about them."""
+    if not has_times(log) or single_cases(log).running is not None or "running" in log.preparation:
+        return None
+    return running_cases(log)
+
+
 def running_notes(log: EventLog) -> tuple[str, ...]:
-    """The `note` on a log's running cases, if it has any and was read with enough to tell."""
-    note = None if log.cases is None or "timestamps" in log.unread else running_cases(log).note
-    return (note,) if note else ()
+    """The `note` on the cases that are `noticed`, if there is one."""
+    found = noticed(log)
+    return (found.note,) if found and found.note else ()
 
 
 def censoring_weights(timeline: Timeline, running: Floats) -> Floats:

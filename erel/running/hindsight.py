@@ -128,7 +128,7 @@ class _Signs:
         lacking = len(chosen) - self._cases_with(np.ones_like(chosen))
         expected = lacking * chosen.mean()
         found = (expected >= _FEWEST) & (chosen.sum() - had < expected / 20) & self._late
-        # A running case that has the value and not yet the activity shows that the value came first.
+        # Running cases with the value and without the activity show that the value came first.
         if (chosen & self.running).any():
             early = (chosen & self.running).sum() - self._cases_with(chosen & self.running)
             found &= early < max(3, lacking.max() / 1000)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from erel.cases import Cases
 from erel.log import EventLog, runs
+from erel.readers.labels import matching
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -99,6 +100,13 @@ class Timeline:
     def silences(self) -> Floats:
         """The time from each case's last event to the export."""
         return self.as_of - self.latest
+
+    def first_position(self, pattern: str) -> Indices:
+        """How many events each case had before its first such activity; all, if it had none."""
+        log, names = self.log, matching(pattern, self.log.activities)
+        hits = np.flatnonzero(np.array([a in names for a in log.activities], bool)[log.symbols])
+        first = np.append(hits, len(log.symbols))[hits.searchsorted(log.offsets[:-1])]
+        return (np.minimum(first, log.offsets[1:]) - log.offsets[:-1])[self.cases.variants]
 
     def last_known(self, known: Mask, cases: Indices, positions: Indices) -> Indices:
         """The last known event among the first `positions` of each of these cases, or else -1."""
