@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from erel.drawing.frames import with_visit_times
 from erel.drawing.labels import labelled
 from erel.drawing.notes import hidden_note, with_notes
 from erel.drawing.picture import Arrow, Picture
@@ -15,17 +16,23 @@ _WIDEST = 1.3
 _MOST_LABELS = 60
 # An arc with this share of all cycle time has its label in colour.
 _STRONG_SHARE = 0.05
+_FRAMES = (
+    " A frame shows the median / mean length of a visit, and how often each branch ends last. The "
+    "waits inside it overlap."
+)
 
 
 def timed(picture: Picture, waits: Waits) -> Picture:
     """The picture with each arc's median and mean wait on it, and its width by total time."""
     by_arc = waits.by_arc
     found = [by_arc.get((arrow.source, arrow.target)) for arrow in picture.arrows]
-    longest = max((wait.total for wait in waits.arcs), default=0) or 1
+    longest = max((wait.total for wait in by_arc.values()), default=0) or 1
     arrows = tuple(_arrow(*pair, longest) for pair in zip(picture.arrows, found, strict=True))
-    costliest = set(waits.arcs[:_MOST_LABELS])
+    costliest = set(sorted(filter(None, found), key=lambda wait: -wait.total)[:_MOST_LABELS])
     texts = {arc: _label(wait) for arc, wait in enumerate(found) if wait and wait in costliest}
     key = "Arcs show the median / mean wait, and are wider for more time in all."
+    key += _FRAMES * bool(picture.frames)
+    picture = with_visit_times(picture, list(waits.visits.values()))
     picture = labelled(replace(picture, arrows=arrows), texts)
     strong = {arc for arc, wait in enumerate(found) if wait and wait.share >= _STRONG_SHARE}
     labels = tuple(label._replace(strong=label.arrow in strong) for label in picture.labels)
@@ -40,8 +47,11 @@ def _time_elsewhere(waits: Waits) -> str:
     parts = [
         f"{percent(waits.share(seconds))} {where}"
         for seconds, where in (
-            (waits.cycle_time - waits.working - waits.off_map, "is on the drawn arcs"),
-            (waits.working, "is within activities"),
+            (
+                waits.cycle_time - waits.working - waits.off_map,
+                "is on the drawn arcs" + " or in frames" * bool(waits.visits),
+            ),
+            (waits.working, "is work within activities"),
             (waits.off_map, "is on steps that are not drawn"),
         )
         if seconds > 0

@@ -56,15 +56,17 @@ class Deviation(NamedTuple):
 class Strays(NamedTuple):
     """The deviating steps.
 
-    prefixes, nodes: the prefix that each completes, and its place.
+    owners, nodes, goals: the prefix whose cases take each, its place, and what they go to.
     is_direct: whether no hidden activity came between the place and the step.
-    labels: each place's activity, as `Moves.labels`.
+    labels, names: what the places and the goals stand for, as in `Moves`.
     """
 
-    prefixes: Indices
+    owners: Indices
     nodes: Indices
+    goals: Indices
     is_direct: NDArray[np.bool_]
     labels: tuple[str | None, ...]
+    names: tuple[str | None, ...]
 
 
 def deviations(
@@ -92,9 +94,11 @@ def strays(log: EventLog, model: Model) -> Strays:
         return _first_strays(log, model)
     found = moves(log, model)
     hidden, rows = found.passed(np.flatnonzero(found.sources != NONE))
-    hidden, firsts = np.unique(hidden, return_index=True)
-    rows = np.append(np.flatnonzero(found.deviates), rows[firsts])
-    return _strays(found, rows, np.append(found.later[found.deviates], hidden))
+    tree, shown = found.tree, strays_between_nodes(found)
+    passed = (found.owners[rows], found.sources[rows], tree.symbols[hidden])
+    is_direct = ~found.hidden[tree.symbols[tree.parents[hidden]]]
+    columns = (np.append(*pair) for pair in zip(shown, (*passed, is_direct), strict=False))
+    return shown._replace(**dict(zip(Strays._fields, columns, strict=False)))
 
 
 def _is_followed_by_node(model: Model) -> bool:
@@ -103,12 +107,10 @@ def _is_followed_by_node(model: Model) -> bool:
 
 def strays_between_nodes(found: Moves) -> Strays:
     """The deviations from one shown activity to the next. They make up a node's share off map."""
-    return _strays(found, np.flatnonzero(found.deviates), found.later[found.deviates])
-
-
-def _strays(found: Moves, rows: Indices, prefixes: Indices) -> Strays:
-    is_direct = ~found.hidden[found.tree.symbols[found.tree.parents[prefixes]]]
-    return Strays(prefixes, found.sources[rows].astype(np.intp), is_direct, found.labels)
+    rows, tree = np.flatnonzero(found.deviates), found.tree
+    is_direct = ~found.hidden[tree.symbols[tree.parents[found.later[rows]]]] | found.overlaps[rows]
+    nodes, goals = found.sources[rows].astype(np.intp), found.goals[rows]
+    return Strays(found.owners[rows], nodes, goals, is_direct, found.labels, found.names)
 
 
 def _first_strays(log: EventLog, model: Model) -> Strays:
@@ -118,17 +120,17 @@ def _first_strays(log: EventLog, model: Model) -> Strays:
     at = log.offsets[variants] + variants + walks.followed[variants]
     prefixes = np.unique(tree.of_symbol[at]).astype(np.intp)
     places = (tree.symbols[tree.parents[prefixes]] + 1) % (len(log.activities) + 1)
-    return Strays(prefixes, places, prefixes > 0, (None, *log.activities, None))
+    names = (*log.activities, None)
+    return Strays(prefixes, places, tree.symbols[prefixes], prefixes > 0, (None, *names), names)
 
 
 def added_up(log: EventLog, found: Strays, *, by_node: bool = True) -> list[Deviation]:
     """The steps added up by node, or else by activity; those of most cases first."""
-    (prefixes, nodes, is_direct, labels), tree = found, prefixes_of(log)
+    (prefixes, nodes, goals, is_direct, labels, names), tree = found, prefixes_of(log)
     if not by_node:
         first_copy = {label: node for node, label in reversed(list(enumerate(labels)))}
         nodes = np.array([first_copy[label] for label in labels])[nodes]
-    names = (*log.activities, None)
-    places, groups = np.unique(nodes * len(names) + tree.symbols[prefixes], return_inverse=True)
+    places, groups = np.unique(nodes * len(names) + goals, return_inverse=True)
     cases = tree.cases(prefixes, groups, len(places))
     steps = np.bincount(groups, tree.sizes[prefixes], len(places)).astype(np.intp)
     indirect = cases - tree.cases(prefixes[is_direct], groups[is_direct], len(places))

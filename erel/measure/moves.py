@@ -3,7 +3,7 @@
 Waits, deviations and the selection of cases all count these moves, so they agree with each other.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, singledispatch
 from itertools import pairwise
@@ -13,8 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.log import EventLog
-from erel.measure.prefixes import Indices, Prefixes, prefixes_of
+from erel.measure.prefixes import Indices, Prefixes, Spans, prefixes_of
+from erel.measure.visit_times import VisitTimes
 from erel.models.model import Model
+from erel.models.parallel.map import ParallelMap
 
 # In place of an arc that is not drawn, or of the node of a case that has left a strict map.
 NONE = -1
@@ -31,27 +33,41 @@ class Via(NamedTuple):
 class Moves:
     """A row for each passage from one node to the next. Hidden activities are passed over.
 
-    A row stands for all cases that have its later prefix.
-
     labels: each node's activity; None for the start, which is first, and the end, which is last.
-    ends: each arc's source and target.
-    hidden: (activities + 1,) whether the map hides each of the log's activities, and the end.
-    earlier, later: (rows,) the prefixes that end in the two events.
+        A block's fork has the block's name, and its join "end of" that.
+    ends: each arc's source and target. After the drawn arcs, each block has one from its fork to
+        its fork, which stands for a whole visit.
+    names: the log's activities, None for the start or end, and the labels of forks and joins.
+    hidden: whether the map hides each of the log's activities, and the end.
+    earlier, later, owners: (rows,) as in `Spans`.
+    origins, goals: (rows,) what the cases come from and go to, as indices into `names`.
     sources, targets, arcs: (rows,) the two nodes and the arc that joins them, or NONE.
     deviates: (rows,) whether it counts as a deviation: every move on no arc of a map that has
         detours, and only a case's first on a strict map.
+    overlaps: (rows,) whether it lies in a branch of a block, and so overlaps others in time.
+    visit_times: gives each block's times by its name, if the log has timestamps.
     """
 
     log: EventLog
     labels: tuple[str | None, ...]
     ends: tuple[tuple[int, int], ...]
+    names: tuple[str | None, ...]
     hidden: NDArray[np.bool_]
     earlier: Indices
     later: Indices
+    owners: Indices
+    origins: Indices
+    goals: Indices
     sources: NDArray[np.int32]
     targets: NDArray[np.int32]
     arcs: NDArray[np.int32]
     deviates: NDArray[np.bool_]
+    overlaps: NDArray[np.bool_]
+    visit_times: Callable[[], Mapping[str, VisitTimes]] = dict
+
+    def spans(self, rows: Indices) -> Spans:
+        """The two events and the cases of each of these rows."""
+        return Spans(self.earlier[rows], self.later[rows], self.owners[rows])
 
     @property
     def tree(self) -> Prefixes:
@@ -71,6 +87,7 @@ class Moves:
         """The prefixes of the hidden events within these moves, and the row of each."""
         if not self.hidden.any():
             return rows[:0], rows[:0]
+        rows = rows[~self.overlaps[rows]]
         prefixes, which = self.tree.between(self.earlier[rows], self.later[rows])
         is_hidden = self.hidden[self.tree.symbols[prefixes]]
         return prefixes[is_hidden], rows[which[is_hidden]]
@@ -78,7 +95,7 @@ class Moves:
     def via(self, groups: Indices, size: int) -> list[Via]:
         """The hidden activities within each of `size` groups, given each row's group or NONE."""
         prefixes, rows = self.passed(np.flatnonzero(groups != NONE))
-        width, steps = len(self.hidden), self.tree.sizes[self.later]
+        width, steps = len(self.hidden), self.tree.sizes[self.owners]
         rows, symbols = np.divmod(np.unique(rows * width + self.tree.symbols[prefixes]), width)
         passing = np.unique(rows)
         totals = np.bincount(groups[passing], steps[passing], size)
@@ -90,22 +107,36 @@ class Moves:
             found[pair // width].activities.append((self.log.activities[pair % width], int(count)))
         return found
 
-    def of_variants(self, variants: int, most: int) -> Iterator[tuple[Indices, Indices]]:
-        """For each of the first variants, the rows within `most` steps, and the step of each."""
+    @cached_property
+    def undrawn(self) -> tuple[Indices, Indices]:
+        """The rows on no arc and in no block, and a key for each: origin × `names` + goal."""
+        rows = self.rows_by_arc[NONE]
+        rows = rows[~self.overlaps[rows]]
+        return rows, self.origins[rows] * len(self.names) + self.goals[rows]
+
+    def owners_of_undrawn(self, origin: str | None, goal: str | None) -> Indices:
+        """The owners of the `undrawn` rows between two of the `names`."""
+        rows, keys = self.undrawn
+        return self.owners[
+            rows[keys == self.names.index(origin) * len(self.names) + self.names.index(goal)]
+        ]
+
+    def of_variants(self, variants: int) -> Iterator[tuple[Indices, Indices]]:
+        """For each of the first variants, its rows in order, and the step of each, from 0."""
         log, tree = self.log, self.tree
         paths = [
-            tree.of_symbol[log.offsets[n] + n : log.offsets[n + 1] + n + 1][:most]
+            tree.of_symbol[log.offsets[n] + n : log.offsets[n + 1] + n + 1]
             for n in range(min(variants, log.variants))
         ]
         step_of = np.full(len(tree.parents), NONE, np.int32)
         for path in paths:
             step_of[path] = np.arange(len(path))
-        rows = np.flatnonzero(step_of[self.later] != NONE)
+        rows = np.flatnonzero(step_of[self.owners] != NONE)
         rows = rows[step_of[self.later[rows]].argsort(kind="stable")]
-        steps = step_of[self.later[rows]].astype(np.intp)
+        owners = self.owners[rows]
         for path in paths:
-            own = (steps < len(path)) & (path.take(steps, mode="clip") == self.later[rows])
-            yield rows[own], steps[own]
+            own = rows[path.take(step_of[owners], mode="clip") == owners]
+            yield own, step_of[self.later[own]].astype(np.intp)
 
 
 def moves(log: EventLog, model: Model) -> Moves:
@@ -116,13 +147,19 @@ def moves(log: EventLog, model: Model) -> Moves:
     return moves_in(model, log)
 
 
+def hidden_symbols(log: EventLog, model: Model) -> NDArray[np.bool_]:
+    """`Moves.hidden`."""
+    hidden = set(model.hidden)
+    return np.array([*(name in hidden for name in log.activities), False])
+
+
 @singledispatch
 def moves_in(model: Model, log: EventLog) -> Moves:
-    """A kind of model in which a case can be at several nodes at once registers its own."""
+    """A kind of model that its drawn arcs do not describe registers its own."""
     graph, tree = model.drawn(), prefixes_of(log)
     code = {name: symbol for symbol, name in enumerate((*log.activities, None))}
     absent, lost = len(code), graph.end + 1
-    hidden = np.isin(np.arange(absent), [code.get(name, absent) for name in model.hidden])
+    hidden = hidden_symbols(log, model)
     symbol_of = np.array([absent, *(code.get(name, absent) for name in (*graph.labels, None))])
     taken = np.flatnonzero([arc.frequency > 0 for arc in graph.arcs])
     sources, targets = np.array([arc[:2] for arc in graph.arcs], np.intp)[taken].T
@@ -144,18 +181,32 @@ def moves_in(model: Model, log: EventLog) -> Moves:
     states = tree.states(np.vstack([np.where(counting, next_node, astray), astray]))
     nodes = np.tile(np.append(np.arange(lost), NONE), 2).astype(np.int32).take(states)
     later = np.flatnonzero(~hidden[tree.symbols[1:]]) + 1
-    parents = tree.parents[later]
+    parents, goals = tree.parents[later], tree.symbols[later]
     before = nodes[parents]
-    arcs = arc_of[before, tree.symbols[later]]
+    arcs = arc_of[before, goals]
+    earlier = tree.earlier(hidden)[later] if hidden.any() else parents
     return Moves(
         log,
         labels=(None, *graph.labels, None),
         ends=tuple((arc.source, arc.target) for arc in graph.arcs),
+        names=tuple(code),
         hidden=hidden,
-        earlier=tree.earlier(hidden)[later] if hidden.any() else parents,
+        earlier=earlier,
         later=later,
+        owners=later,
+        origins=tree.symbols[earlier],
+        goals=goals,
         sources=before,
         targets=nodes[later],
         arcs=arcs,
         deviates=(arcs == NONE) & (states[parents] < lost),
+        overlaps=np.zeros(len(later), np.bool_),
     )
+
+
+@moves_in.register
+def _among_blocks(model: ParallelMap, log: EventLog) -> Moves:
+    # Those moves are made of this module's.
+    from erel.measure.block_moves import block_moves
+
+    return block_moves(model, log)

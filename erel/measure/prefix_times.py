@@ -1,7 +1,6 @@
 """A log's timestamps, laid out so that the time between two steps of a trace is quick to find."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 from erel.errors import LogError
 from erel.log import Cases, EventLog, has_times, runs
-from erel.measure.prefixes import Indices, prefixes_of
+from erel.measure.prefixes import Indices, Spans, prefixes_of
 from erel.readers import read_log
 
 _TICK = np.timedelta64(1, "us")
@@ -53,15 +52,14 @@ class PrefixTimes:
 
     def __init__(self, log: EventLog) -> None:
         assert log.cases is not None
-        self.activities, self.prefixes = log.activities, prefixes_of(log)
-        # Without its cases, which would keep this object in the cache for ever.
-        self.log, tree = replace(log, cases=None), self.prefixes
+        self.prefixes = prefixes_of(log)
+        tree = self.prefixes
         # The time of the case of rank r at prefix p lies at `_bases[p] + r`.
         blocks = np.cumsum(tree.sizes) - tree.sizes
         self._bases = blocks - tree.firsts
         # The sum of some prefixes' random marks tells their set from any other.
         self._marks = np.random.default_rng(0).bit_generator.random_raw(len(blocks))
-        self._known: dict[tuple[str, int, int], Gaps] = {}
+        self._known: dict[tuple[object, ...], Gaps] = {}
 
         # Two clocks for each event: the time since its case began, and how much of that it waited.
         self._ends = self._waited = np.full(int(tree.sizes.sum()), np.nan)
@@ -108,70 +106,60 @@ class PrefixTimes:
         self.cycle_time += float(np.fmax(spans, passed).sum()) / _SECOND
         self.working += float(np.nansum(spans - np.fmax.reduceat(waited, heads))) / _SECOND
 
-    def waits(self, earlier: Indices, later: Indices) -> Gaps:
-        """The waiting between each earlier prefix's last event and the later one's.
+    def waits(self, spans: Spans) -> Gaps:
+        """The waiting between the two events of each span.
 
         Where starts are events of their own, a step that lies wholly within work is no wait.
         """
 
         def measure() -> Floats:
-            gaps = self._gaps(earlier, later, self._waited)
+            gaps = self._gaps(spans, self._waited)
             if self._has_starts or not self.working:
                 return gaps
-            return gaps[(gaps != 0) | (self._gaps(earlier, later, self._ends) == 0)]
+            return gaps[(gaps != 0) | (self._gaps(spans, self._ends) == 0)]
 
-        return self._remembered("waits", earlier, later, measure)
+        return self._remembered("waits", spans, measure)
 
-    def works(self, earlier: Indices, later: Indices) -> Gaps:
+    def works(self, spans: Spans) -> Gaps:
         """As `waits`, for the work between the two events, in the steps that have any."""
 
         def measure() -> Floats:
-            gaps = self._gaps(earlier, later, self._ends) - self._gaps(earlier, later, self._waited)
+            gaps = self._gaps(spans, self._ends) - self._gaps(spans, self._waited)
             return gaps[gaps > 0]
 
         if not self.working:
             return Gaps(0, 0.0, 0.0)
-        return self._remembered("works", earlier, later, measure)
+        return self._remembered("works", spans, measure)
 
-    def delays(
-        self, earlier: Indices, later: Indices, cases: NDArray[np.bool_] | None = None
-    ) -> Gaps:
-        """Waiting and work together, and only for the `cases` that are marked, by rank."""
-        gaps, tree = self._gaps(earlier, later, self._ends), self.prefixes
-        if cases is not None:
-            gaps = gaps[cases[runs(tree.firsts[later], tree.sizes[later])]]
-        return _summed_up(gaps)
-
-    def totals(self, earlier: Indices, later: Indices) -> Floats:
-        """The sum of the `waits` of each pair of prefixes, in seconds."""
-        totals, far = self._direct_totals[later], earlier != self.prefixes.parents[later]
-        totals[far] = self._totals(earlier[far], later[far])
+    def totals(self, spans: Spans) -> Floats:
+        """The sum of the `waits` of each span, in seconds."""
+        earlier, later, owners = spans
+        totals = self._direct_totals[later]
+        far = (earlier != self.prefixes.parents[later]) | (owners != later)
+        totals[far] = self._totals(Spans(earlier[far], later[far], owners[far]))
         return totals
 
     @cached_property
     def _direct_totals(self) -> Floats:
         parents = self.prefixes.parents
         batches = np.array_split(np.arange(len(parents)), len(parents) // _BATCH + 1)
-        return np.concatenate([self._totals(parents[batch], batch) for batch in batches])
+        return np.concatenate([self._totals(Spans(parents[each], each, each)) for each in batches])
 
-    def _totals(self, earlier: Indices, later: Indices) -> Floats:
-        gaps = np.fmax(self._gaps(earlier, later, self._waited), 0)
-        sizes = self.prefixes.sizes[later]
+    def _totals(self, spans: Spans) -> Floats:
+        gaps, sizes = np.fmax(self._gaps(spans, self._waited), 0), self.prefixes.sizes[spans.owners]
         return np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / _SECOND
 
-    def _remembered(
-        self, kind: str, earlier: Indices, later: Indices, measure: Callable[[], Floats]
-    ) -> Gaps:
+    def _remembered(self, kind: str, spans: Spans, measure: Callable[[], Floats]) -> Gaps:
         """Most arcs of a frontier's models are taken by the same prefixes as in another model."""
-        key = kind, int(self._marks.take(earlier).sum()), int(self._marks.take(later).sum())
+        key = kind, *(int(self._marks.take(prefixes).sum()) for prefixes in spans)
         if key not in self._known:
             self._known[key] = _summed_up(measure())
         return self._known[key]
 
-    def _gaps(self, earlier: Indices, later: Indices, clock: Floats) -> Floats:
-        firsts, sizes = self.prefixes.firsts[later], self.prefixes.sizes[later]
-        gaps = clock.take(runs(self._bases[later] + firsts, sizes))
-        gaps -= clock.take(runs(self._bases[earlier] + firsts, sizes))
+    def _gaps(self, spans: Spans, clock: Floats) -> Floats:
+        firsts, sizes = self.prefixes.firsts[spans.owners], self.prefixes.sizes[spans.owners]
+        gaps = clock.take(runs(self._bases[spans.later] + firsts, sizes))
+        gaps -= clock.take(runs(self._bases[spans.earlier] + firsts, sizes))
         return gaps
 
 

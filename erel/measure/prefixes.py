@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,6 +15,18 @@ Indices = NDArray[np.intp]
 
 # Fewer prefixes than this to a length are walked one by one sooner than side by side.
 _FEW = 8
+
+
+class Spans(NamedTuple):
+    """Pairs of events, each for some cases.
+
+    earlier, later: the prefixes that end in the two events.
+    owners: the prefix whose cases are meant: the later one, or one that continues it.
+    """
+
+    earlier: Indices
+    later: Indices
+    owners: Indices
 
 
 @dataclass(frozen=True, eq=False)

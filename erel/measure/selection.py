@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from erel.errors import ErelError
 from erel.log import EventLog
 from erel.measure.deviations import strays
-from erel.measure.moves import NONE, Moves, moves
+from erel.measure.moves import Moves, moves
 from erel.measure.prefixes import Indices, prefixes_of
 from erel.models.model import Model
 from erel.wording import counted, nearest, quoted
@@ -72,9 +72,9 @@ def node_names(labels: Sequence[str | None]) -> list[str]:
 
 def _with_detour(log: EventLog, model: Model, source: str, target: str) -> Indices:
     found = strays(log, model)
-    symbols = prefixes_of(log).symbols[found.prefixes]
     is_there = np.isin(found.nodes, _nodes("--detour", source, found.labels))
-    return found.prefixes[is_there & (symbols == _symbol("--detour", target, log, END))]
+    goal = found.names.index(_name("--detour", target, found.names, END))
+    return found.owners[is_there & (found.goals == goal)]
 
 
 def _on_arc(found: Moves, source: str, target: str) -> Indices:
@@ -85,16 +85,12 @@ def _on_arc(found: Moves, source: str, target: str) -> Indices:
             f"--arc: the map has no arc from {quoted(source)} to {quoted(target)}; "
             "--undrawn finds the cases that take such a step"
         )
-    return found.later[np.isin(found.arcs, arcs)]
+    return found.owners[np.isin(found.arcs, arcs)]
 
 
 def _on_no_arc(found: Moves, source: str, target: str) -> Indices:
-    symbols, log = found.tree.symbols, found.log
-    return found.later[
-        (found.arcs == NONE)
-        & (symbols[found.earlier] == _symbol("--undrawn", source, log, START))
-        & (symbols[found.later] == _symbol("--undrawn", target, log, END))
-    ]
+    origin = _name("--undrawn", source, found.names, START)
+    return found.owners_of_undrawn(origin, _name("--undrawn", target, found.names, END))
 
 
 def _nodes(option: str, name: str, labels: Sequence[str | None]) -> list[int]:
@@ -107,12 +103,11 @@ def _nodes(option: str, name: str, labels: Sequence[str | None]) -> list[int]:
     raise _unknown(option, "map has no node", name, [*names, *filter(None, labels)])
 
 
-def _symbol(option: str, name: str, log: EventLog, terminal: str) -> int:
-    if name == terminal:
-        return len(log.activities)
-    if name in log.activities:
-        return log.activities.index(name)
-    raise _unknown(option, "log has no activity", name, [*log.activities, terminal])
+def _name(option: str, name: str, names: Sequence[str | None], terminal: str) -> str | None:
+    """One of the names, or None for the terminal."""
+    if name != terminal and name not in names:
+        raise _unknown(option, "log has no activity", name, [*filter(None, names), terminal])
+    return None if name == terminal else name
 
 
 def _unknown(option: str, lack: str, name: str, known: Iterable[str]) -> ErelError:

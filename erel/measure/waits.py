@@ -7,15 +7,15 @@ log, however much else the map shows.
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from erel.measure.moves import NONE, Moves, moves
+from erel.measure.moves import Moves, moves
 from erel.measure.overlap import require_overlap
 from erel.measure.prefix_times import Gaps, PrefixTimes, prefix_times_of, read_timed
-from erel.measure.prefixes import Indices
+from erel.measure.visit_times import VisitTimes
 from erel.measure.walks import log_for
 from erel.models.model import Model
 from erel.wording import Table, counted, duration, share
@@ -74,6 +74,9 @@ class Waits:
     off_map: the rest, which is waiting on no drawn arc.
     undrawn: the steps that take most of that rest, by falling total.
     work: as `arcs`, for the part of `working` that lies between each arc's two events.
+    overlapping: the waits on arcs inside parallel blocks. They overlap, so they are no parts of the
+        cycle time. Among `arcs` and `work`, a block as a whole is an arc from itself to itself.
+    visits: how long a visit to each block takes, and which branch ends last.
     """
 
     arcs: tuple[ArcWait, ...]
@@ -83,6 +86,8 @@ class Waits:
     off_map: float
     undrawn: tuple[UndrawnWait, ...]
     work: tuple[ArcWait, ...] = ()
+    overlapping: tuple[ArcWait, ...] = ()
+    visits: Mapping[str, VisitTimes] = field(default_factory=dict, hash=False)
 
     def share(self, seconds: float) -> float:
         """That much time as a share of all cycle time."""
@@ -90,8 +95,8 @@ class Waits:
 
     @property
     def by_arc(self) -> Mapping[tuple[int, int], ArcWait]:
-        """The `arcs` by their source and target."""
-        return {(arc.source, arc.target): arc for arc in self.arcs}
+        """The `arcs` and the `overlapping` ones by their source and target."""
+        return {(arc.source, arc.target): arc for arc in (*self.arcs, *self.overlapping)}
 
     def ranked(self, top: int) -> tuple[list[Part], dict[str, float]]:
         """The parts of the cycle time that take most, in order, and the rest's seconds by name."""
@@ -121,8 +126,10 @@ class Waits:
             if isinstance(wait, ArcWait):
                 pairs = zip(ends, (wait.source, wait.target), strict=True)
                 ends = [f"{name} [{node}]" if copies[name] > 1 else name for name, node in pairs]
+            is_visit = ends[0] == ends[1] and ends[0] in self.visits
+            name = f"within {ends[0]}" if is_visit else " → ".join(ends)
             times = map(duration, (wait.median, wait.mean, wait.total))
-            return " → ".join(ends) + kinds[kind], f"{wait.steps:,}", *times, share(wait.share)
+            return name + kinds[kind], f"{wait.steps:,}", *times, share(wait.share)
 
         parts, rest = self.ranked(top)
         rows = [row(*part) for part in parts]
@@ -152,15 +159,17 @@ def waits(log: object, model: Model, *, undrawn: int = 3) -> Waits:
 def waits_of(found: Moves, undrawn: int) -> Waits:
     """The waits of these moves, whose log has timestamps."""
     clock, labels = prefix_times_of(found.log), found.labels
-    waiting, work = [], []
+    waiting, work, overlapping = [], [], []
     for (source, target), rows in zip(found.ends, found.rows_by_arc, strict=False):
-        ends = (source, target, labels[source], labels[target])
-        pairs = found.earlier[rows], found.later[rows]
-        gaps = clock.waits(*pairs)
+        ends, spans = (source, target, labels[source], labels[target]), found.spans(rows)
+        gaps = clock.waits(spans)
+        if found.overlaps[rows[:1]].any():
+            overlapping += [ArcWait(*ends, *_figures(gaps, clock))] if gaps.total else []
+            continue
         # The arcs of the start and the end take time only where they pass hidden activities.
         if gaps.total or (gaps.steps and None not in ends):
             waiting.append(ArcWait(*ends, *_figures(gaps, clock)))
-        if (gaps := clock.works(*pairs)).total:
+        if (gaps := clock.works(spans)).total:
             work.append(ArcWait(*ends, *_figures(gaps, clock)))
     rest = clock.cycle_time - clock.working - sum(arc.total for arc in waiting)
     return Waits(
@@ -171,6 +180,8 @@ def waits_of(found: Moves, undrawn: int) -> Waits:
         off_map=rest if rest > _ROUNDING * clock.cycle_time else 0.0,
         undrawn=tuple(_undrawn(clock, found, undrawn)) if undrawn > 0 else (),
         work=tuple(sorted(work, key=lambda arc: -arc.total)),
+        overlapping=tuple(sorted(overlapping, key=lambda arc: -arc.total)),
+        visits=found.visit_times(),
     )
 
 
@@ -180,19 +191,11 @@ def _figures(gaps: Gaps, clock: PrefixTimes) -> tuple[int, float, float, float, 
 
 
 def _undrawn(clock: PrefixTimes, found: Moves, top: int) -> Iterator[UndrawnWait]:
-    names, symbols, rows = (*clock.activities, None), found.tree.symbols, found.rows_by_arc[NONE]
-    earlier, later = found.earlier[rows], found.later[rows]
-    pairs, which = np.unique(symbols[earlier] * len(names) + symbols[later], return_inverse=True)
-    totals = np.bincount(which, clock.totals(earlier, later))
+    (rows, keys), names = found.undrawn, found.names
+    pairs, which = np.unique(keys, return_inverse=True)
+    totals = np.bincount(which, clock.totals(found.spans(rows)))
     for pair in np.argsort(-totals, kind="stable")[:top]:
         if totals[pair]:
             source, target = (names[symbol] for symbol in divmod(pairs[pair], len(names)))
-            gaps = clock.waits(earlier[which == pair], later[which == pair])
+            gaps = clock.waits(found.spans(rows[which == pair]))
             yield UndrawnWait(source, target, *_figures(gaps, clock))
-
-
-def steps_by_arc(clock: PrefixTimes, model: Model) -> Iterator[tuple[Indices, Indices]]:
-    """The prefixes before and after the steps on no arc, and then those on each drawn arc."""
-    found = moves(clock.log, model)
-    *by_arc, astray = found.rows_by_arc
-    return ((found.earlier[rows], found.later[rows]) for rows in (astray, *by_arc))

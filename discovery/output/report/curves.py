@@ -19,6 +19,7 @@ TONES = {
     "orange": "#d96a00",
     "purple": "#a35fb4",
     "teal": "#2a9d8f",
+    "green": "#2e7d32",
     "gold": "#b3941a",
     "grey": "#7f8a99",
     "ink": "#1b2430",
@@ -67,7 +68,7 @@ class Chart:
 
 
 def frontier_chart(frontier: Result) -> Chart:
-    """The frontier against the plain one, the held-out cases, the baselines and the floor."""
+    """The frontier against the plain one, the held-out cases, the rules, baselines and floor."""
     held_out = tuple((p.size, p.holdout_bits) for p in frontier if p.holdout_bits is not None)
     *earlier, last = frontier.by_stage
     split = any(point.model.is_split for point in frontier)
@@ -75,6 +76,7 @@ def frontier_chart(frontier: Result) -> Chart:
     own += [Curve(s.curve, _of(points), "sky", 1.8) for s, points in earlier if split and points]
     if held_out:
         own.append(Curve("Held-out cases", held_out, "orange", 1.6, (4, 1.5)))
+    own += _rule_lines(frontier)
     baselines = [
         Curve(name[:1].upper() + name[1:], tuple(points), tone, 1.2, dashes)
         for (name, points), (tone, dashes) in zip(
@@ -106,6 +108,7 @@ def close_up(frontier: Result) -> Chart:
     points = frontier.points[len(frontier.points) // 4 :]
     values = [bits for p in points for bits in (p.bits, p.holdout_bits) if bits is not None]
     values += [point.bits for point in frontier.plain[-1:]]
+    values += [line.points[0][1] for line in _rule_lines(frontier)]
     if min(values) - frontier.facts.entropy < max(values) - min(values):
         values.append(frontier.facts.entropy)
     left = points[0].size - 0.03 * chart.sizes[1]
@@ -117,12 +120,16 @@ def close_up(frontier: Result) -> Chart:
 def cost_chart(frontier: Result) -> Chart:
     """The three costs that make up relevance, their sum, and the sum with the model's own bits."""
     curves = (
-        Curve("Sum", _of(frontier), "blue", 2.4),
-        Curve("Background", _of(frontier, "background"), "orange", 1.6, (5, 2)),
-        Curve("Model cost", _of(frontier, "model_cost"), "teal", 1.6),
-        Curve("Selector", _of(frontier, "selector"), "purple", 1.6, (1.5, 2)),
+        Curve("Total", _of(frontier), "blue", 2.4),
+        Curve("Cases that do not fit", _of(frontier, "background"), "orange", 1.6, (5, 2)),
+        Curve("Cases that fit", _of(frontier, "model_cost"), "teal", 1.6),
+        Curve("Saying which cases fit", _of(frontier, "selector"), "purple", 1.6, (1.5, 2)),
         Curve(
-            "Sum + the model's description (MDL)", _of(frontier, "mdl_bits"), "grey", 1.2, (3, 3)
+            "Total, with writing the model down (MDL)",
+            _of(frontier, "mdl_bits"),
+            "grey",
+            1.2,
+            (3, 3),
         ),
     )
     top = max(point.mdl_bits for point in frontier)
@@ -136,6 +143,16 @@ def pick_names(frontier: Result) -> dict[int, list[str]]:
     for rule, point in frontier.picks.items():
         names.setdefault(point.size, []).append(PICK_NAMES[rule])
     return names
+
+
+def _rule_lines(frontier: Result) -> list[Curve]:
+    """The rule model's bits, as level lines: its rules have no size."""
+    if frontier.rules is None:
+        return []
+    lines = [Curve("Rule model", ((0, frontier.rules.bits),), "green", 1.6)]
+    if (held_out := frontier.rules.holdout_bits) is not None:
+        lines.append(Curve("Rule model, held-out cases", ((0, held_out),), "green", 1.4, (4, 1.5)))
+    return lines
 
 
 def _picks(frontier: Result) -> tuple[Mark, ...]:

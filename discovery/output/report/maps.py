@@ -3,141 +3,143 @@
 import base64
 import gzip
 import json
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from discovery.outcome.filters import filters
 from discovery.outcome.points import Point
 from discovery.outcome.result import Result
-from discovery.output.report.variants import variant_lists
-from erel import ActionGraph, EventLog, TolerantMap
+from discovery.output.report import findings
+from discovery.output.report.captions import (
+    all_cases,
+    common_activities,
+    notes,
+    titled,
+    why_no_times,
+)
+from discovery.output.report.findings import Record
+from discovery.output.report.words import log_line
 from erel.drawing.layout import pictures
 from erel.drawing.picture import Picture
 from erel.drawing.svg import svg
-from erel.drawing.text import visible
-from erel.drawing.timing import brief, timed
+from erel.drawing.text import percent
+from erel.drawing.timing import timed
 from erel.formats import graph_json
-from erel.measure.background_names import Background
-from erel.measure.deviations import Deviation, deviations
-from erel.measure.prefix_times import prefix_times_of
-from erel.measure.replay import replay
-from erel.measure.waits import ArcWait, UndrawnWait, Waits, waits
+from erel.log import symbol_counts
+from erel.measure.moves import moves
+from erel.measure.selection import node_names
+from erel.measure.waits import waits_of
+from erel.wording import counted, share
 
-# As many rows as stay in view beside the map.
-LISTED_DEVIATIONS, LISTED_WAITS, LISTED_UNDRAWN = 5, 8, 3
-# A step off the map is named if it has this share of all cycle time.
-_NOTABLE_SHARE = 0.01
-
-Map = ActionGraph | TolerantMap
+_NAMED_MISSING = 6
 
 
 class Packed(NamedTuple):
-    """A model's map as SVG, and that with all else about it as gzipped JSON in base 64."""
+    """A model's map as a titled SVG, and that with all else about it as `packed_json`."""
 
     svg: str
     detail: str
 
 
-def lay_out_logs(frontier: Result) -> None:
-    """Have the logs laid out for walking and timing, so that a forked process shares that."""
-    if frontier.log is not None:
-        replay(frontier.log, frontier.points[0].model)
-    if frontier.timed_log is not None:
-        prefix_times_of(frontier.timed_log)
+def packed_json(value: object) -> str:
+    """The value as gzipped JSON in base 64."""
+    text = json.dumps(value, separators=(",", ":"))
+    return base64.b64encode(gzip.compress(text.encode(), 1, mtime=0)).decode()
 
 
-def packed_overviews(frontier: Result, points: Sequence[Point]) -> list[Packed]:
-    """The maps of the overview's levels of detail, each laid out by itself."""
-    models = [point.model for point in points]
-    return [_packed(m, pictures([m])[0], frontier.log, frontier.timed_log) for m in models]
+class Packer:
+    """Draws a result's maps. It lays the log out at once, so that a forked process shares that.
 
+    log: all cases, if they are known.
+    notes, no_times, common: the results of those names in `captions`.
+    """
 
-def packed_maps(frontier: Result, points: Sequence[Point], picked: int) -> list[Packed]:
-    """The maps of a frontier's points. The picked one has the colours that it would have alone."""
-    models, log = [point.model for point in points], frontier.log
-    first, *others = pictures([models[picked], *models[:picked], *models[picked + 1 :]])
-    others.insert(picked, first)
-    background = frontier.settings["background"]
-    return [
-        _packed(model, picture, log, frontier.timed_log, background)
-        for model, picture in zip(models, others, strict=True)
-    ]
+    def __init__(self, frontier: Result) -> None:
+        self.frontier, self.log = frontier, all_cases(frontier)
+        self.notes, self.no_times = list(notes(frontier)), why_no_times(frontier)
+        self.common = common_activities(frontier)
+        self._events: dict[str, int] = {}
+        if self.log is not None:
+            counts = symbol_counts(self.log, self.log.counts).tolist()
+            self._events = dict(zip(self.log.activities, counts, strict=False))
 
+    def overviews(self, points: Sequence[Point]) -> list[Packed]:
+        """The maps to read first, each laid out by itself."""
+        return [self._packed(point, pictures([point.model])[0], "overview") for point in points]
 
-def _packed(
-    model: Map,
-    picture: Picture,
-    log: EventLog | None,
-    timed_log: EventLog | None,
-    background: Background | None = None,
-) -> Packed:
-    """Only a frontier's models have a `background`, and they alone list variants."""
-    places = variants = None
-    if log is not None:
-        paths = replay(log, model)
-        places = [_deviation(each) for each in deviations(log, model, LISTED_DEVIATIONS)]
-        variants = background and variant_lists(log, model, paths, background)
-    # Finding the costliest steps off the map takes a pass over their events. On a small exact
-    # model that is most events, and the overview shows those steps as arcs anyway.
-    undrawn = 0 if background else LISTED_UNDRAWN
-    drawing = svg(picture)
-    detail = {
-        "picture": drawing,
-        "time": None
-        if timed_log is None
-        else _time(picture, waits(timed_log, model, undrawn=undrawn)),
-        "file": graph_json.dumps(model),
-        "labels": [None, *map(visible, model.labels), None],
-        "arcs": [arc for arc in model.arcs if arc.frequency > 0],
-        "hidden": _hidden(model, log) if isinstance(model, TolerantMap) else None,
-        "deviations": places,
-        "variants": variants,
-    }
-    packed = gzip.compress(json.dumps(detail).encode(), 1, mtime=0)
-    return Packed(drawing, base64.b64encode(packed).decode())
+    def maps(self, points: Sequence[Point], picked: int) -> list[Packed]:
+        """The maps of a frontier. The picked one has the colours that it would have alone."""
+        models = [point.model for point in points]
+        first, *others = pictures([models[picked], *models[:picked], *models[picked + 1 :]])
+        others.insert(picked, first)
+        return [self._packed(*pair, "model") for pair in zip(points, others, strict=True)]
 
+    def saved(self, picture: str, subject: str, *more: str, below: str = "") -> str:
+        """A picture as it is saved: with a title, the log's filters and notes, and `more`."""
+        chosen = "; ".join(filters(self.frontier))
+        above = log_line(self.frontier), chosen and f"Read with {chosen}", *self.notes, *more
+        return titled(picture, f"{self.frontier.facts.name}: {subject}", above, [below])
 
-def _time(picture: Picture, found: Waits) -> dict[str, Any]:
-    def row(wait: ArcWait | UndrawnWait) -> dict[str, Any]:
-        return {
-            "names": [
-                name and visible(name) for name in (wait.source_activity, wait.target_activity)
-            ],
-            "median": brief(wait.median),
-            "mean": brief(wait.mean),
-            "share": wait.share,
+    def _packed(self, point: Point, picture: Picture, noun: str) -> Packed:
+        model, subject = point.model, f"{noun} of size {point.size}"
+        labels = [box.activity for box in picture.boxes]
+        hidden = sorted(model.hidden, key=lambda name: -self._events.get(name, 0))
+        detail: Record = {
+            "file": graph_json.dumps(model),
+            "labels": labels,
+            "shown": model.shown,
+            "blocks": [(frame.fork, frame.join) for frame in picture.frames],
+            "weights": [round(arrow.weight, 3) for arrow in picture.arrows],
+            "ends": [(arrow.source, arrow.target) for arrow in picture.arrows],
+            "hidden": [(name, self._events.get(name)) for name in hidden],
         }
+        reach, dashes = list(self._reach(point)), ""
+        if self.log is not None:
+            found = moves(self.log, model)
+            arcs = findings.arcs(found)
+            detail |= {
+                "labels": found.labels,
+                "names": node_names(found.labels),
+                "arcs": arcs,
+                "inBlocks": np.unique(found.sources[found.overlaps]).tolist(),
+                "detours": findings.detours(found),
+                "paths": findings.paths(found, len(picture.arrows)),
+            }
+            picture, dashes = _with_dashes(picture, arcs[: len(picture.arrows)])
+            if not self.no_times:
+                waits = waits_of(found, findings.LISTED_TIMES)
+                by_time = svg(timed(picture, waits))
+                detail["time"] = findings.times(found, waits) | {
+                    "picture": self.saved(by_time, f"waits in the {subject}", *reach, below=dashes)
+                }
+        detail["picture"] = self.saved(svg(picture), subject, *reach, below=dashes)
+        return Packed(detail["picture"], packed_json(detail))
 
-    return {
-        "picture": svg(timed(picture, found)),
-        "arcs": [
-            row(arc) | {"ends": (arc.source, arc.target)} for arc in found.arcs[:LISTED_WAITS]
-        ],
-        "undrawn": [row(step) for step in found.undrawn if step.share >= _NOTABLE_SHARE],
-        "others": sum(wait.share for wait in found.arcs[LISTED_WAITS:]),
-        "working": found.share(found.working),
-        "offMap": found.share(found.off_map),
-        "cycleTime": brief(found.cycle_time / max(found.cases, 1)),
-    }
+    def _reach(self, point: Point) -> Iterator[str]:
+        """Sentences on how much of the log a map leaves out."""
+        if point.on_map is None:
+            yield f"{share(point.coverage)} of the cases fit, and the map counts only those."
+        shown = set(point.model.shown)
+        if missing := [name for name, _ in self.common if name not in shown]:
+            more = f" and {len(missing) - _NAMED_MISSING:,} more" * (len(missing) > _NAMED_MISSING)
+            lacked = counted(len(missing), "common activity", "common activities")
+            yield f"It lacks {lacked}: {', '.join(missing[:_NAMED_MISSING])}{more}."
 
 
-def _hidden(model: TolerantMap, log: EventLog | None) -> list[tuple[str, int | None]]:
-    """The hidden activities and, if the log is known, their events, the most frequent first."""
-    events = {} if log is None else _events(log)
-    ranked = sorted(model.hidden, key=lambda name: -events.get(name, 0))
-    return [(visible(name), events.get(name)) for name in ranked]
-
-
-def _events(log: EventLog) -> dict[str, int]:
-    counts = np.bincount(log.symbols, np.repeat(log.counts.astype(float), log.lengths))
-    return dict(zip(log.activities, counts.astype(int).tolist(), strict=False))
-
-
-def _deviation(found: Deviation) -> dict[str, Any]:
-    return {
-        "node": found.node,
-        "instead": found.instead and visible(found.instead),
-        "cases": found.cases,
-        "words": visible(str(found)),
-    }
+def _with_dashes(picture: Picture, arcs: Sequence[Record]) -> tuple[Picture, str]:
+    """The picture with dashes on the arcs that mostly pass hidden activities, and their key."""
+    arrows, told = list(picture.arrows), []
+    for index, arc in sorted(enumerate(arcs), key=lambda item: -item[1]["steps"]):
+        if "via" in arc and 2 * arc["via"]["steps"] > arc["steps"]:
+            arrow, (name, steps) = arrows[index], arc["via"]["names"][0]
+            via = f"via {name} ({percent(steps / arc['steps'])})"
+            ends = arrow.tooltip.rpartition(": ")[0]
+            arrows[index] = arrow._replace(
+                dashed=True, tooltip=f"{ends} {via}{arrow.tooltip[len(ends) :]}"
+            )
+            told.append(f"{ends} {via}")
+    key = f"Dashed arcs mostly pass hidden activities: {'; '.join(told)}." * bool(told)
+    return replace(picture, arrows=tuple(arrows)), key

@@ -19,13 +19,13 @@ def notebook_html(frontier: Result) -> str:
     notes = [*filters(frontier), *map(as_keywords, facts.notes)]
     parts = [f"<p><strong>{escape(facts.name)}</strong>: {log_line(frontier)}</p>"]
     parts += [f"<ul>{elements('li', notes)}</ul>"] * bool(notes)
-    if frontier.overview:
+    if first := frontier.parallel or frontier.overview:
         parts += [
-            "<p><strong>The overview</strong> is the map to read first: every main activity once, "
-            "with its true count.</p>",
-            to_svg(frontier.overview.model),
+            "<p><strong>The overview</strong> is the map to read first: each main activity once, "
+            "with its number of events.</p>",
+            to_svg(first.model),
         ]
-    kind = "tolerant map" if tolerant else "exact model"
+    kind = "tolerant map" if tolerant else "strict map"
     parts += [
         f"<p><strong>The frontier</strong> has {counted(len(frontier), kind)}, the best at each "
         f"size. {escape(TolerantMap.size_note or '') * tolerant}</p>",
@@ -64,6 +64,5 @@ def _recommendations(frontier: Result) -> str:
         return f"<li>{escape(purpose)}: <code>frontier.{code}</code>. {escape(reason)}</li>"
 
     return "".join(
-        item(purpose, "overview" if point is frontier.overview else f"best({point.size})", reason)
-        for purpose, point, _, reason in frontier.recommendations
+        item(each.purpose, each.member, each.reason) for each in frontier.recommendations
     )

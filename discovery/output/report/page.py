@@ -7,90 +7,72 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from string import Template
-from typing import Any
 
 from discovery.outcome.filters import filters
-from discovery.outcome.missing import missing_activities
+from discovery.outcome.picks import fair_bits
 from discovery.outcome.points import Comparison, Point
 from discovery.outcome.recommendations import wants_detours
 from discovery.outcome.result import Result
-from discovery.outcome.stages import PLAIN
-from discovery.output.places import MAIN, place_of
-from discovery.output.report import curves
+from discovery.output.report import curves, findings
 from discovery.output.report.chart import chart_svg
-from discovery.output.report.maps import Packed
+from discovery.output.report.findings import Record
+from discovery.output.report.maps import Packed, Packer, packed_json
 from discovery.output.report.selection import Drawn, ladder
 from discovery.output.report.words import elements, is_tolerant, log_line, table
-from erel.drawing.text import escape, percent, visible
+from erel.drawing.text import escape, percent
+from erel.formats.graph_json import dumps
+from erel.readers.preparation import as_arguments
 from erel.wording import counted
 
 _ASSETS = Path(__file__).with_name("assets")
-_OPTION = re.compile(r"--pick [a-z]+|--[a-z][a-z-]*( \d+(\.\d+)?)?")
-_STYLES = ("page.css", "pictures.css")
+_OPTION = re.compile(r"--(pick|lifecycle|running) [a-z]+|--[a-z][a-z-]*( \d+(\.\d+)?)?")
+_STYLES = ("page.css", "pictures.css", "print.css")
 # They become one module, so each can use what the earlier ones declare.
 _SCRIPTS = (
-    "common.js",
-    "changes.js",
-    "camera.js",
-    "map.js",
-    "chart.js",
-    "variants.js",
-    "findings.js",
-    "figures.js",
-    "main.js",
+    *("common.js", "changes.js", "camera.js", "map.js", "chart.js", "files.js", "print.js"),
+    *("figures.js", "findings.js", "variants.js", "lists.js", "main.js"),
 )
-_STRICT = {
-    "frontier_name": "Exact models",
-    "frontier_purpose": "To simulate or to check cases against: the best model at each size. It "
-    "explains a case whole or not at all.",
-    "astray": "Not explained",
-    "on_course": "Explained",
-}
-_TOLERANT = {
-    "frontier_name": "Tolerant maps",
-    "frontier_purpose": "For the fewest bits: the best tolerant map at each size. It counts "
-    "every case, and pays for each step off its arcs. Its size leaves those detours out, so it is "
-    "not the same currency as an exact model's size.",
-    "astray": "With detours",
-    "on_course": "On the map",
-}
+_RULES_OF_AN_ACTIVITY = 5
+_CHART = 340, 170
+_STRICT = (
+    "The best strict map at each size. A case fits such a map only if every step follows an arc, "
+    "and the map counts only the cases that fit."
+)
+_TOLERANT = (
+    "The best tolerant map at each size. It counts every case, and pays for each step off its "
+    "arcs. Its size leaves those detours out, so it cannot be compared with a strict map's size."
+)
 
 
 def page(
-    frontier: Result, drawn: Sequence[Drawn], maps: Sequence[Packed], overviews: Sequence[Packed]
+    packer: Packer, drawn: Sequence[Drawn], maps: Sequence[Packed], overviews: Sequence[Packed]
 ) -> str:
-    """The page with the `maps` of the drawn models, and those of the overview's ladder."""
-    script = "\n".join(map(_asset, _SCRIPTS))
+    """The page with the `maps` of the drawn models, and those of the overviews.
+
+    overviews: those of the `ladder`, and then the one with parallel blocks if there is one.
+    """
+    frontier, script = packer.frontier, "\n".join(map(_asset, _SCRIPTS))
     stops = [(each.point.size, each.point.bits) for each in drawn]
     on_frontier = sum(not each.plain for each in drawn)
-    steps, picks = ladder(frontier), curves.pick_names(frontier)
-    data = {
-        "traces": frontier.facts.traces,
-        "activities": frontier.facts.activities,
-        "entropy": frontier.facts.entropy,
-        "noModelBits": frontier.facts.no_model_bits,
-        "picked": [each.point.size for each in drawn].index(frontier.picked.size),
-        "models": [
-            _entry(frontier, each.point, packed) | _on_frontier(frontier, each, picks)
-            for each, packed in zip(drawn, maps, strict=True)
-        ],
-        "overview": steps.index(frontier.overview) if frontier.overview else None,
-        "overviews": [_entry(frontier, *pair) for pair in zip(steps, overviews, strict=True)],
+    data = _log(packer) | {
+        "views": _views(frontier, drawn, maps, overviews),
+        "rules": _rules(frontier),
     }
     return Template(_asset("page.html")).substitute(
-        _TOLERANT if is_tolerant(frontier) else _STRICT,
         name=escape(frontier.facts.name),
         log_line=log_line(frontier),
         filters=elements("li", filters(frontier)),
-        advice=_with_options(elements("li", frontier.advice)),
-        frontier_chart=chart_svg(curves.frontier_chart(frontier), 400, 200, stops),
-        close_up=chart_svg(curves.close_up(frontier), 400, 200, stops),
-        cost_chart=chart_svg(curves.cost_chart(frontier), 400, 200, stops[:on_frontier]),
+        notes=_with_options(elements("li", packer.notes)),
+        no_times=escape(packer.no_times),
+        frontier_purpose=_TOLERANT if is_tolerant(frontier) else _STRICT,
+        advice=_with_options(elements("li", (*frontier.advice, *frontier.overfitting))),
+        held_out=elements("p", _not_overfitted(frontier)),
+        frontier_chart=chart_svg(curves.frontier_chart(frontier), *_CHART, stops),
+        close_up=chart_svg(curves.close_up(frontier), *_CHART, stops),
+        cost_chart=chart_svg(curves.cost_chart(frontier), *_CHART, stops[:on_frontier]),
         drawn=_drawn_note(on_frontier, len(frontier.points)),
         comparisons=_comparisons(frontier),
         recommendations="".join(_recommendations(frontier)),
-        overfitting=_with_options(elements("p", frontier.overfitting)),
-        notes=elements("li", frontier.facts.notes),
         settings=table(("Setting", "Value"), _settings(frontier)),
         style="\n".join(map(_asset, _STYLES)),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
@@ -107,7 +89,49 @@ def _with_options(html: str) -> str:
     return _OPTION.sub(r"<code>\g<0></code>", html)
 
 
-def _entry(frontier: Result, point: Point, packed: Packed) -> dict[str, Any]:
+def _log(packer: Packer) -> Record:
+    """What the page needs to know of the log, whichever model it shows."""
+    facts = packer.frontier.facts
+    # The command adds to the name of a log that it cut down. A frame or a pipe has no file.
+    file = facts.name.partition(" projected onto its top ")[0]
+    return {
+        "file": file if Path(file).suffix else None,
+        "stem": re.sub(r"[^\w]+", "-", file.partition(".")[0]).strip("-")[:60] or "log",
+        "reading": as_arguments(facts.preparation),
+        "traces": facts.traces,
+        "allTraces": facts.traces + facts.holdout_traces,
+        "activities": facts.activities,
+        "common": packer.common,
+        "entropy": facts.entropy,
+        "noModelBits": facts.no_model_bits,
+        "variants": packer.log and findings.variants(packer.log),
+        "allVariants": packer.log and packer.log.variants,
+    }
+
+
+def _views(
+    frontier: Result, drawn: Sequence[Drawn], maps: Sequence[Packed], overviews: Sequence[Packed]
+) -> dict[str, Record]:
+    """Each view's models, and the one that it opens on. The page opens on the first view."""
+    views: dict[str, Record] = {}
+    steps, picks = ladder(frontier), curves.pick_names(frontier)
+    if frontier.parallel:
+        views["parallel"] = {"first": 0, "models": [_entry(frontier.parallel, overviews[-1])]}
+    if frontier.overview:
+        entries = [_entry(*pair) for pair in zip(steps, overviews, strict=False)]
+        views["overview"] = {"first": steps.index(frontier.overview), "models": entries}
+    views["frontier"] = {
+        "first": [each.point.size for each in drawn].index(frontier.picked.size),
+        "overfitsAbove": min(frontier, key=fair_bits).size if frontier.overfitting else None,
+        "models": [
+            _entry(each.point, packed) | _on_frontier(frontier, each, picks)
+            for each, packed in zip(drawn, maps, strict=True)
+        ],
+    }
+    return views
+
+
+def _entry(point: Point, packed: Packed) -> Record:
     """A model's figures, and beside them all that is needed only once it is shown."""
     return {
         "size": point.size,
@@ -117,29 +141,58 @@ def _entry(frontier: Result, point: Point, packed: Packed) -> dict[str, Any]:
         "detours": wants_detours(point),
         "holdoutBits": point.holdout_bits,
         "holdoutCoverage": point.holdout_coverage,
-        "missing": [
-            (visible(name), n) for name, n in missing_activities(frontier.facts, point.model)
-        ],
         "detail": packed.detail,
     }
 
 
-def _on_frontier(frontier: Result, drawn: Drawn, picks: dict[int, list[str]]) -> dict[str, Any]:
+def _on_frontier(frontier: Result, drawn: Drawn, picks: dict[int, list[str]]) -> Record:
     point, names = drawn.point, [] if drawn.plain else [*picks.get(drawn.point.size, ())]
     best_plain = frontier.plain[-1] if frontier.plain else None
     if best_plain and (best_plain.size, best_plain.bits) == (point.size, point.bits):
-        names += ["best plain"] * any(other.model.is_split for other in frontier)
-    place = place_of(PLAIN) if drawn.plain else MAIN
-    return {"plain": drawn.plain, "picks": names, "path": place.file(point.size)}
+        names += ["best without copies"] * any(other.model.is_split for other in frontier)
+    return {"plain": drawn.plain, "picks": names}
+
+
+def _rules(frontier: Result) -> Record | None:
+    """The rule model's file, and for each activity its number of rules and the best of them."""
+    if frontier.rules is None:
+        return None
+    by_activity: dict[str | None, list[tuple[str, int]]] = {}
+    for rule in frontier.rules.model.rules:
+        by_activity.setdefault(rule.after, []).append((rule.text, rule.cases))
+    return {
+        "file": packed_json(dumps(frontier.rules.model)),
+        "byActivity": [
+            (name, (len(rules), rules[:_RULES_OF_AN_ACTIVITY]))
+            for name, rules in by_activity.items()
+        ],
+    }
+
+
+def _not_overfitted(frontier: Result) -> Iterator[str]:
+    largest, fair = frontier.points[-1], min(frontier, key=fair_bits)
+    if largest.holdout_bits is None or frontier.overfitting:
+        return
+    rival = f"about as few as size {fair.size}, which needs {fair.holdout_bits:.2f}"
+    yield (
+        f"The larger models do not overfit: on the held-out cases, size {largest.size} needs "
+        f"{largest.holdout_bits:.2f} bits, {'the fewest of all' if fair is largest else rival}."
+    )
 
 
 def _recommendations(frontier: Result) -> Iterator[str]:
-    for purpose, point, file, reason in frontier.recommendations:
-        view = "overview" if point is frontier.overview else "frontier"
+    """A map's entry leads to it. The rule model is not drawn, and gets its command instead."""
+    for each in frontier.recommendations:
+        words = (
+            f"<b>{escape(each.purpose)}</b> <code>{escape(each.file)}</code>"
+            f"<span>{_with_options(escape(each.reason))}</span>"
+        )
+        view = each.member if each.member in ("overview", "parallel") else "frontier"
         yield (
-            f'<li><button type="button" data-show="{view}" data-size="{point.size}">'
-            f"<b>{escape(purpose)}</b> <code>{escape(file)}</code>"
-            f"<span>{_with_options(escape(reason))}</span></button></li>"
+            f'<li><div id="simulating-rules">{words}</div></li>'
+            if each.point is frontier.rules
+            else f'<li><button type="button" data-show="{view}" data-size="{each.point.size}">'
+            f"{words}</button></li>"
         )
 
 
@@ -170,7 +223,7 @@ def _comparisons(frontier: Result) -> str:
         return ""
     header = ("Your model", "Size", "Coverage", "Bits", "Frontier's bits")
     apart = any(other.unit for other in frontier.comparisons)
-    note = '<p class="hint">A size in another unit is not the same currency as the frontier’s.</p>'
+    note = '<p class="hint">A size in another unit cannot be compared with the frontier’s.</p>'
     return table(header, map(row, frontier.comparisons)) + note * apart
 
 

@@ -17,8 +17,9 @@ from erel.drawing.picture import Box
 from erel.drawing.plan import MARGIN, Plan
 from erel.drawing.sketch import Sketch
 
-# What the report shows whole in a window of 1440 × 900, with no text under 11 pixels.
-PAGE_WIDTH, PAGE_HEIGHT = 1100, 860
+# What the report shows whole in a window of 1366 × 650 with names of 11 pixels, and prints on one
+# sheet with labels of 8 points.
+PAGE_WIDTH, PAGE_HEIGHT = 1100, 720
 # With less room for a node's text than this, names break within words.
 _LEAST_ROOM = 120
 # From the airiest style to the tightest: the most room for a node's text, the part of the width
@@ -27,6 +28,8 @@ _STYLES = ((300, 0.8, 2 * LEAST_GAP), (460, 0.8, LEAST_GAP), (460, 1.0, LEAST_GA
 # What lanes keep free on each side where the width allows.
 _CLEARANCES = (7, 5.5, 4)
 _MOST_COLUMNS = 3
+# A column may take this much more than its share of the width, since another may need less.
+_WIDEST_COLUMN = 1.5
 
 
 class Fit(NamedTuple):
@@ -61,12 +64,20 @@ def _in_columns(sketch: Sketch, rows: Rows, columns: int) -> Fit | None:
         if sum(rows.heights(boxes)) + gap * (len(rows.rows) - 1) <= height:
             break
     needed = _widest(rows, boxes)
-    if columns > 1 and needed > width:
+    if columns > 1 and needed > _WIDEST_COLUMN * width:
         return None
     airier = (rows._replace(clearance=clearance) for clearance in _CLEARANCES)
     rows = next((each for each in airier if _widest(each, boxes) <= 0.9 * width), rows)
-    plan = routed(rows, boxes, placed(rows, boxes, max(width, needed)), height)
-    cut = folded(plan, boxes, columns) if columns > 1 else plan
+    xs = placed(rows, boxes, max(width, needed))
+    if columns == 1:
+        return Fit(boxes, routed(rows, boxes, xs, height))
+    # A cut between two rows needs their full gap.
+    least = sum(rows.heights(boxes)) + LEAST_GAP * (len(rows.rows) - 1)
+    cut = folded(routed(rows, boxes, xs, max(height, least)), boxes, columns)
+    if cut and cut.height > PAGE_HEIGHT and height > least:
+        # The columns are not equally tall, so all rows move closer.
+        height -= 2 * columns * (cut.height - PAGE_HEIGHT)
+        cut = folded(routed(rows, boxes, xs, max(height, least)), boxes, columns)
     return cut and Fit(boxes, cut)
 
 

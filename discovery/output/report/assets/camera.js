@@ -1,203 +1,204 @@
-// Pan and zoom for the map, by pointer, wheel, pinch, keys and the small map in the corner.
+// The map's zoom. Its frame scrolls as any other does, so the page takes over at the frame's ends.
 
-const READABLE_SCALE = 0.8;
-const LEAST_OPENING_SCALE = 0.48;
-// The smallest text of a map is 12 pixels high, and in an overview stays at least 11.
-const CLEAR_SCALE = 11.01 / 12;
+// Names are 13 pixels high in a picture, and a map opens with at least 11.
+const READABLE_SCALE = 11.01 / 13;
+const LARGEST_OPENING_SCALE = 1.25;
 const LARGEST_SCALE = 3;
-// What the zoom buttons take of the frame's width.
-const BUTTONS = 46;
-const MARGIN = 12;
+// A path is brought into view whole unless that takes a scale below this.
+const LEAST_REVEALING_SCALE = 0.5;
+const MARGIN = 8;
+
+/** The smallest box around these, each {x, y, width, height}. */
+function around(boxes, margin = 0) {
+  const x = Math.min(...boxes.map((box) => box.x)) - margin;
+  const y = Math.min(...boxes.map((box) => box.y)) - margin;
+  const right = Math.max(...boxes.map((box) => box.x + box.width)) + margin;
+  const bottom = Math.max(...boxes.map((box) => box.y + box.height)) + margin;
+  return { x, y, width: right - x, height: bottom - y };
+}
 
 class Camera {
   #frame = byId("map");
   #minimap = byId("minimap");
   #window = shape("rect", { class: "window" });
-  #pointers = new Map();
-  #wantsWhole = false;
   #svg;
-  #size;
-  #boxes;
-  #isOverview;
-  // The point of the picture in the middle of the frame, and screen pixels for one of its own.
-  #x = 0;
-  #y = 0;
+  #start;
   #scale = 1;
-  #steered = false;
+  // What the reader asked for, which holds for later maps too: a scale, "whole", or nothing yet.
+  #wanted = null;
+  // The middle of the frame as shares of the map's width and height, once the reader has moved it.
+  #middle = null;
+  // Where the mouse holds the map, and how far it has moved it.
+  #grip = null;
+  #dragged = 0;
+  /** The part of the picture that the map takes, without its title and notes. */
+  bounds;
 
   constructor() {
     const frame = this.#frame;
     frame.addEventListener("wheel", (event) => this.#onWheel(event), { passive: false });
-    frame.addEventListener("pointerdown", (event) => this.#pointers.set(event.pointerId, event));
-    addEventListener("pointermove", (event) => this.#onMove(event));
-    for (const type of ["pointerup", "pointercancel"]) {
-      addEventListener(type, (event) => this.#pointers.delete(event.pointerId));
-    }
-    frame.addEventListener("dblclick", (event) => this.#zoom(2, event));
+    frame.addEventListener("scroll", () => this.#showWindow());
+    frame.addEventListener("pointerdown", (event) => this.#onGrip(event));
+    addEventListener("pointermove", (event) => this.#onDrag(event));
+    // The end of a drag is no click on what lies there.
+    frame.addEventListener("click", (e) => e.detail && this.#dragged > 4 && e.stopPropagation(), true);
     frame.addEventListener("keydown", (event) => this.#onKey(event));
-    for (const type of ["pointerdown", "pointermove"]) {
+    for (const type of ["pointerdown", "pointermove"])
       this.#minimap.addEventListener(type, (event) => this.#onMinimap(event));
-    }
     byId("zoom-in").onclick = () => this.#zoom(1.4);
     byId("zoom-out").onclick = () => this.#zoom(1 / 1.4);
-    byId("zoom-fit").onclick = () => this.fit();
-    new ResizeObserver(() => this.#svg && (this.#steered ? this.#apply() : this.#open())).observe(
-      frame,
-    );
+    byId("zoom-fit").onclick = () => this.#fit();
+    new ResizeObserver(() => this.#svg && this.#rescale(this.#restingScale())).observe(byId("stage"));
   }
 
-  /**
-   * Look at a new picture, from the same place if it `stays` the same map.
-   *
-   * `boxes` are its nodes, the start first: {x, y, width, height, isNew}.
-   */
-  watch(svg, boxes, { isOverview, stays }) {
-    // Not the picture's own size, which includes its notes.
-    const drawn = svg.getBBox();
-    const [width, height] = [drawn.x + drawn.width + MARGIN, drawn.y + drawn.height + MARGIN];
-    this.#isOverview = isOverview;
+  /** Put a new picture in the frame. `boxes` are its nodes, the start first. */
+  watch(svg, boxes, { keepsPlace }) {
+    if (this.#svg && keepsPlace && (this.#wanted || this.#frame.scrollTop)) {
+      const { x, y } = this.#seen(0.5, 0.5);
+      this.#middle = [(x - this.bounds.x) / this.bounds.width, (y - this.bounds.y) / this.bounds.height];
+    } else this.#middle = null;
+    this.#frame.replaceChildren(svg);
     this.#svg = svg;
-    this.#size = { width, height };
-    this.#boxes = boxes;
-    const shrink = Math.min(110 / width, 150 / height);
-    setAttributes(this.#minimap, {
-      viewBox: `0 0 ${width} ${height}`,
-      width: Math.max(width * shrink, 28),
-      height: Math.max(height * shrink, 28),
-    });
-    const marks = boxes.map(({ isNew, ...box }) =>
-      shape("rect", { ...box, class: `node-mark${isNew ? " new" : ""}` }),
-    );
+    this.#start = boxes[0];
+    this.bounds = around([svg.getBBox()], MARGIN);
+    const { x, y, width, height } = this.bounds;
+    const viewBox = `${x} ${y} ${width} ${height}`;
+    svg.setAttribute("viewBox", viewBox);
+    const shrink = Math.min(100 / width, 130 / height);
+    setAttributes(this.#minimap, { viewBox, width: Math.max(width * shrink, 28), height: Math.max(height * shrink, 28) });
+    const marks = boxes.map((box) => shape("rect", { ...box, class: "node-mark" }));
     this.#minimap.replaceChildren(...marks, this.#window);
-    if (stays && this.#steered) this.#apply();
-    else this.#open();
+    this.#resize(this.#restingScale());
+    const [across, down] = this.#middle ?? [];
+    if (this.#middle) this.#put(x + across * width, y + down * height);
+    else this.#put(this.#start.x + this.#start.width / 2, y);
   }
 
-  /** Show the whole map, and go on doing so for later ones. */
-  fit() {
-    this.#wantsWhole = true;
-    this.#open();
-  }
-
-  /** Bring a box of the picture into view, if it is not. */
-  reveal({ x, y, width, height }) {
-    const [across, down] = this.#reach();
+  /** Bring all these boxes of the picture into view or, if they lie too far apart, the first. */
+  reveal(boxes) {
+    const all = around(boxes, 30);
+    const needed = this.#scaleFor(all);
+    const fits = needed >= Math.min(LEAST_REVEALING_SCALE, this.#restingScale());
+    this.#rescale(fits ? Math.min(needed, this.#restingScale()) : this.#restingScale());
+    const { x, y, width, height } = fits ? all : around(boxes.slice(0, 1), 60);
+    const [from, to] = [this.#seen(0, 0), this.#seen(1, 1)];
     const [middleX, middleY] = [x + width / 2, y + height / 2];
-    if (Math.abs(middleX - this.#x) + width / 2 > across) this.#x = middleX;
-    if (Math.abs(middleY - this.#y) + height > down) this.#y = middleY;
-    this.#apply();
-  }
-
-  #wholeScale() {
-    return Math.min(this.#widthScale(), this.#frame.clientHeight / this.#size.height, 1.4);
-  }
-
-  #widthScale() {
-    return (this.#frame.clientWidth - BUTTONS) / this.#size.width;
-  }
-
-  /** Half of the frame's width and height, in the picture's pixels. */
-  #reach() {
-    return [this.#frame.clientWidth, this.#frame.clientHeight].map(
-      (side) => side / 2 / this.#scale,
+    this.#put(
+      x < from.x || x + width > to.x ? middleX : (from.x + to.x) / 2,
+      y < from.y || y + height > to.y ? middleY : (from.y + to.y) / 2,
     );
+    if (!this.#grows) return;
+    const top = this.#svg.getBoundingClientRect().y + (middleY - this.bounds.y) * this.#scale;
+    scrollBy(0, top - (innerHeight - byId("selection").offsetHeight) / 2);
   }
 
-  /** The whole map if its text can then be read, and else its beginning. */
-  #open() {
-    const readable = clamp(
-      this.#widthScale(),
-      0.62,
-      this.#isOverview ? CLEAR_SCALE : READABLE_SCALE,
-    );
-    const least = this.#isOverview ? readable : LEAST_OPENING_SCALE;
-    const fits = this.#wantsWhole || this.#wholeScale() >= least;
-    this.#scale = fits ? this.#wholeScale() : readable;
-    const [across, down] = this.#reach();
-    const [start] = this.#boxes;
-    const first = this.#boxes.filter((box) => box.y <= start.y + 2 * down);
-    const middle =
-      (Math.min(...first.map((box) => box.x)) +
-        Math.max(...first.map((box) => box.x + box.width))) /
-      2;
-    const startX = start.x + start.width / 2;
-    const keepingStart = clamp(middle, startX - 0.4 * across, startX + 0.4 * across);
-    const centred = (this.#size.width + BUTTONS / this.#scale) / 2;
-    this.#x = fits || 2 * across >= this.#size.width ? centred : keepingStart;
-    this.#y = Math.min(down, this.#size.height / 2);
-    this.#steered = false;
-    this.#apply();
+  /** Undo what `reveal` did to the scale. */
+  rest() {
+    this.#rescale(this.#restingScale());
   }
 
-  #apply() {
-    const { width, height } = this.#size;
-    const [across, down] = this.#reach();
-    this.#x = clamp(this.#x, 0, width);
-    this.#y = clamp(this.#y, 0, height);
-    const [x, y] = [this.#x - across, this.#y - down];
-    this.#svg.setAttribute("viewBox", `${x} ${y} ${2 * across} ${2 * down}`);
-    setAttributes(this.#window, { x, y, width: 2 * across, height: 2 * down });
-    const seesAll = x < 20 && y < 20 && x + 2 * across > width - 20 && y + 2 * down > height - 20;
-    this.#minimap.toggleAttribute("hidden", seesAll);
+  /** In a narrow window the frame is as tall as the map, and the page scrolls in its place. */
+  get #grows() {
+    return getComputedStyle(this.#frame).position === "static";
   }
 
-  #pan(right, down) {
-    this.#x += right / this.#scale;
-    this.#y += down / this.#scale;
-    this.#steered = true;
-    this.#apply();
+  #scaleFor({ width, height }) {
+    const { clientWidth, clientHeight } = byId("stage");
+    const down = this.#grows ? innerHeight - byId("selection").offsetHeight : clientHeight;
+    return Math.min((clientWidth - 1) / width, (down - 1) / height);
   }
 
-  /** Zoom so that what lies under `around`, or else in the middle, stays where it is. */
-  #zoom(factor, around) {
-    const frame = this.#frame.getBoundingClientRect();
-    const right = around ? around.clientX - frame.x - frame.width / 2 : 0;
-    const down = around ? around.clientY - frame.y - frame.height / 2 : 0;
-    const scale = clamp(this.#scale * factor, 0.8 * this.#wholeScale(), LARGEST_SCALE);
-    const growth = scale / this.#scale - 1;
+  #restingScale() {
+    const whole = Math.min(this.#scaleFor(this.bounds), LARGEST_OPENING_SCALE);
+    if (this.#wanted === "whole") return whole;
+    return this.#wanted ?? (this.#grows ? READABLE_SCALE : Math.max(whole, READABLE_SCALE));
+  }
+
+  #resize(scale) {
     this.#scale = scale;
-    this.#wantsWhole &&= factor < 1;
-    this.#pan(right * growth, down * growth);
+    setAttributes(this.#svg, { width: this.bounds.width * scale, height: this.bounds.height * scale });
   }
 
+  /** The point of the picture at these shares of the frame's width and height. */
+  #seen(across, down) {
+    const [frame, picture] = [this.#frame, this.#svg].map((each) => each.getBoundingClientRect());
+    return {
+      x: this.bounds.x + (frame.x + across * this.#frame.clientWidth - picture.x) / this.#scale,
+      y: this.bounds.y + (frame.y + down * this.#frame.clientHeight - picture.y) / this.#scale,
+    };
+  }
+
+  /** Scroll so that this point of the picture lies at these shares of the frame. */
+  #put(x, y, across = 0.5, down = 0.5) {
+    const now = this.#seen(across, down);
+    this.#frame.scrollBy((x - now.x) * this.#scale, (y - now.y) * this.#scale);
+    this.#showWindow();
+  }
+
+  #rescale(scale, across = 0.5, down = this.#frame.scrollTop ? 0.5 : 0) {
+    const { x, y } = this.#seen(across, down);
+    this.#resize(scale);
+    this.#put(x, y, across, down);
+  }
+
+  #zoom(factor, ...place) {
+    const least = Math.min(0.8 * this.#scaleFor(this.bounds), READABLE_SCALE);
+    this.#wanted = clamp(this.#scale * factor, least, LARGEST_SCALE);
+    this.#rescale(this.#wanted, ...place);
+  }
+
+  #fit() {
+    this.#wanted = "whole";
+    this.rest();
+  }
+
+  #showWindow() {
+    const [from, to] = [this.#seen(0, 0), this.#seen(1, 1)];
+    setAttributes(this.#window, { ...from, width: to.x - from.x, height: to.y - from.y });
+    const { scrollWidth, scrollHeight, clientWidth, clientHeight } = this.#frame;
+    const seesAll = scrollWidth <= clientWidth + MARGIN && scrollHeight <= clientHeight + MARGIN;
+    this.#minimap.toggleAttribute("hidden", seesAll);
+    byId("partly").hidden = seesAll;
+  }
+
+  /** A pinch on a touchpad arrives as small wheel steps with Control held. */
   #onWheel(event) {
+    if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();
+    const { x, y, width, height } = this.#frame.getBoundingClientRect();
     const pixels = event.deltaMode ? 30 * event.deltaY : event.deltaY;
-    // A pinch on a touchpad arrives as small wheel steps with Control held.
-    this.#zoom(Math.exp(-clamp(pixels * (event.ctrlKey ? 0.01 : 0.002), -0.4, 0.4)), event);
+    const factor = Math.exp(-clamp(pixels * 0.01, -0.3, 0.3));
+    this.#zoom(factor, (event.clientX - x) / width, (event.clientY - y) / height);
   }
 
-  #onMove(event) {
-    const last = this.#pointers.get(event.pointerId);
-    if (!last) return;
-    const other = [...this.#pointers.values()].find((pointer) => pointer !== last);
-    this.#pointers.set(event.pointerId, event);
-    if (!other) {
-      this.#pan(last.clientX - event.clientX, last.clientY - event.clientY);
-      return;
-    }
-    const span = (pointer) =>
-      Math.hypot(pointer.clientX - other.clientX, pointer.clientY - other.clientY);
-    this.#zoom(span(event) / (span(last) || 1), other);
+  #onGrip(event) {
+    const isOnBar = event.target === this.#frame && (event.offsetX >= this.#frame.clientWidth || event.offsetY >= this.#frame.clientHeight);
+    this.#grip = event.pointerType === "mouse" && !isOnBar ? event : null;
+    this.#dragged = 0;
   }
 
-  #onMinimap(event) {
-    if (!event.buttons || this.#pointers.size) return;
-    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
-      this.#minimap.getScreenCTM().inverse(),
-    );
-    this.#pan((x - this.#x) * this.#scale, (y - this.#y) * this.#scale);
+  #onDrag(event) {
+    if (event.buttons !== 1) this.#grip = null;
+    if (!this.#grip) return;
+    const [left, up] = [this.#grip.clientX - event.clientX, this.#grip.clientY - event.clientY];
+    this.#grip = event;
+    this.#dragged += Math.hypot(left, up);
+    this.#frame.scrollBy(left, up);
+  }
+
+  #onMinimap({ buttons, clientX, clientY }) {
+    if (!buttons) return;
+    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(this.#minimap.getScreenCTM().inverse());
+    this.#put(x, y);
   }
 
   #onKey(event) {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[
-      event.key
-    ];
-    if (way && (event.shiftKey || way[1])) this.#pan(80 * way[0], 80 * way[1]);
+    const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (way && event.shiftKey) this.#frame.scrollBy(80 * way, 0);
     else if (event.key === "+" || event.key === "=") this.#zoom(1.4);
     else if (event.key === "-") this.#zoom(1 / 1.4);
-    else if (event.key === "0") this.fit();
+    else if (event.key === "0") this.#fit();
     else return;
     event.preventDefault();
   }

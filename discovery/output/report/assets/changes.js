@@ -1,19 +1,17 @@
-// What changed between two graphs, each {labels, arcs: [source, target, frequency]}.
+// What changed between two graphs, each {labels, shown, ends: [source, target], weights}.
 
-/** The nodes and arcs of `after` that are new, and what `before` had that is gone. */
+/** The nodes and arcs of `after` that are new, and how many arcs of `before` are gone. */
 function changes(before, after) {
   const partners = matchNodes(before, after);
-  const kept = new Set(partners.values());
-  const oldArcs = new Set(before.arcs.map(([source, target]) => `${source} ${target}`));
-  const arcs = [...after.arcs.keys()].filter((arc) => {
-    const [source, target] = after.arcs[arc];
+  const oldArcs = new Set(before.ends.map(([source, target]) => `${source} ${target}`));
+  const arcs = [...after.ends.keys()].filter((arc) => {
+    const [source, target] = after.ends[arc];
     return !oldArcs.has(`${partners.get(source)} ${partners.get(target)}`);
   });
   return {
     nodes: [...after.labels.keys()].filter((node) => !partners.has(node)),
     arcs,
-    goneNodes: [...before.labels.keys()].filter((node) => !kept.has(node)),
-    goneArcs: before.arcs.length - (after.arcs.length - arcs.length),
+    goneArcs: before.ends.length - (after.ends.length - arcs.length),
   };
 }
 
@@ -34,7 +32,7 @@ function matchNodes(before, after) {
     paired.add(old);
   };
   const waiting = [{ old: 0, node: 0, flow: Infinity }];
-  const mostSteps = 20 * after.arcs.length;
+  const mostSteps = 20 * after.ends.length;
   for (let step = 0; waiting.length && step < mostSteps; step++) {
     const { old, node, flow } = waiting.pop();
     if (seen.has(`${old} ${node}`)) continue;
@@ -57,26 +55,47 @@ function matchNodes(before, after) {
 
 function waysOn(graph) {
   const ways = graph.labels.map(() => new Map());
-  for (const [source, target, frequency] of graph.arcs) {
-    ways[source].set(graph.labels[target], { target, frequency });
-  }
+  graph.ends.forEach(([source, target], arc) =>
+    ways[source].set(graph.labels[target], { target, frequency: graph.weights[arc] }),
+  );
   return ways;
 }
 
-/** The changes in a sentence. */
-function describeChanges(change, before, after, size) {
-  const part = (verb, graph, nodes, arcs) => {
-    const names = [...new Set(nodes.map((node) => graph.labels[node]))];
-    const listed = names.length <= 3 ? ` (${names.join(", ")})` : "";
-    const things = [
-      nodes.length && counted(nodes.length, "node") + listed,
-      arcs && counted(arcs, "arc"),
-    ];
-    return nodes.length || arcs ? `${things.filter(Boolean).join(" and ")} ${verb}` : "";
+/** What a step from one shown model to another gained or lost, in sentences. */
+function describeChanges(change, before, after) {
+  const copies = ({ detail }, name) =>
+    detail.shown.includes(name) ? detail.labels.filter((label) => label === name).length : 0;
+  const names = [...new Set([...after.detail.shown, ...before.detail.shown])];
+  const part = (words, test) => {
+    const found = names.filter((name) => test(copies(before, name), copies(after, name)));
+    return found.length && `${words}: ${someOf(found.map(shortened), 4)}.`;
   };
-  const parts = [
-    part("new", after, change.nodes, change.arcs.length),
-    part("gone", before, change.goneNodes, change.goneArcs),
-  ];
-  return `Against size ${size}: ${parts.filter(Boolean).join("; ") || "the same nodes and arcs"}.`;
+  const arcs = [
+    change.arcs.length && counted(change.arcs.length, "new arc"),
+    change.goneArcs && `${counted(change.goneArcs, "arc")} removed`,
+  ].filter(Boolean);
+  return [
+    `Against size ${before.model.size}: ${gains(before.model, after.model)}.`,
+    part("Now shown", (had, has) => !had && has),
+    part("No longer shown", (had, has) => had && !has),
+    part("More copies", (had, has) => had && has > had),
+    part("Copies merged", (had, has) => has && has < had),
+    arcs.length && `${arcs.join(", ")}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+function gains(before, after) {
+  const way = (gain) => (gain < 0 ? "fewer" : "more");
+  const bits = after.bits - before.bits;
+  const cases = Math.round((after.coverage - before.coverage) * report.traces);
+  const fitting = `${whole(Math.abs(cases))} ${way(cases)} ${Math.abs(cases) === 1 ? "case fits" : "cases fit"}`;
+  const reach =
+    after.onMap !== null
+      ? `${percent(after.onMap)} of the steps on the map in place of ${percent(before.onMap)}`
+      : cases
+        ? fitting
+        : "as many cases fit";
+  return `${inBits(Math.abs(bits))} ${way(bits)} bits per trace, and ${reach}`;
 }

@@ -9,8 +9,7 @@ class Chart {
   constructor(svg, onChoose) {
     this.#svg = svg;
     this.#stops = [...svg.querySelectorAll(".stop")];
-    for (const stop of this.#stops)
-      stop.classList.toggle("plain", report.models[stop.dataset.model].plain);
+    for (const stop of this.#stops) stop.classList.toggle("plain", this.#model(stop).plain);
     this.#readout = shape("text", { x: svg.viewBox.baseVal.width - 10, y: 15 });
     svg.append(shape("g", { class: "cursor" }, this.#dot, this.#readout));
     const choose = (event) => onChoose(Number(this.#nearest(event).dataset.model));
@@ -29,6 +28,10 @@ class Chart {
     if (stop) setAttributes(this.#dot, { cx: stop.cx.baseVal.value, cy: stop.cy.baseVal.value });
   }
 
+  #model(stop) {
+    return report.views.frontier.models[stop.dataset.model];
+  }
+
   #nearest(event) {
     const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(
       this.#svg.getScreenCTM().inverse(),
@@ -39,9 +42,9 @@ class Chart {
 
   #preview(near) {
     for (const stop of this.#stops) stop.classList.toggle("near", stop === near);
-    const model = near && report.models[near.dataset.model];
+    const model = near && this.#model(near);
     this.#readout.textContent = model
-      ? `${model.plain ? "plain, " : ""}size ${model.size}: ${inBits(model.bits)} bits`
+      ? `${model.plain ? "no copies, " : ""}size ${model.size}: ${inBits(model.bits)}`
       : "";
   }
 }

@@ -1,130 +1,143 @@
-// Which model is shown, and the controls that change it or take it away.
+// Which model is shown, and the controls that change it. The address holds all of that, so that a
+// link, a reload and Back show the same: controls change the address, and `render` follows it.
 
-// A view's `ladder` is its models by rising size. A plain one after the frontier's is off it.
-const views = {
-  overview: { models: report.overviews, index: report.overview, slider: byId("detail") },
-  frontier: { models: report.models, index: report.picked, slider: byId("slider") },
-};
+const { views } = report;
+const main = document.querySelector("main");
 const map = new ProcessMap();
 const charts = [...document.querySelectorAll(".chart > svg")].map(
-  (svg) => new Chart(svg, (index) => choose("frontier", index)),
+  (svg) => new Chart(svg, (index) => choose("frontier", views.frontier.models[index])),
 );
-const variantList = new VariantList(selectVariant);
-const findings = new Findings(selectFinding);
+const radios = [...document.querySelectorAll("[type=radio]")];
 const pickButtons = new Map();
-let wanted;
+// What is on the page: {view, model, detail, byTime, picture, change}.
 let shown;
+// One drag is one entry in the history, however many models it passes.
+let gesture = null;
+// The control that selected a finding, to which the focus returns.
+let opener;
 
-async function choose(view, index = views[view].index) {
-  const { models, ladder, slider } = views[view];
-  const model = models[index];
-  if (!model || model === wanted?.model) return;
-  wanted = { view, model };
-  views[view].index = index;
-  slider.value = ladder.findLastIndex((other) => other.size <= model.size);
-  slider.setAttribute("aria-valuetext", `size ${model.size}, ${inBits(model.bits)} bits`);
-  byId("views").querySelector(`[value="${view}"]`).checked = true;
-  for (const chart of charts) chart.show(views.frontier.index);
-  for (const [other, button] of pickButtons)
-    button.setAttribute("aria-pressed", other === views.frontier.index);
-  const detail = await unpack(model);
-  if (model !== wanted.model || model === shown?.model) return;
-
-  // After a jump nearly everything is new, and marking it would tell nothing.
-  const [from, to] = [shown?.model, model].map((each) => ladder.indexOf(each));
-  const before = from >= 0 && to >= 0 && Math.abs(to - from) === 1 ? shown : null;
-  const change = before && changes(before.detail, detail);
-  const news = change && describeChanges(change, before.detail, detail, before.model.size);
-  if (view !== shown?.view) document.querySelector("main").scrollTop = 0;
-  shown = { view, model, detail, change, news };
-  document.body.dataset.view = view;
-  (view === "overview" ? showOverviewFigures : showFrontierFigures)(model, detail);
-  showHidden(view, detail.hidden);
-  byId("measures").hidden = !detail.time;
-  byId("marking").hidden = !change;
-  paint();
+/** What the address asks for. Whatever this report does not have gives way to the default. */
+function wanted() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const oneOf = (name, values) => (values.includes(asked.get(name)) ? asked.get(name) : values[0]);
+  const view = oneOf("view", Object.keys(views));
+  const { models, first } = views[view];
+  const isAsked = ({ size, plain = false }) => `${size}` === asked.get("size") && plain === asked.has("plain");
+  return {
+    view,
+    model: models.find(isAsked) ?? models[first],
+    measure: oneOf("measure", ["frequency", "time"]),
+    chart: oneOf("chart", ["whole", "close-up", "costs"]),
+    select: asked.get("select"),
+  };
 }
 
-/** Show the model by frequency or by time, whichever is chosen. */
-function paint() {
-  const { view, detail, change, news } = shown;
-  const byTime = Boolean(detail.time) && byId("measures").querySelector('[value="time"]').checked;
-  shown.picture = byTime ? detail.time.picture : detail.picture;
-  shown.status = news || legend(detail, byTime);
-  showStatus(shown.status);
-  map.show(detail, shown.picture, change, view === "overview");
-  if (!byTime && detail.deviations) {
-    map.number(detail.deviations, (index) =>
-      byId("deviation-list").children[index].firstChild.click(),
-    );
-  }
-  findings.show(detail, byTime);
-  variantList.show(detail.variants, Boolean(detail.hidden));
+/** Change some of what is `wanted`. With `replace`, Back does not stop at the state before. */
+function go(changes, replace = gesture === "moved") {
+  const { view, model, measure, chart, select } = { ...wanted(), ...changes };
+  const parts = { view, size: model.size, plain: model.plain && 1, measure: measure === "time" && measure, chart: chart !== "whole" && chart, select };
+  const address = `#${new URLSearchParams(Object.entries(parts).filter(([, value]) => value))}`;
+  history[replace || address === location.hash ? "replaceState" : "pushState"](null, "", address);
+  gesture &&= "moved";
+  return render();
 }
 
-function showStatus(text) {
-  byId("status").textContent = byId("status").title = text;
-}
-
-function selectVariant(variant) {
-  if (!variant) return deselect();
-  findings.clear();
-  map.trace(variant);
-  const path = `The path of ${counted(variant.cases, "case")}, in ${counted(variant.length, "step")}.`;
-  showStatus(variant.leavesAt === null ? path : verdict(variant));
-  byId("stage").scrollIntoView({ block: "nearest" });
-}
-
-function selectFinding(finding) {
-  if (!finding) return deselect();
-  variantList.clear();
-  if (finding.wait) map.single(finding.wait.ends);
-  else {
-    map.deviate(finding.deviation);
-    showStatus(`${capitalised(finding.deviation.words)}.`);
-  }
-  byId("stage").scrollIntoView({ block: "nearest" });
-}
-
-function deselect() {
-  map.clear();
-  showStatus(shown.status);
+function choose(view, model) {
+  if (model && model !== wanted().model) go({ view, model, select: null });
 }
 
 function step(way) {
-  const { view, model } = wanted;
+  const { view, model } = wanted();
   const { ladder } = views[view];
-  const [larger, smaller] = [
-    (other) => other.size > model.size,
-    (other) => other.size < model.size,
-  ];
-  choose(view, way > 0 ? ladder.findIndex(larger) : ladder.findLastIndex(smaller));
+  choose(view, way > 0 ? ladder.find(({ size }) => size > model.size) : ladder.findLast(({ size }) => size < model.size));
 }
 
-function download(text, type, extension) {
-  const link = element("a");
-  const kind = shown.view === "overview" ? "overview" : shown.model.plain ? "plain" : "model";
-  link.href = URL.createObjectURL(new Blob([text], { type }));
-  link.download = `${kind}-size-${shown.model.size}.${extension}`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
+async function render() {
+  const [state, address] = [wanted(), location.hash];
+  const { view, model } = state;
+  showControls(state);
+  main.ariaBusy = true;
+  const detail = model === shown?.model ? shown.detail : await unpack(model.detail);
+  if (address !== location.hash) return;
 
-async function copyCommand() {
-  try {
-    await navigator.clipboard.writeText(byId("command").textContent);
-    byId("copy").textContent = "Copied";
-  } catch {
-    // Browsers refuse the clipboard to pages served over plain HTTP.
-    getSelection().selectAllChildren(byId("command"));
-    byId("copy").textContent = "Selected";
+  const byTime = state.measure === "time" && Boolean(detail.time);
+  if (model !== shown?.model || byTime !== shown.byTime) {
+    const before = shown;
+    shown = { view, model, detail, byTime, picture: byTime ? detail.time.picture : detail.picture };
+    showModel(before);
   }
-  setTimeout(() => (byId("copy").textContent = "Copy"), 1500);
+  const finding = findingOf(state.select, shown);
+  showSelection(shown, finding);
+  for (const part of document.querySelectorAll("button[data-key], .node[data-key]"))
+    part.setAttribute("aria-pressed", part.dataset.key === state.select);
+  map.mark(finding?.marks);
+  main.ariaBusy = false;
+}
+
+function showControls(state) {
+  const { view, model, chart } = state;
+  const { models, ladder } = views[view];
+  views[view].last = model;
+  for (const radio of radios) radio.checked = radio.value === state[radio.name];
+  for (const each of document.querySelectorAll(".chart")) each.hidden = each.dataset.chart !== chart;
+  const slider = byId(view === "frontier" ? "slider" : "detail");
+  slider.max = ladder.length - 1;
+  slider.parentNode.hidden = ladder.length === 1;
+  slider.value = ladder.findLastIndex((other) => other.size <= model.size);
+  slider.setAttribute("aria-valuetext", `size ${model.size}, ${inBits(model.bits)} bits`);
+  if (view !== "frontier") return;
+  for (const each of charts) each.show(models.indexOf(model));
+  for (const [other, button] of pickButtons) button.setAttribute("aria-pressed", other === model);
+}
+
+function showModel(before) {
+  const { view, model, detail, byTime, picture } = shown;
+  const isSameView = view === before?.view;
+  const change = isSameView && model !== before.model ? changes(before.detail, detail) : null;
+  // After a jump nearly everything is new, and marking it would tell nothing.
+  const [from, to] = [before?.model, model].map((each) => views[view].ladder.indexOf(each));
+  const marked = change && from >= 0 && to >= 0 && Math.abs(to - from) === 1 ? change : null;
+  document.body.dataset.view = view;
+  document.title = `${byId("name").textContent} · ${subject()}`;
+  showFigures(shown);
+  showLists(shown);
+  fill("legend", legend(shown));
+  fill("change", change && describeChanges(change, before, shown));
+  byId("marking").hidden = !marked;
+  byId("measures").hidden = !detail.time;
+  fill("simulating", modelCommand(shown, (file) => simulateCommand(file, model.detours)));
+  const hadFocus = byId("map").contains(document.activeElement);
+  map.show(detail, picture, marked, isSameView);
+  if (hadFocus) byId("map").focus({ preventScroll: true });
+  if (!byTime) map.number(topDetours(detail));
+  if (before && !isSameView) scrollTo(0, 0);
+}
+
+function subject() {
+  const noun = { parallel: "overview with parallel steps", overview: "overview", frontier: "model" };
+  return `${shown.byTime ? "waits in the " : ""}${noun[shown.view]} of size ${shown.model.size}`;
+}
+
+async function select(control, byKeyboard) {
+  const { key } = control.dataset;
+  if (key === wanted().select) return deselect();
+  if (!byId("selection").contains(control)) opener = control;
+  await go({ select: key }, true);
+  if (byKeyboard) byId("selection").focus({ preventScroll: true });
+  // Beside the map, the panel opens over the end of the lists.
+  if (matchMedia("(min-width: 900px)").matches && control.matches("#findings *")) control.scrollIntoView({ block: "nearest" });
+}
+
+function deselect() {
+  const returns = byId("selection").contains(document.activeElement);
+  if (wanted().select) go({ select: null }, true);
+  if (returns) (opener?.isConnected ? opener : byId("map")).focus();
 }
 
 function enlarge(on) {
-  byId("stage").classList.toggle("enlarged", on);
+  document.body.classList.toggle("enlarged", on);
   byId("enlarge").setAttribute("aria-pressed", on);
+  for (const id of ["top", "findings"]) byId(id).inert = on;
 }
 
 function switchTheme() {
@@ -135,62 +148,75 @@ function switchTheme() {
   dataset.theme = dark ? "light" : "dark";
 }
 
-report.models.forEach((model, index) => {
+// A view's ladder is its models by rising size. The best without copies may lie off it.
+for (const view of Object.values(views)) view.ladder = view.models.filter((model) => !model.plain);
+const modelOfSize = (view, size) => views[view].ladder.find((model) => model.size === Number(size));
+
+views.frontier.models.forEach((model, index) => {
   if (!model.picks.length) return;
-  const title = `${index === report.picked ? "★ " : ""}${capitalised(model.picks.join(", "))} `;
+  const isSaved = index === views.frontier.first;
+  const title = `${isSaved ? "★ " : ""}${capitalised(model.picks.join(", "))} `;
   const button = element("button", "", title, element("b", "", whole(model.size)));
-  if (index === report.picked) button.title = "The pick, saved as model.json";
-  button.onclick = () => choose("frontier", index);
-  pickButtons.set(index, button);
+  if (isSaved) button.title = "The pick, saved as model.json";
+  button.onclick = () => choose("frontier", model);
+  pickButtons.set(model, button);
   byId("picks").append(button);
 });
-for (const [name, view] of Object.entries(views)) {
-  view.ladder = view.models.filter((model) => !model.plain);
-  view.slider.max = view.ladder.length - 1;
-  view.slider.disabled = view.ladder.length === 1;
-  view.slider.oninput = () => choose(name, view.slider.valueAsNumber);
-}
 for (const button of document.querySelectorAll("[data-show]")) {
   const { show, size } = button.dataset;
-  button.onclick = () =>
-    choose(
-      show,
-      views[show].ladder.findIndex((model) => model.size === Number(size)),
-    );
+  button.onclick = () => choose(show, modelOfSize(show, size));
+}
+for (const radio of radios) {
+  const { name, value } = radio;
+  radio.parentNode.hidden = name === "view" && !views[value];
+  radio.onchange = () => {
+    if (name === "view") choose(value, views[value].last ?? views[value].models[views[value].first]);
+    else go({ [name]: value, ...(name === "measure" && { select: null }) });
+  };
+  // After a click, the arrow keys should go on changing the model and not this choice.
+  radio.onclick = (event) => void (event.detail && radio.blur());
+}
+for (const slider of [byId("slider"), byId("detail")]) {
+  slider.oninput = () => choose(wanted().view, views[wanted().view].ladder[slider.valueAsNumber]);
+}
+if (report.rules) {
+  const file = `${report.stem}-rules.json`;
+  const saveRules = async () => saveModel(await unpack(report.rules.file), file);
+  byId("simulating-rules")?.append(commandBox(simulateCommand(file), file, saveRules));
 }
 
+addEventListener("click", (event) => {
+  const control = event.target.closest("[data-key]");
+  if (control) select(control, !event.detail);
+  else if (event.target.closest("#map")) deselect();
+});
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape") {
-    variantList.clear();
-    findings.clear();
-    enlarge(false);
-  }
+  if (event.key === "Escape") wanted().select ? deselect() : enlarge(false);
   const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   const modified = event.shiftKey || event.ctrlKey || event.metaKey || event.altKey;
   if (!way || modified || event.target.matches("[type=range], [type=radio]")) return;
   event.preventDefault();
   step(way);
 });
-for (const radio of document.querySelectorAll("[type=radio]")) {
-  // After a click, the arrow keys should go on changing the model and not this choice.
-  radio.addEventListener("click", (event) => event.detail && radio.blur());
-}
-byId("frontier").querySelector(".switch").onchange = ({ target }) => {
-  for (const chart of document.querySelectorAll(".chart"))
-    chart.hidden = chart.dataset.chart !== target.value;
-};
-byId("views").onchange = ({ target }) => choose(target.value);
-byId("measures").onchange = () => {
-  shown.news = null;
-  paint();
-};
-byId("download-model").onclick = () => download(shown.detail.file, "application/json", "json");
-byId("download-picture").onclick = () => download(shown.picture, "image/svg+xml", "svg");
+addEventListener("pointerdown", () => (gesture = "began"));
+for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => setTimeout(() => (gesture = null)));
+// A browser that returns to the page puts its own memory into the controls, and only then says so.
+for (const type of ["popstate", "pageshow"]) addEventListener(type, () => setTimeout(render));
+addEventListener("beforeprint", () => layOutForPrint(map.drawing, document.title));
+addEventListener("afterprint", () => fill("sheets"));
+new ResizeObserver(() =>
+  document.documentElement.style.setProperty("--panel", `${byId("selection").offsetHeight}px`),
+).observe(byId("selection"));
+
+byId("download-model").onclick = () => saveModel(shown.detail.file, `${fileStem(shown)}.json`);
+byId("download-svg").onclick = () => savePicture(shown, "svg");
+byId("download-png").onclick = () => savePicture(shown, "png");
+byId("fairer").onclick = () => choose("frontier", modelOfSize("frontier", views.frontier.overfitsAbove));
 byId("smaller").onclick = () => step(-1);
 byId("larger").onclick = () => step(1);
-byId("enlarge").onclick = () => enlarge(!byId("stage").classList.contains("enlarged"));
-byId("copy").onclick = copyCommand;
+byId("enlarge").onclick = () => enlarge(!document.body.classList.contains("enlarged"));
+byId("close").onclick = deselect;
 byId("theme").onclick = switchTheme;
-// A folder from before there were overviews has only the frontier.
-byId("views").hidden = report.overview === null;
-choose(report.overview === null ? "frontier" : "overview");
+fill("fairer", `Show size ${views.frontier.overfitsAbove}`);
+byId("views").hidden = Object.keys(views).length === 1;
+render();

@@ -1,132 +1,112 @@
-// The process map, and what is marked on it: changes, deviations, a path, a node's neighbours.
-
-const shortened = (name) => (name.length > 40 ? `${name.slice(0, 39)}…` : name);
-const placesOf = (deviations) => [...new Set(deviations.map(({ node }) => node))];
+// The process map, and what is marked on it: changes, findings, a path, a node's neighbours.
 
 class ProcessMap {
   #frame = byId("map");
   #camera = new Camera();
   #graph;
+  #svg;
   #nodes = [];
 
   constructor() {
-    this.#frame.addEventListener("pointerover", (event) => {
-      if (event.pointerType === "touch" || !event.buttons)
-        this.#point(event.target.closest(".node, .arc"));
+    const point = (event) => this.#point(event.target.closest(".node, .arc"));
+    this.#frame.addEventListener("pointerover", (e) => e.pointerType === "mouse" && !e.buttons && point(e));
+    this.#frame.addEventListener("pointerleave", () => this.#point(null));
+    this.#frame.addEventListener("keydown", (event) => {
+      if (!event.target.matches(".node") || !["Enter", " "].includes(event.key)) return;
+      event.preventDefault();
+      event.target.dispatchEvent(new MouseEvent("click", { bubbles: true }));
     });
-    this.#frame.addEventListener("pointerleave", (event) => {
-      if (event.pointerType !== "touch") this.#point(null);
-    });
+  }
+
+  /** The picture with its marks, the part of it that is the map, and its nodes' boxes. */
+  get drawing() {
+    return { svg: this.#svg, bounds: this.#camera.bounds, boxes: this.#boxes() };
   }
 
   /** Show a picture of a model, with a halo around the nodes and arcs that `change` lists. */
-  show(detail, picture, change, isOverview) {
+  show(detail, picture, change, keepsPlace) {
     const svg = new DOMParser().parseFromString(picture, "image/svg+xml").documentElement;
-    const stays = detail === this.#graph;
-    this.#frame.className = "";
-    this.#frame.replaceChildren(svg);
-    this.#graph = detail;
-    this.#nodes = [...svg.querySelectorAll(".node")];
-    const fresh = new Set(change?.nodes);
-    const halos = [...fresh].map((node) =>
-      shape("rect", { ...this.#box(node), rx: 6, "stroke-width": 11 }),
+    // The page says beside the map what a saved picture says around it.
+    for (const part of svg.querySelectorAll(".paper, .notes, style")) part.remove();
+    svg.setAttribute("role", "group");
+    [this.#svg, this.#graph, this.#nodes] = [svg, detail, [...svg.querySelectorAll(".node")]];
+    this.#nodes.sort((a, b) => a.dataset.node - b.dataset.node);
+    this.#nodes.forEach((part, node) =>
+      setAttributes(part, { tabindex: 0, role: "button", "data-key": `node-${node}` }),
     );
-    const freshArcs = new Set(change?.arcs);
+    const halos = (change?.nodes ?? []).map((node) =>
+      shape("rect", { ...this.#box(node), class: "halo", rx: 6, "stroke-width": 11 }),
+    );
     for (const arc of svg.querySelectorAll(".arc")) {
-      if (!freshArcs.has(Number(arc.dataset.arc))) continue;
-      const glow = arc.classList.contains("faint") ? 1.5 : 5;
       const line = arc.querySelector("path");
-      const thickness = Number(line.getAttribute("stroke-width")) + glow;
-      halos.push(shape("path", { d: line.getAttribute("d"), "stroke-width": thickness }));
-    }
-    for (const halo of halos) halo.classList.add("halo");
-    svg.querySelector(".paper").replaceWith(...halos);
-    for (const line of svg.querySelectorAll(".arc path")) {
+      const d = line.getAttribute("d");
+      if (detail.arcs) arc.dataset.key = `arc-${arc.dataset.arc}`;
       // A hairline is hard to point at.
-      line.after(shape("path", { class: "reach", d: line.getAttribute("d") }));
+      line.after(shape("path", { class: "reach", d }));
+      if (!change?.arcs.includes(Number(arc.dataset.arc))) continue;
+      const glow = arc.classList.contains("faint") ? 1.5 : 5;
+      const thickness = Number(line.getAttribute("stroke-width")) + glow;
+      halos.push(shape("path", { class: "halo", d, "stroke-width": thickness }));
     }
-    this.#camera.watch(
-      svg,
-      this.#nodes.map((_, node) => ({ ...this.#box(node), isNew: fresh.has(node) })),
-      { isOverview, stays },
-    );
+    svg.prepend(...halos);
+    this.#camera.watch(svg, this.#boxes(), { keepsPlace });
   }
 
-  /** Number the places of these deviations. A click on one gives the index of its commonest. */
-  number(deviations, onChoose) {
-    const tips = [...this.#frame.querySelectorAll(".arc polygon")].map((head) => head.points[0]);
+  /** Put each detour's rank beside its node. */
+  number(detours) {
+    const tips = [...this.#svg.querySelectorAll(".arc polygon")].map((head) => head.points[0]);
     const hidesNoHead = ([x, y]) => tips.every((tip) => Math.hypot(tip.x - x, tip.y - y) > 13);
-    placesOf(deviations).forEach((node, place) => {
+    for (const node of new Set(detours.map((detour) => detour.node))) {
       const { x, y, width, height } = this.#box(node);
-      const spots = [x - 3, x + width + 3].flatMap((side) =>
-        [y + height / 2, y + height, y].map((level) => [side, level]),
-      );
-      const own = deviations.filter((deviation) => deviation.node === node);
-      const badge = shape(
-        "g",
-        { class: "badge", transform: `translate(${spots.find(hidesNoHead) ?? spots[0]})` },
-        shape("title", {}, own.map(({ words }) => capitalised(words)).join("\n")),
-        shape("circle", { r: 8 }),
-        shape("text", { y: 4.2 }, place + 1),
-      );
-      badge.onclick = () => onChoose(deviations.indexOf(own[0]));
-      this.#frame.firstChild.append(badge);
-    });
+      const ranks = [...detours.keys()].filter((rank) => detours[rank].node === node);
+      const spots = [y, y + height].flatMap((level) => [[x, level, 1], [x + width, level, -1]]);
+      const row = ([left, level, way]) => ranks.map((_, place) => [left + 17 * way * place, level]);
+      const places = spots.map(row).find((each) => each.every(hidesNoHead)) ?? row(spots[0]);
+      places.sort((a, b) => a[0] - b[0]).forEach(([across, level], place) => {
+        const outward = level > y ? 3 : -3;
+        const rank = ranks[place];
+        const attributes = { class: "badge", "data-key": `detour-${rank}`, transform: `translate(${across},${level + outward})` };
+        this.#svg.append(shape("g", attributes, shape("circle", { r: 8 }), shape("text", { y: 4.2 }, rank + 1)));
+      });
+    }
   }
 
-  /** Take away the marks of a variant, a deviation or an arc. */
-  clear() {
+  /**
+   * Mark a finding and bring it into view; with none, take the marks away.
+   *
+   * nodes, arcs: what to light up. jumps: the (from, to) nodes of steps on no arc.
+   * exits: the nodes at which cases leave the map. flags: (node, words) to write at nodes.
+   */
+  mark(marks) {
+    const { nodes = [], arcs = [], jumps = [], exits = [], flags = [] } = marks ?? {};
     this.#point(null);
-    for (const part of this.#frame.querySelectorAll(".flag, .detour")) part.remove();
-    this.#frame.classList.remove("tracing");
-    for (const name of ["lit", "exit", "goal"]) this.#mark(name, [], []);
+    for (const part of this.#svg.querySelectorAll(".flag, .detour")) part.remove();
+    this.#svg.classList.toggle("tracing", Boolean(marks));
+    this.#classify("lit", arcs, nodes);
+    this.#classify("exit", [], exits);
+    for (const [from, to] of jumps) this.#join(from, to);
+    const written = flags.map((flag) => this.#flag(...flag));
+    if (nodes.length) this.#camera.reveal([...[...exits, ...nodes].map((node) => this.#box(node)), ...written]);
+    else this.#camera.rest();
   }
 
-  /** Light up one arc, given by its source and target. */
-  single(ends) {
-    const arc = this.#graph.arcs.findIndex(([a, b]) => a === ends[0] && b === ends[1]);
-    this.#light([arc], ends);
-    this.#camera.reveal(this.#box(ends[0]));
-  }
-
-  /** Show where cases leave the map, and where they go if that has one place on it. */
-  deviate({ node, instead, cases }) {
-    const { labels, hidden } = this.#graph;
-    const goals = [...labels.keys()].filter((other) => other && labels[other] === instead);
-    this.#light([], [node, ...goals]);
-    this.#mark("goal", [], goals);
-    this.#mark("exit", [], [node]);
-    if (goals.length === 1 && goals[0] !== node) this.#join(node, goals[0]);
-    const absent = goals.length ? "" : hidden ? " (hidden)" : " (not on this map)";
-    const did = instead === null ? "ended" : `to ${shortened(instead)}${absent}`;
-    this.#flag(node, `${counted(cases, "case")} ${did}`);
-  }
-
-  /** Light up the path of a variant as far as it follows the arcs. */
-  trace(variant) {
-    const { arcs, leavesAt, lastNode, events, first } = variant;
-    this.#light(arcs, [0, ...arcs.map((arc) => this.#graph.arcs[arc][1])]);
-    if (leavesAt === null) return;
-    const next = events[leavesAt - first];
-    this.#mark("exit", [], [lastNode]);
-    this.#flag(lastNode, `✕ no arc to ${next === undefined ? "the end" : shortened(next)}`);
-  }
-
-  #light(arcs, nodes) {
-    this.clear();
-    this.#frame.classList.add("tracing");
-    this.#mark("lit", arcs, nodes);
-  }
-
-  /** Draw a dashed line between two nodes, which passes under them. */
-  #join(...nodes) {
-    const [[x, y], [toX, toY]] = nodes
-      .map((node) => this.#box(node))
-      .map((box) => [box.x + box.width / 2, box.y + box.height / 2]);
-    const bend = `${(x + toX - (toY - y) / 2) / 2},${(y + toY + (toX - x) / 2) / 2}`;
-    this.#nodes[0].before(
-      shape("path", { class: "detour", d: `M${x},${y}Q${bend} ${toX},${toY}` }),
-    );
+  /** Draw a dashed arrow between two nodes, which passes under them. */
+  #join(from, to) {
+    const [a, b] = [from, to].map((node) => this.#box(node));
+    const [[x, y], [toX, toY]] = [a, b].map((box) => [box.x + box.width / 2, box.y + box.height / 2]);
+    const [bendX, bendY] = [(x + toX - (toY - y) / 2) / 2, (y + toY + (toX - x) / 2) / 2];
+    const along = (t) => [[x, bendX, toX], [y, bendY, toY]].map(([p, q, r]) => (1 - t) ** 2 * p + 2 * t * (1 - t) * q + t * t * r);
+    const isInside = ([px, py]) => Math.abs(px - toX) < b.width / 2 + 2 && Math.abs(py - toY) < b.height / 2 + 2;
+    let t = 1;
+    while (t > 0.05 && isInside(along(t))) t -= 0.005;
+    const [tip, before] = [along(t), along(t - 0.01)];
+    const right = a.x + a.width;
+    const [d, place, angle] =
+      from === to
+        ? [`M${right},${y - 6}c36,-18 36,30 0,12`, [right, y + 6], 200]
+        : [`M${x},${y}Q${bendX},${bendY} ${toX},${toY}`, tip, (Math.atan2(tip[1] - before[1], tip[0] - before[0]) * 180) / Math.PI];
+    const head = shape("polygon", { points: "0,0 -11,5 -11,-5", transform: `translate(${place}) rotate(${angle})` });
+    this.#svg.querySelector(".node").before(shape("g", { class: "detour" }, shape("path", { d }), head));
   }
 
   #box(node) {
@@ -136,41 +116,50 @@ class ProcessMap {
     );
   }
 
+  #boxes() {
+    return this.#nodes.map((_, node) => this.#box(node));
+  }
+
   /** Give exactly these arcs, with their labels, and these nodes a class. */
-  #mark(name, arcs, nodes) {
+  #classify(name, arcs, nodes) {
     const [arcSet, nodeSet] = [new Set(arcs), new Set(nodes)];
-    for (const part of this.#frame.querySelectorAll("[data-arc]")) {
+    for (const part of this.#svg.querySelectorAll("[data-arc]")) {
       part.classList.toggle(name, arcSet.has(Number(part.dataset.arc)));
     }
     this.#nodes.forEach((part, node) => part.classList.toggle(name, nodeSet.has(node)));
   }
 
-  /** Write something under a node. */
+  /** Write on a node's upper edge, within the map's bounds, and return the room that this takes. */
   #flag(node, words) {
-    const { x, y, width, height } = this.#box(node);
-    const text = shape("text", { x: x + width / 2, y: y + height + 20 }, words);
+    const { x, y } = this.#box(node);
+    const { bounds } = this.#camera;
+    const text = shape("text", {}, words);
     const flag = shape("g", { class: "flag" }, text);
-    this.#frame.firstChild.append(flag);
-    const room = text.getComputedTextLength() + 16;
-    const box = { x: x + (width - room) / 2, y: y + height + 4, width: room, height: 23 };
-    flag.prepend(shape("rect", { ...box, rx: 5 }));
-    this.#camera.reveal({ ...box, y, height: height + 27 });
+    this.#svg.append(flag);
+    const width = text.getComputedTextLength() + 10;
+    const left = clamp(x - 6, bounds.x, bounds.x + bounds.width - width);
+    const box = { x: left, y: Math.max(y - 13, bounds.y), width, height: 17 };
+    setAttributes(text, { x: left + width / 2, y: box.y + 13 });
+    flag.prepend(shape("rect", { ...box, rx: 8 }));
+    return box;
   }
 
   /** Set off from the rest an arc with its label, or a node's arcs, neighbours and copies. */
   #point(part) {
-    const active = Boolean(part) && !this.#frame.classList.contains("tracing");
-    this.#frame.classList.toggle("pointing", active);
+    if (!this.#svg) return;
+    const active = Boolean(part) && !this.#svg.classList.contains("tracing");
+    this.#svg.classList.toggle("pointing", active);
     if (!active) return;
-    const { labels, arcs } = this.#graph;
+    const { labels, ends } = this.#graph;
     const [node, pointed] = [part.dataset.node, part.dataset.arc].map(Number);
-    const own = [...arcs.keys()].filter(
-      (arc) => arc === pointed || arcs[arc].slice(0, 2).includes(node),
-    );
-    const twins = [...labels.keys()].filter(
-      (other) => labels[node] !== null && labels[other] === labels[node],
-    );
-    this.#mark("near", own, [...twins, ...own.flatMap((arc) => arcs[arc].slice(0, 2))]);
-    this.#mark("twin", [], twins);
+    const own = [...ends.keys()].filter((arc) => arc === pointed || ends[arc].includes(node));
+    const twins = labels[node] ? nodesOf(this.#graph, labels[node]) : [];
+    this.#classify("near", own, [...twins, ...own.flatMap((arc) => ends[arc])]);
+    this.#classify("twin", [], twins);
   }
+}
+
+/** The nodes of an activity; for null, the end. */
+function nodesOf({ labels }, activity) {
+  return [...labels.keys()].filter((node) => node && labels[node] === activity);
 }

@@ -1,123 +1,69 @@
-// The list of variants beside the map.
+// The most frequent variants: their events, and their paths on the map.
 
-class VariantList {
-  #list = byId("variant-list");
-  #onSelect;
-  #variants;
-  #isTolerant;
-  #chosenKind;
+const LISTED_RUNS = 9;
+const MOST_STEP_NUMBERS = 6;
 
-  constructor(onSelect) {
-    this.#onSelect = onSelect;
-    byId("variants").addEventListener("click", ({ target }) => {
-      if (target.name !== "variants") return;
-      this.#chosenKind = target.value;
-      this.clear();
-      this.show(this.#variants, this.#isTolerant);
-    });
-  }
-
-  /** List a model's variants; null if the report was made without the log. */
-  show(variants, isTolerant) {
-    this.#isTolerant = isTolerant;
-    this.#variants = variants;
-    byId("variants").hidden = !variants;
-    if (!variants) return;
-    const kind = this.#chosenKind ?? (variants.unexplained.total ? "unexplained" : "explained");
-    byId("variants").querySelector(`[value="${kind}"]`).checked = true;
-    byId("variants-note").textContent = variantsNote(kind, variants[kind], isTolerant);
-    this.#list.replaceChildren(
-      ...variants[kind].listed.map((variant) => element("li", "", this.#button(variant))),
-    );
-  }
-
-  clear() {
-    this.#list.querySelector('[aria-pressed="true"]')?.click();
-  }
-
-  #button(variant) {
-    const tally = element(
-      "span",
-      "tally",
-      element(
-        "b",
-        "",
-        `${counted(variant.cases, "case")} (${percent(variant.cases / report.traces)})`,
-      ),
-      element("span", "", `${variant.bits.toFixed(1)} bits${variant.cases > 1 ? " each" : ""}`),
-    );
-    const button = element("button", "variant", tally, traceOf(variant, false));
-    if (variant.leavesAt !== null) button.append(element("span", "verdict", verdict(variant)));
-    button.setAttribute("aria-pressed", false);
-    const press = (pressed) => {
-      button.setAttribute("aria-pressed", pressed);
-      button.querySelector(".trace").replaceWith(traceOf(variant, pressed));
-      this.#onSelect(pressed ? variant : null);
-    };
-    button.onclick = () => {
-      const pressed = button.getAttribute("aria-pressed") === "true";
-      if (!pressed) this.clear();
-      press(!pressed);
-    };
-    return button;
-  }
+/** Whether a variant follows the arcs, in a word or two. */
+function verdict({ model, detail }, index) {
+  const { offMap } = detail.paths.listed[index];
+  if (model.onMap === null) return offMap ? "✕ does not fit" : "✓ fits";
+  if (offMap) return `✕ ${counted(offMap, "step")} off map`;
+  const passes = report.variants[index].events.some((name) => !detail.shown.includes(name));
+  return passes ? "✓ on the map, via hidden" : "✓ on the map";
 }
 
-function variantsNote(kind, { total, listed }, isTolerant) {
-  const fit = kind === "explained";
-  const verb = isTolerant ? "stay on the map" : "fit";
-  if (!total) return `${fit ? "No" : "All"} cases ${verb}.`;
-  const some =
-    total > listed.length ? `The ${listed.length} ${fit ? "most frequent" : "costliest"} of ` : "";
-  const [does, doesNot] = total === 1 ? [verb.replace(/\w+/, "$&s"), "does not"] : [verb, "do not"];
-  const use = fit ? "to light up its path" : "to see where it leaves the map";
-  return `${some}${counted(total, "variant")} that ${fit ? does : `${doesNot} ${verb}`}. Select ${total === 1 ? "it" : "one"} ${use}.`;
+function variantFinding(index, shown) {
+  const { cases, length, events } = report.variants[index];
+  const { moves, leavesAt } = shown.detail.paths.listed[index];
+  const [numbers, jumps, exits, end] = [new Map(), [], [], shown.detail.labels.length - 1];
+  let last = 0;
+  for (const [step, source, target, arc] of moves) {
+    // A case that has left a strict map is at no node until it is back on it.
+    if (source >= 0) last = source;
+    if (arc < 0 && source >= 0) exits.push(source);
+    if (arc < 0 && target >= 0) jumps.push([last, target]);
+    if (target > 0 && target < end && shown.detail.labels[target] === events[step])
+      numbers.set(target, [...(numbers.get(target) ?? []), step + 1]);
+  }
+  const next = leavesAt === length ? "the end" : (events[leavesAt] ?? "its next activity");
+  return {
+    title: `Variant ${index + 1}: ${ofAllCases(cases)}`,
+    lines: [
+      leavesAt === null
+        ? "It follows the arcs from start to end."
+        : `It first leaves the map at step ${whole(leavesAt + 1)}, where no arc leads to ${next}.`,
+      traceOf(shown, index, true),
+    ],
+    marks: {
+      arcs: moves.map(([, , , arc]) => arc),
+      nodes: [0, ...moves.map(([, , target]) => target).filter((node) => node >= 0)],
+      jumps,
+      exits,
+      flags: [...numbers].map(([node, steps]) => [node, someOf(steps, MOST_STEP_NUMBERS)]),
+    },
+    cases,
+    selection: ["--variant", `${index + 1}`],
+  };
 }
 
-/** Where and why a variant leaves the model. */
-function verdict({ events, first, leavesAt, length }) {
-  const [last, next] = [events[leavesAt - first - 1], events[leavesAt - first]];
-  if (length === 0) return "No arc leads from the start to the end.";
-  if (leavesAt === length)
-    return `Ends after step ${whole(length)}, where no arc leads to the end.`;
-  if (leavesAt === 0) return `Leaves at step 1: no arc leads from the start to ${next}.`;
-  return `Leaves at step ${whole(leavesAt + 1)}: no arc leads from ${last} to ${next} here.`;
-}
-
-/** A variant's events as chips, repeats folded. Unless `inFull`, only those that matter most. */
-function traceOf({ events, first, leavesAt, length }, inFull) {
+/** A variant's events as chips, repeats folded. `inFull` has all of them, with their steps. */
+function traceOf({ detail }, index, inFull) {
+  const { events, length } = report.variants[index];
+  const { moves } = detail.paths.listed[index];
+  const astray = new Set(moves.filter(([, , , arc]) => arc < 0).map(([step]) => step));
   const runs = [];
-  events.forEach((name, index) => {
-    const at = first + index;
-    const kind = leavesAt === null || at < leavesAt ? "" : at === leavesAt ? "leaves" : "beyond";
+  events.forEach((name, at) => {
+    const kind = astray.has(at) ? "leaves" : detail.shown.includes(name) ? "" : "passed";
     const last = runs.at(-1);
     if (last?.name === name && last.kind === kind) last.count++;
     else runs.push({ name, kind, at, count: 1 });
   });
-  if (leavesAt === length) runs.push({ name: "End", kind: "leaves", at: length, count: 1 });
+  if (astray.has(length)) runs.push({ name: "End", kind: "leaves", at: length, count: 1 });
   if (!runs.length) return element("span", "trace", element("span", "gap", "no events"));
 
-  const exit = runs.findIndex((run) => run.kind === "leaves");
-  const short =
-    exit < 0
-      ? runs.slice(0, 10)
-      : runs.slice(exit > 4 ? exit - 3 : 0, exit + (runs.length > exit + 3 ? 2 : 3));
-  const shown = inFull || runs.length <= short.length + 1 ? runs : short;
-  const gap = (count, word) =>
-    count > 0 ? [element("span", "gap", `${whole(count)} ${word}`)] : [];
-  const chips = shown.map(({ name, kind, count }) =>
-    element(
-      "span",
-      kind,
-      `${kind === "leaves" ? "✕ " : ""}${name}${count > 1 ? ` ×${count}` : ""}`,
-    ),
-  );
-  const rest = length - shown.at(-1).at - shown.at(-1).count;
-  return element(
-    "span",
-    "trace",
-    ...gap(shown[0].at, "earlier …"),
-    ...chips,
-    ...gap(rest, "more …"),
-  );
+  const listed = inFull || runs.length <= LISTED_RUNS + 1 ? runs : runs.slice(0, LISTED_RUNS);
+  const chip = ({ name, kind, at, count }) =>
+    element("span", kind, inFull && element("i", "", `${at + 1} `), kind === "leaves" && "✕ ", name, count > 1 && ` ×${count}`);
+  const rest = length - listed.at(-1).at - listed.at(-1).count;
+  return element("span", "trace", ...listed.map(chip), rest > 0 && element("span", "gap", `and ${whole(rest)} more`));
 }

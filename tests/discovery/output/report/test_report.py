@@ -16,13 +16,13 @@ import discovery
 import erel
 from discovery.outcome.points import Comparison
 from discovery.output.plot import plot
-from discovery.output.report import notebook_html, report_files
+from discovery.output.report import findings, notebook_html, report_files
 from discovery.output.report.curves import close_up, cost_chart
 from discovery.output.report.selection import SPREAD, select
-from discovery.output.report.variants import variant_lists
 from erel.drawing import to_svg
-from erel.measure.replay import replay
-from tests.reference import EXAMPLE
+from erel.measure.moves import moves
+from erel.models.tolerant import uncounted_map
+from tests.reference import EXAMPLE, words
 
 MARKUP = "<b>$\\x$ & co</b>"
 
@@ -39,9 +39,13 @@ def files(frontier):
 
 def page_data(html):
     data = json.loads(re.search(r'type="application/json">(.*?)</script>', html)[1])
-    for model in data["models"] + data["overviews"]:
+    for model in (model for view in data["views"].values() for model in view["models"]):
         model["detail"] = json.loads(gzip.decompress(base64.b64decode(model["detail"])))
     return data
+
+
+def opening(data, view):
+    return data["views"][view]["models"][data["views"][view]["first"]]
 
 
 def svg_texts(svg):
@@ -67,18 +71,63 @@ def test_every_model_is_drawn_on_request(frontier):
 
 
 def test_the_frontier_opens_on_the_pick_whose_map_is_also_a_file(frontier, files):
-    data = page_data(files["report.html"])
-    opening = data["models"][data["picked"]]
-    assert (opening["size"], opening["bits"]) == (frontier.picked.size, frontier.picked.bits)
-    assert opening["detail"]["picture"] == files["model.svg"]
+    first = opening(page_data(files["report.html"]), "frontier")
+    assert (first["size"], first["bits"]) == (frontier.picked.size, frontier.picked.bits)
+    assert first["detail"]["picture"] == files["model.svg"]
 
 
-def test_the_pictures_are_those_that_draw_makes_of_the_models(frontier, files):
+def test_the_pictures_are_those_that_draw_makes_with_a_title(frontier, files):
     data = page_data(files["report.html"])
-    assert [each["size"] for each in data["overviews"]] == [p.size for p in frontier.overviews]
-    assert data["overviews"][data["overview"]]["detail"]["picture"] == files["overview.svg"]
-    assert files["overview.svg"] == to_svg(frontier.overview.model)
-    assert files["model.svg"] == to_svg(frontier.picked.model)
+    sizes = [each["size"] for each in data["views"]["overview"]["models"]]
+    assert sizes == [point.size for point in frontier.overviews]
+    assert opening(data, "overview")["detail"]["picture"] == files["overview.svg"]
+    for name, point in (("overview", frontier.overview), ("model", frontier.picked)):
+        texts = {*svg_texts(to_svg(point.model)), f"log: {name} of size {point.size}"}
+        assert texts <= svg_texts(files[f"{name}.svg"])
+
+
+def test_every_picture_has_the_notes_and_the_filters(tmp_path):
+    rows = [
+        "case,activity,timestamp",
+        "1,a,2024-01-01",
+        "1,b,2024-01-02",
+        "1,c,2024-01-03",
+        "2,a,?",
+    ]
+    (tmp_path / "log.csv").write_text("\n".join(rows))
+    log = erel.read_log(tmp_path / "log.csv", timestamps=True, skip_bad_rows=True, without="c")
+    files = report_files(discovery.discover(log, trials=1))
+    by_time = opening(page_data(files["report.html"]), "overview")["detail"]["time"]["picture"]
+    assert len(log.notes) > 1
+    for picture in (by_time, files["overview.svg"], files["model.svg"], files["frontier.svg"]):
+        written = " ".join(ET.fromstring(picture).itertext())
+        assert "without: c" in written and all(note in written for note in log.notes)
+
+
+@pytest.mark.parametrize(
+    ("stamp", "why"), [(None, "has no timestamps"), ("2024-01-01", "have the same timestamp")]
+)
+def test_a_log_in_which_no_time_passes_says_why_it_has_no_time_view(stamp, why):
+    frame = pd.DataFrame({"case": [1, 1], "activity": ["a", "b"], "timestamp": stamp}).dropna(
+        axis=1
+    )
+    html = report_files(discovery.discover(frame, trials=1))["report.html"]
+    assert why in html and "time" not in opening(page_data(html), "overview")["detail"]
+
+
+def test_a_count_of_mixed_events_is_told_from_the_completions():
+    stages = ["schedule", "start", "complete", "start", "complete"]
+    frame = pd.DataFrame({"case": 1, "activity": "a", "lifecycle": stages})
+    frame["timestamp"] = pd.date_range("2024-01-01", periods=5)
+    files = report_files(discovery.discover(frame, trials=1))
+    assert "a has 5 events, and was completed 2 times" in files["report.html"]
+
+
+def test_held_out_cases_tell_in_words_whether_larger_models_overfit():
+    log = words(ab=200, acb=100)
+    html = report_files(discovery.discover(log, trials=1, holdout=0.2))["report.html"]
+    assert "The larger models do not overfit" in html
+    assert "do not overfit" not in report_files(discovery.discover(log, trials=1))["report.html"]
 
 
 def test_no_case_id_reaches_the_report():
@@ -90,20 +139,31 @@ def test_no_case_id_reaches_the_report():
     log = erel.read_log(pd.DataFrame(rows), timestamps=True, ids=True)
     html = report_files(discovery.discover(log, trials=1))["report.html"]
     data = page_data(html)
-    assert data["models"][0]["detail"]["time"] and data["models"][0]["detail"]["deviations"]
+    smallest = data["views"]["frontier"]["models"][0]["detail"]
+    assert smallest["time"] and smallest["detours"]["listed"]
     assert "secret" not in html + json.dumps(data)
 
 
-def test_a_tolerant_maps_variants_leave_it_at_their_first_detour(frontier):
-    model = frontier.overview.model
-    lists = variant_lists(frontier.log, model, replay(frontier.log, model), "uniform")
-    astray = {
-        cost.trace: cost.leaves_at
-        for cost in erel.variant_costs(frontier.log, model)
-        if cost.detours
+def test_a_nodes_detours_add_up_to_its_visits_off_the_map(frontier):
+    for model in (point.model for point in frontier.overviews):
+        found = findings.detours(moves(frontier.log, model))
+        on_arcs = [sum(n for a, _, n in model.arcs if a == node) for node in range(model.end)]
+        assert found["visits"][:-1] == list(model.visits[:-1])
+        assert found["steps"][:-1] == [v - n for v, n in zip(model.visits, on_arcs, strict=False)]
+
+
+def test_a_detour_through_hidden_activities_is_listed_once_and_names_them():
+    model = uncounted_map("ab", [(0, 1), (1, 2), (2, 3)], (), "abxy")
+    found = moves(words(ab=2, axb=9, axyx=4, a=1), model)
+    via = {"steps": 4, "names": [("x", 4), ("y", 4)], "more": 0}
+    assert findings.detours(found)["listed"] == [
+        {"node": 1, "to": None, "cases": 5, "steps": 5, "via": via}
+    ]
+    assert findings.arcs(found)[1] == {
+        "cases": 11,
+        "steps": 11,
+        "via": {"steps": 9, "names": [("x", 9)], "more": 0},
     }
-    assert lists["unexplained"]["total"] == len(astray) > 0
-    assert all(astray[tuple(v["events"])] == v["leavesAt"] for v in lists["unexplained"]["listed"])
 
 
 def test_the_files_are_the_same_every_time(frontier, files):
@@ -112,6 +172,7 @@ def test_the_files_are_the_same_every_time(frontier, files):
 
 def test_the_chart_names_every_curve(frontier, files):
     names = {"With split nodes", "Plain graphs", "Held-out cases", "DFM", "Log entropy (floor)"}
+    names |= {"Rule model", "Rule model, held-out cases"}
     assert names <= svg_texts(files["frontier.svg"])
 
 
@@ -125,22 +186,21 @@ def test_the_close_up_leaves_out_the_smallest_models(frontier):
     assert low < frontier.points[-1].bits < high < frontier.points[0].bits
 
 
-def test_the_listed_variants_are_the_costliest_and_leave_where_the_measure_says(frontier):
-    model = frontier.points[5].model
-    costs = erel.variant_costs(frontier.log, model)
-    misfits = sorted((c for c in costs if not c.fits), key=lambda c: -c.bits * c.count)
-    lists = variant_lists(frontier.log, model, replay(frontier.log, model), "uniform")
-    assert lists["unexplained"]["total"] == len(misfits)
-    listed = [(tuple(v["events"]), v["leavesAt"]) for v in lists["unexplained"]["listed"]]
-    assert listed == [(cost.trace, cost.leaves_at) for cost in misfits[:10]]
+def test_the_listed_variants_are_the_most_frequent_and_leave_where_the_measure_says(frontier):
+    model = frontier.points[25].model
+    costs = erel.variant_costs(frontier.log, model)[: findings.LISTED_VARIANTS]
+    paths = findings.paths(moves(frontier.log, model), len(model.arcs))
+    assert [each["events"] for each in findings.variants(frontier.log)] == [c.trace for c in costs]
+    assert [each["leavesAt"] for each in paths["listed"]] == [cost.leaves_at for cost in costs]
+    assert paths["staying"] == round(frontier.points[25].coverage * frontier.log.traces) > 0
 
 
-def test_a_very_long_trace_is_cut_to_where_it_leaves_the_model():
-    log = erel.read_log([["a"] * 5000 + ["b"] + ["a"] * 5000, ["a"]])
+def test_a_very_long_trace_is_cut_and_still_said_not_to_fit():
+    log = erel.read_log([["a"] * 5000 + ["b"] + ["a"] * 5000])
     model = erel.ActionGraph(("a",), [(0, 1, 1), (1, 1, 1), (1, 2, 1)])
-    (variant,) = variant_lists(log, model, replay(log, model), "uniform")["unexplained"]["listed"]
-    assert len(variant["events"]) < 200
-    assert variant["events"][variant["leavesAt"] - variant["first"]] == "b"
+    (path,) = findings.paths(moves(log, model), 3)["listed"]
+    assert len(findings.variants(log)[0]["events"]) < len(path["moves"]) < 300
+    assert path["leavesAt"] == 5000
 
 
 def test_the_names_of_the_log_and_of_compared_models_are_text(frontier):
@@ -175,8 +235,8 @@ def test_a_notebook_shows_notes_overview_and_recommendations_with_keywords(front
     facts = replace(frontier.facts, notes=("--lifecycle complete keeps one event.",))
     html = unescape(notebook_html(replace(frontier, facts=facts)))
     assert 'lifecycle="complete" keeps' in html
-    assert unescape(to_svg(frontier.overview.model)) in html
-    assert "<code>frontier.overview</code>" in html and "To simulate" in html
+    assert unescape(to_svg((frontier.parallel or frontier.overview).model)) in html
+    assert "To simulate: <code>frontier.rules</code>" in html
     assert not re.search(r"[ >]--[a-z]", html)
 
 
