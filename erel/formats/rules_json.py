@@ -16,4 +16,5 @@ def to_document(model: RuleModel) -> dict[str, Any]:
 
 def from_document(document: Mapping[str, Any]) -> RuleModel:
     """The model of such an object. Raises `ModelError`, with the place, if it is invalid."""
-    return RuleModel(trees_from_json(document), preparation_of(document.get("preparation")))
+    trees = trees_from_json({key: document[key] for key in {"activities", "trees"} & set(document)})
+    return RuleModel(trees, preparation_of(document.get("preparation")))

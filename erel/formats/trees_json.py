@@ -1,6 +1,7 @@
 """Decision trees as JSON values: each tree is nested, and names its activities."""
 
 import itertools
+import json
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -23,7 +24,6 @@ Json = dict[str, Any]
 _DEEPEST = 200
 _LARGEST = 10**9
 _FORK_KEYS = ("ask", "yes", "no", "price", "design_effect")
-_LEAF_KEYS = ("next", "end", "counts")
 
 
 def trees_to_json(trees: Trees, *, of_next: bool = False) -> Json:
@@ -113,7 +113,13 @@ class _Reader:
         if depth > _DEEPEST:
             raise ModelError(f"a tree has over {_DEEPEST} questions in a row; make it shallower")
         is_fork = any(key in record for key in _FORK_KEYS[:3])
-        _check_keys(record, (*(_FORK_KEYS if is_fork else _LEAF_KEYS), "cases", "after"), where)
+        of_leaf = ("next", "end") if self._of_next else ("counts",)
+        # A misspelt key would lose its counts without a word.
+        if unknown := set(record) - {*(_FORK_KEYS if is_fork else of_leaf), "cases", "after"}:
+            raise ModelError(
+                f'{where} has {quoted(min(unknown))}; a node has either "ask", "yes" and "no", or '
+                f"its counts under {' and '.join(map(json.dumps, of_leaf))}"
+            )
         if "cases" in record:
             self._cases[node] = _amount(record["cases"], f'"cases" of {where}')
         if not is_fork:
@@ -179,15 +185,6 @@ def _question_json(question: Question) -> Json:
     if kind == "at_least":
         return found | {"value": value, "unit": unit}
     return found if kind == "known" else found | {"value": int(value)}
-
-
-def _check_keys(record: Mapping[str, object], known: tuple[str, ...], where: str) -> None:
-    """A misspelt key would lose its counts without a word."""
-    if unknown := [key for key in record if key not in known]:
-        raise ModelError(
-            f'{where} has {quoted(unknown[0])}; a node has either "ask", "yes" and "no", or the '
-            'counts "next" and "end"'
-        )
 
 
 def _amount(value: object, what: str) -> float:
