@@ -1,6 +1,7 @@
 """What the results share: they print, show in a notebook, and turn into a frame or JSON."""
 
 from abc import ABC, abstractmethod
+from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -45,7 +46,14 @@ class Answer(ABC):
             f'<p style="white-space:pre-wrap">{escape(p)}</p>' if isinstance(p, str) else p.html()
             for p in self._with_notes()
         )
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+        # As an image, the picture's styles and ids cannot meet the notebook's.
+        svg = b64encode(self._svg()).decode()
+        image = f'<img alt="" style="max-width:100%" src="data:image/svg+xml;base64,{svg}">'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}{svg and image}</div>'
+
+    def _svg(self) -> bytes:
+        """The picture that a notebook shows under the text, if there is one."""
+        return b""
 
     def _with_notes(self) -> tuple[str | Table, ...]:
         return (*self.parts(), *map(as_keywords, self.notes))

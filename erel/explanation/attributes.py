@@ -64,11 +64,12 @@ class Explanation(Answer):
             "These are associations: changing a value need not change what happens."
         )
         distinct = [each for each in self.attributes if each.same_as is None]
+        distinct.sort(key=lambda each: each.findings[0].period_effect)
         for name, bits, _, findings in distinct[:top]:
             lines = [quoted(name), *map(_line, findings[:_FINDINGS_SHOWN])]
             if same := [each for each in self.attributes if each.same_as == name]:
                 names = listed((each.attribute for each in same), _NAMES_SHOWN)
-                lines.append(f"Much the same is told by {names}: {_line(same[0].findings[0])}")
+                lines += [f"Much the same is told by {names}:", f"  {_line(same[0].findings[0])}"]
             yield "\n  ".join([*lines, f"It saves {bits:,.0f} bits."])
         if rest := [each.attribute for each in distinct[top:]]:
             yield f"Less is told by {listed(rest, _NAMES_SHOWN)}."
@@ -132,15 +133,20 @@ def explain(log: object, *, outcome: str | None = None, slow: bool = False) -> E
     )
     notes = list(_left_out_notes(left_out))
     of_cases = (each for each in attributes if columns[each.attribute].level == "case")
-    if perfect := [each.attribute for each in of_cases if each.findings[0].share == 1]:
+    if perfect := [each.attribute for each in of_cases if _is_certain(each.findings[0])]:
         notes.append(
             f"What is told by {listed(perfect, _NAMES_SHOWN)} has no exception. Check that the "
             "value is known beforehand, and not filled in afterwards."
         )
     if running.likely.any():
-        notes.append(f"{running.how_many()} They are not taken for finished.")
+        notes.append(f"{running.how_many()} They are left out of the shares of cases.")
     tried = len(columns) - len(left_out)
     return Explanation(asked.subject, attributes, tried, left_out, tuple(notes))
+
+
+def _is_certain(finding: Finding) -> bool:
+    """Whether a value comes only with an outcome that is far from usual without it."""
+    return finding.share == 1 and finding.otherwise < 1 / 2 and not finding.period_effect
 
 
 def _line(finding: Finding) -> str:

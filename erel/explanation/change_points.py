@@ -13,7 +13,7 @@ from erel.explanation.differences import GroupDifference, differences_over_time,
 from erel.explanation.edges import end_of, within_edges
 from erel.explanation.segmentation import LEAST_WAIT, Segmentation
 from erel.explanation.traces import Traces, day, read, require_times, traces_of
-from erel.files import StrPath
+from erel.files import StrPath, replacing
 from erel.wording import Table, counted
 
 if TYPE_CHECKING:
@@ -60,7 +60,10 @@ class Changes(Answer):
             yield f"No change was found in the {cases}."
             return
         dates = ", ".join(day(change.time.timestamp()) for change in self.changes)
-        yield f"The process changed around {dates}, going by the {cases}."
+        largest = day(max(self.changes, key=lambda change: change.bits).time.timestamp())
+        yield f"The process changed around {dates}, going by the {cases}." + (
+            f" The clearest change is that of {largest}." if self.changes[1:] else ""
+        )
         for time, before, bits, found in self.changes:
             title = (
                 f"Around {day(time.timestamp())}, after {counted(before, 'case')}, "
@@ -89,10 +92,20 @@ class Changes(Answer):
 
         Raises `ErelError` for another suffix, or if the file cannot be written.
         """
-        from erel.explanation.timeline_chart import draw_timeline
+        from erel.drawing import picture_format
+
+        image = self._timeline(picture_format(path))
+        with replacing(path) as scratch:
+            scratch.write_bytes(image)
+
+    def _svg(self) -> bytes:
+        return self._timeline("svg")
+
+    def _timeline(self, file_format: str) -> bytes:
+        from erel.explanation.timeline_chart import timeline
 
         found = [(change.time.timestamp(), change.differences) for change in self.changes]
-        draw_timeline(self._traces, found, path)
+        return timeline(self._traces, found, file_format)
 
 
 def changes(log: object) -> Changes:

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -18,19 +17,23 @@ from erel.explanation.differences import (
     differences_over_time,
     leading,
     tables,
-    without_echoes,
+    worth_saying,
 )
-from erel.explanation.edges import end_of, within_edges
+from erel.explanation.edges import NOT_IN_CYCLE_TIMES, end_of, within_edges
 from erel.explanation.facts import ODDS, evidence
 from erel.explanation.grouping import Grouping, by_column, by_date
 from erel.explanation.traces import END, Mask, Traces, day, read, require_times, traces_of
 from erel.files import StrPath
-from erel.wording import Table, counted, duration, one_line, quoted, share
+from erel.log import EventLog, has_times
+from erel.running.cases import running_cases
+from erel.wording import Table, counted, duration, quoted, share
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_OUTCOMES = 5
+    from erel.drawing.picture import Picture
+
+_OUTCOMES, _OUTCOMES_OF_MANY = 5, 3
 # Groups are apart in time if their shares in the log's earlier half differ by more than this.
 _APART = 0.2
 
@@ -38,8 +41,8 @@ _APART = 0.2
 class Group(NamedTuple):
     """Some cases of a comparison.
 
-    median_seconds, mean_seconds: of their cycle times; None without timestamps.
-    outcomes: the share of them that end with each activity, the commonest first.
+    median_seconds, mean_seconds: the cycle time of the finished ones; None without timestamps.
+    outcomes: the share of the finished ones that end with each activity, the commonest first.
     """
 
     name: str
@@ -67,22 +70,36 @@ class GroupComparison(Answer):
     _is_over_time: bool = False
 
     def parts(self, top: int = 10) -> Iterator[str | Table]:
-        found, is_pair = self.differences, len(self.groups) == 2
+        is_pair, found = len(self.groups) == 2, self._lasting
         groups = "The groups" if self.by is None else f"The groups of {quoted(self.by)}"
-        if not found:
+        if not self.differences:
             yield f"{groups} differ in no activity, branch or wait by more than chance would."
-        else:
-            title = f"{groups} differ in {counted(len(found), 'figure')}, such as these:"
+        if found:
+            title = f"{groups} differ in {counted(len(found), 'figure')}:"
             shown = leading(found) if is_pair else _widest(found)[:top]
+            title = title.replace(":", ", such as:") if len(shown) < len(found) else title
             yield "\n  ".join([title, *map(str, shown)])
             yield from tables(found, top) if is_pair else [self._against_the_rest(top)]
+        if passing := [d for d in self.differences if d.period_effect]:
+            yield (
+                f"{counted(len(passing), 'more figure differs', 'more figures differ')} mostly "
+                "because the groups' cases began at different times:"
+                if found
+                else f"{groups} differ, but mostly because their cases began at different times:"
+            ) + "".join(f"\n  {difference}" for difference in leading(passing)[:2])
         yield self._groups_table()
-        yield self._outcomes_table() if is_pair else self._outcomes_text()
+        if any(group.outcomes for group in self.groups):
+            yield self._outcomes_table()
+
+    @property
+    def _lasting(self) -> list[GroupDifference]:
+        """The differences that are there among the cases of one period, too."""
+        return [difference for difference in self.differences if not difference.period_effect]
 
     def _against_the_rest(self, top: int) -> Table:
         rows = []
         for group in self.groups[:top]:
-            if own := leading([d for d in self.differences if d.group == group.name]):
+            if own := leading([d for d in self._lasting if d.group == group.name]):
                 rows += [(group.name, "", ""), *((f"  {d.subject}", *d.figures) for d in own[:2])]
         return Table(("share of cases, or median time", "in the group", "in the rest"), rows)
 
@@ -91,7 +108,7 @@ class GroupComparison(Answer):
         is_ranked = len(self.groups) > 2
         rows = []
         for name, cases, *seconds, _ in self.groups:
-            own = [d.bits for d in self.differences if d.group == name]
+            own = [d.bits for d in self._lasting if d.group == name]
             times = ["unknown" if time is None else duration(time) for time in seconds] * is_timed
             rank = [f"{len(own):,}", f"{sum(own):,.0f}"] * is_ranked
             rows.append((name, f"{cases:,}", *times, *rank))
@@ -99,20 +116,17 @@ class GroupComparison(Answer):
         return Table(("group", "cases", *times, *["differences", "bits"] * is_ranked), rows)
 
     def _outcomes_table(self) -> Table:
-        first, second = (Counter(group.outcomes) for group in self.groups)
-        commonest = (first + second).most_common(_OUTCOMES)
-        rows = [
-            (name, *(share(own[name]) if own else "unknown" for own in (first, second)))
-            for name, _ in commonest
-        ]
-        return Table(("last activity", *(group.name for group in self.groups)), rows)
-
-    def _outcomes_text(self) -> str:
-        lines = ["The commonest last activities:"]
+        """The commonest last activities. Two groups are columns, and more are rows."""
+        total: Counter[str] = Counter()
         for group in self.groups:
-            parts = (f"{quoted(name)} {share(part)}" for name, part in group.outcomes.items())
-            lines.append(f"{one_line(group.name)}: {', '.join(islice(parts, 3))}")
-        return "\n  ".join(lines)
+            total.update({name: round(group.cases * p) for name, p in group.outcomes.items()})
+        is_pair = len(self.groups) == 2
+        names = [name for name, _ in total.most_common(_OUTCOMES if is_pair else _OUTCOMES_OF_MANY)]
+        rows = [("last activity", *names)]
+        for name, *_, own in self.groups:
+            rows.append((name, *(share(own.get(at, 0)) if own else "unknown" for at in names)))
+        header, *body = zip(*rows, strict=True) if is_pair else rows
+        return Table(header, body)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -133,16 +147,26 @@ class GroupComparison(Answer):
         suffix, or if the file cannot be written.
         """
         from erel.drawing import write_picture
+
+        write_picture(self._picture(), path)
+
+    def _svg(self) -> bytes:
+        from erel.drawing.svg import svg
+
+        return svg(self._picture()).encode() if self._lasting else b""
+
+    def _picture(self) -> "Picture":
         from erel.explanation.difference_map import difference_map
 
         first, second, *more = (group.name for group in self.groups)
-        names = (first, REST if more else second)
+        sides = [(first, self._first), (REST if more else second, ~self._first)]
         own = [difference for difference in self.differences if difference.group == first]
         if self._is_over_time:
             # "More" and "slower" should speak of the later cases.
-            names, own = (second, first), [difference.swapped() for difference in own]
-        title = f"Cases by {self.by or 'group'}: “{names[0]}” vs “{names[1]}”."
-        write_picture(difference_map(self._traces, self._first, own, title), path)
+            sides, own = sides[::-1], [difference.swapped() for difference in own]
+        one, other = (f"{name} ({counted(int(cases.sum()), 'case')})" for name, cases in sides)
+        title = f"{f'{self.by}: ' if self.by else ''}{one} vs {other}."
+        return difference_map(self._traces, self._first, own, title)
 
 
 def compare(
@@ -166,19 +190,31 @@ def compare(
     if sum(choice is not None for choice in (other, by, at)) != 1:
         raise ErelError("give one way to make the groups: another log, by=COLUMN or at=DATE")
     events = read(log) if by is None else read(log, attributes=[by])
-    traces = traces_of(events) if other is None else traces_of(events, read(other))
     if at is not None:
         require_times(events)
-        return _over_time(traces, at)
+        return _over_time(traces_of(events), at)
     if by is not None:
+        traces, notes = _with_running({"": events})
         grouping = by_column(events, traces, by)
     elif names[0] == names[1]:
         raise LogError("the two logs have one name; give each its own")
     else:
+        traces, notes = _with_running({f"{names[0]}: ": events, f"{names[1]}: ": read(other)})
         grouping = Grouping((np.arange(len(traces)) >= events.traces).astype(np.int64), names, ())
     if found := differences(traces, grouping.groups, grouping.names):
-        grouping = grouping._replace(notes=(*grouping.notes, *_timing_notes(traces, grouping)))
-    return _comparison(traces, grouping, found)
+        notes += _timing_notes(traces, grouping)
+    return _comparison(traces, grouping._replace(notes=(*grouping.notes, *notes)), found)
+
+
+def _with_running(logs: Mapping[str, EventLog]) -> tuple[Traces, list[str]]:
+    """The logs' cases with the running ones marked, and notes on those that begin with the keys."""
+    traces, marks, notes = traces_of(*logs.values()), [], []
+    for opening, log in logs.items():
+        found = running_cases(log) if has_times(log) else None
+        marks.append(found.likely if found else np.zeros(log.traces, bool))
+        if found and found.likely.any():
+            notes.append(f"{opening}{found.how_many()} {NOT_IN_CYCLE_TIMES}")
+    return replace(traces, running=np.concatenate(marks)), notes
 
 
 def _over_time(every: Traces, at: str | date) -> GroupComparison:
@@ -195,7 +231,8 @@ def _comparison(
 ) -> GroupComparison:
     order = list(range(len(grouping.names)))
     if len(order) > 2:
-        order.sort(key=lambda at: -sum(d.bits for d in found if d.group == grouping.names[at]))
+        lasting = [difference for difference in found if not difference.period_effect]
+        order.sort(key=lambda at: -sum(d.bits for d in lasting if d.group == grouping.names[at]))
     groups = (_group(traces, grouping.names[at], grouping.groups == at) for at in order)
     first = grouping.groups == order[0]
     return GroupComparison(grouping.by, tuple(groups), tuple(found), grouping.notes, traces, first)
@@ -203,7 +240,7 @@ def _comparison(
 
 def _group(traces: Traces, name: str, own: Mask) -> Group:
     _, sources, targets, _ = traces.steps
-    ended = own & ~(traces.began > traces.unsure_from)
+    ended = own & traces.finished
     ends = np.bincount(sources[targets == len(traces.activities)][ended])
     names = (*traces.activities, END)
     commonest = np.argsort(-ends, kind="stable")[: np.count_nonzero(ends)]
@@ -223,7 +260,7 @@ def _widest(found: Sequence[GroupDifference]) -> list[GroupDifference]:
         lowest, *_, highest = sorted(own * 2, key=lambda difference: difference.value)
         is_spread = highest.is_higher and not lowest.is_higher
         extremes.append(highest.against(lowest) if is_spread else own[0])
-    return without_echoes(extremes)
+    return worth_saying(extremes)
 
 
 def _timing_notes(traces: Traces, grouping: Grouping) -> Iterator[str]:

@@ -28,8 +28,8 @@ _MORE, _LESS = Tint(30, 1), Tint(205, 0)
 _PLAIN_ARC, _MARKED_ARC = 0.25, 0.45
 _KEY = (
     "The largest differences are marked. A node gives the share of cases that have it. A thick arc "
-    "gives the share of the cases at its source that take it directly, or the median wait; one "
-    "without figures has about those of its target. It is dashed where the first figure is lower."
+    "gives the median wait or, of the cases at its source, the share that take it. It is dashed "
+    "where the first figure is lower, and has no figures if its target has about the same."
 )
 _NONE = "They differ in no activity, branch or wait by more than chance would."
 
@@ -38,6 +38,11 @@ def difference_map(
     traces: Traces, first: Mask, found: Sequence[GroupDifference], title: str
 ) -> Picture:
     """The main activities and arcs, with the largest differences of the `first` cases marked."""
+    passing = sum(d.period_effect for d in found)
+    key = _KEY if found else _NONE
+    if passing:
+        key += f" Not marked: {passing:,} that mostly come from when the cases began."
+    found = [d for d in found if not d.period_effect]
     on_nodes = [d for d in found if len(d.activities) == 1][:_MOST_MARKED_NODES]
     on_arcs = [d for d in found if len(d.activities) == 2 and not _repeats(d, on_nodes)]
     on_arcs = on_arcs[:_MOST_MARKED_ARCS]
@@ -65,8 +70,10 @@ def difference_map(
     placed = {picture.arrows[label.arrow][:2] for label in picture.labels}
     unplaced = (str(d) for arc in sorted(wanted - placed) for d in marks[arc])
     hidden = tuple(name for name in traces.activities if name not in node)
-    key = _KEY + " Thin arcs may pass over hidden activities." * bool(hidden) if found else _NONE
-    return with_notes(replace(picture, hidden=hidden), title, key, *unplaced, hidden_note(hidden))
+    key += " Thin arcs may pass over hidden activities." * bool(hidden)
+    cycle_time = (str(d) for d in found if not d.activities)
+    notes = (title, *cycle_time, *unplaced, key, hidden_note(hidden))
+    return with_notes(replace(picture, hidden=hidden), *notes)
 
 
 def _repeats(branch: GroupDifference, on_nodes: Sequence[GroupDifference]) -> bool:

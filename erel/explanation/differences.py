@@ -18,6 +18,7 @@ from erel.explanation.facts import (
     evidence,
     facts_of,
 )
+from erel.explanation.periods import is_period_effect, periods_of
 from erel.explanation.traces import END, START, Floats, Indices, Mask, Traces
 from erel.wording import Table, duration, one_line, quoted, share
 
@@ -29,9 +30,13 @@ KINDS = {
     CYCLE_TIME: "cycle time",
 }
 REST = "the rest"
+# A summary skips a wait whose gap is less than this share of the cycle time.
+_LEAST_TIME = 0.01
+# Two activities whose shares are this near, in both groups, mostly come together.
+_ALIKE = 0.02
 _TITLES = {
     "cases with the activity": ("activity", "repeats"),
-    "of the cases with the first, those that take the branch": ("branch",),
+    "of the cases with A, those with A → B": ("branch",),
     "median time": ("wait", "cycle time"),
 }
 
@@ -50,6 +55,7 @@ class GroupDifference(NamedTuple):
     cases, other_cases: how many cases each figure is about.
     size: the gap between the figures as a share of all cases, or of the mean cycle time.
     bits: those saved by knowing the group, less the cost of naming this difference.
+    period_effect: most of the gap comes from when the groups' cases began.
     """
 
     kind: str
@@ -63,6 +69,7 @@ class GroupDifference(NamedTuple):
     size: float
     bits: float
     times: int | None = None
+    period_effect: bool = False
 
     @property
     def is_time(self) -> bool:
@@ -121,20 +128,37 @@ class GroupDifference(NamedTuple):
         return f"Of the cases with {first}, those that {then}"
 
 
-def without_echoes(found: Sequence[GroupDifference]) -> list[GroupDifference]:
-    """The differences, but for the branches into and the repeats of an activity that differs."""
+def worth_saying(found: Sequence[GroupDifference]) -> list[GroupDifference]:
+    """The differences, but for slight waits and for echoes of an activity that differs.
+
+    Echoes are its repeats, the branches into it, and activities with about the same two shares.
+    """
     differing = {d.activities for d in found if d.kind == "activity"}
-    return [
-        d for d in found if d.kind == "activity" or d.is_time or d.activities[-1:] not in differing
-    ]
+    kept: list[GroupDifference] = []
+    for d in found:
+        if d.is_time:
+            is_new = d.size >= _LEAST_TIME
+        elif d.kind == "activity":
+            is_new = not any(_alike(d, other) for other in kept)
+        else:
+            is_new = d.activities[-1:] not in differing
+        kept += [d] * is_new
+    return kept or list(found[:1])
+
+
+def _alike(one: GroupDifference, other: GroupDifference) -> bool:
+    gaps = (one.value - other.value, one.other_value - other.other_value)
+    return (one.kind, one.group) == (other.kind, other.group) and max(map(abs, gaps)) < _ALIKE
 
 
 def leading(found: Sequence[GroupDifference]) -> list[GroupDifference]:
     """A summary: the first rise and fall in an activity, and the first branch and time."""
-    chosen: dict[object, GroupDifference] = {}
-    for d in without_echoes(found):
-        chosen.setdefault((d.is_higher,) if d.kind == "activity" else d.is_time, d)
-    return list(chosen.values())
+    chosen: dict[object, dict[bool, GroupDifference]] = {}
+    for d in worth_saying(found):
+        is_activity = d.kind == "activity"
+        own = chosen.setdefault((is_activity, d.is_time), {})
+        own.setdefault(is_activity and d.is_higher, d)
+    return [d for own in chosen.values() for d in own.values()]
 
 
 def tables(found: Sequence[GroupDifference], most: int) -> Iterator[Table]:
@@ -153,7 +177,8 @@ def differences(traces: Traces, groups: Indices, names: Sequence[str]) -> list[G
     groups: (cases,) indices into `names`. The largest difference is first.
     """
     facts = facts_of(traces)
-    return _described(traces, facts, groups, names, _net_bits(facts, groups, len(names)))
+    bits = _net_bits(facts, groups, len(names))
+    return _described(traces, facts, groups, names, bits, periods_of(traces.began))
 
 
 def differences_over_time(
@@ -175,7 +200,7 @@ def differences_over_time(
         again = _net_bits(theirs, cut_later.astype(np.int64), 2)[:, at]
         agree = (theirs.keys[at] == facts.keys) & (bits * again > 0)
         bits = agree * np.where(abs(again) < abs(bits), again, bits)
-    return _described(traces, facts, groups, names, bits)
+    return _described(traces, facts, groups, names, bits, np.zeros(len(traces), np.int64))
 
 
 def _net_bits(facts: Facts, groups: Indices, number: int) -> Floats:
@@ -188,39 +213,45 @@ def _net_bits(facts: Facts, groups: Indices, number: int) -> Floats:
 
 
 def _described(
-    traces: Traces, facts: Facts, groups: Indices, names: Sequence[str], bits: Floats
+    traces: Traces,
+    facts: Facts,
+    groups: Indices,
+    names: Sequence[str],
+    bits: Floats,
+    periods: Indices,
 ) -> list[GroupDifference]:
-    counts, kinds = facts.counts(groups, len(names)), facts.kinds
-    total, cycle = counts.sum(0), traces.mean_cycle_time
+    """The differences that save these bits, the largest first. periods: each case's."""
+    kinds, cycle, sizes = facts.kinds, traces.mean_cycle_time or 1, np.bincount(groups)
     sources, targets = (*traces.activities, START), (*traces.activities, END)
+    # Where a group is itself a period, such as a year, the change over time is what was asked for.
+    is_period = [is_period_effect(periods, groups == at, groups == at) for at in range(len(bits))]
     found = []
     for group, fact in np.argwhere(bits).tolist():
-        kind, base, (source, target) = kinds[fact], facts.bases[fact], facts.ends(fact)
-        had, cases, everyone = (
-            np.array([counts[group, at], total[at] - counts[group, at]]) for at in (fact, base, -1)
+        kind, (source, target) = kinds[fact], facts.ends(fact)
+        base = facts.pairs(facts.bases[fact])
+        cases = facts.cases[base]
+        own, has = groups[cases] == group, np.zeros(len(cases), bool)
+        has[cases.searchsorted(facts.cases[facts.pairs(fact)])] = True
+        value, other = (
+            float(np.median(facts.values[base][side]) if kind >= WAIT else has[side].mean())
+            for side in (own, ~own)
         )
-        values, unit = had / cases, 1.0
-        if kind >= WAIT:
-            seconds = facts.values[facts.pairs(base)]
-            own = groups[facts.cases[facts.pairs(base)]] == group
-            values, unit = np.array([np.median(seconds[own]), np.median(seconds[~own])]), cycle
+        count, other_count = int(own.sum()), int((~own).sum())
+        reach = min(count / sizes[group], other_count / (len(groups) - sizes[group]))
         named = 0 if kind == CYCLE_TIME else 1 if kind < BRANCH else 2
         difference = GroupDifference(
-            KINDS[kind],
-            (sources[source], targets[target])[:named],
-            names[group],
-            float(values[0]),
-            int(cases[0]),
-            names[1] if len(names) == 2 else REST,
-            float(values[1]),
-            int(cases[1]),
-            float(
-                abs(values[0] - values[1])
-                / (unit or 1)
-                * ((cases / everyone).min() if named else 1)
-            ),
-            float(abs(bits[group, fact])),
-            int(facts.thresholds[fact]) + 1 if kind == REPEATS else None,
+            kind=KINDS[kind],
+            activities=(sources[source], targets[target])[:named],
+            group=names[group],
+            value=value,
+            cases=count,
+            other=names[1] if len(names) == 2 else REST,
+            other_value=other,
+            other_cases=other_count,
+            size=float(abs(value - other) / (cycle if kind >= WAIT else 1) * reach ** bool(named)),
+            bits=float(abs(bits[group, fact])),
+            times=int(facts.thresholds[fact]) + 1 if kind == REPEATS else None,
+            period_effect=not is_period[group] and is_period_effect(periods[cases], own, has),
         )
         # Coarse clocks can make the slow cases differ in number while the medians agree.
         if len(set(difference.figures)) == 2:

@@ -14,6 +14,7 @@ from erel.explanation.facts import ODDS, evidence
 from erel.explanation.traces import Mask, Traces, day
 from erel.wording import counted
 
+NOT_IN_CYCLE_TIMES = "They count in shares and waits, but not in cycle times or last activities."
 # Stray dates lie beyond a log's real edges, so this share of the times is ignored on each side.
 _STRAY = 0.005
 _MOST_AFTER_THE_END = 0.1
@@ -58,9 +59,8 @@ def _notes(traces: Traces, whole: Mask, untimed: int) -> Iterator[str]:
     if (late := int(np.sum(traces.began > traces.unsure_from))) > _WORTH_A_NOTE * len(traces):
         yield (
             f"The log's end may cut short the {counted(late, 'case')} that began after "
-            f"{day(max(traces.unsure_from, traces.began.min()))}. They count in shares and waits, "
-            "but not in cycle times or last activities. Differences that the cut would explain "
-            "are left out."
+            f"{day(max(traces.unsure_from, traces.began.min()))}. {NOT_IN_CYCLE_TIMES} "
+            "Differences that the cut would explain are left out."
         )
 
 
@@ -71,7 +71,7 @@ def _fragments(traces: Traces) -> Mask:
     """
     size, firsts = len(traces.activities), traces.symbols[traces.offsets[:-1]]
     half, few = len(traces) // 2, int(_FIRST_CASES * len(traces))
-    done = np.unique((traces.case_of * size + traces.symbols)[traces.offsets[half] :]) % size
+    done = traces.done[1][traces.done[0] >= half]
     early, later, having = (
         np.bincount(x, minlength=size) for x in (firsts[:few], firsts[half:], done)
     )

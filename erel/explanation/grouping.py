@@ -78,6 +78,9 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
         notes.append(f"{name} has {len(text.labels):,} values, so its quartiles make the groups.")
         return Grouping(*_ranges(codes, labels), tuple(notes), attribute.name)
     kept = np.flatnonzero(sizes) if len(pooled) < 2 else np.sort(large)
+    if attribute.kind == "boolean":
+        # "More" and "slower" should speak of the cases that have the flag.
+        kept = kept[np.argsort(kept != 1, kind="stable")]
     groups = np.full(len(labels), len(kept))
     groups[kept] = np.arange(len(kept))
     names = [labels[code] for code in kept]

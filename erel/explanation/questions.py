@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from erel.explanation.facts import ODDS, evidence
-from erel.explanation.findings import Finding, division
+from erel.explanation.findings import Division, Finding, division
+from erel.explanation.periods import periods_of
 from erel.explanation.savings import Saving, Target, target_of
 from erel.explanation.traces import Indices, Mask, Traces
 from erel.log import EventLog, single_cases
@@ -25,6 +26,8 @@ _SLOWEST = 0.25
 _EARLY = 0.25
 # A finding leaves out the conditions on history without which it keeps this part of its gap.
 _AS_STRONG = 0.7
+# A sentence with more conditions on history is given only if there is no other.
+_MOST_CONDITIONS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +63,26 @@ class Asked(ABC):
         if attribute.level == "event":
             events = self.traces.first(attribute.known)
             positions = np.where(events < 0, 0, events + 1 - self.traces.offsets[:-1])
-        return attribute_columns(replace(self._starts, positions=positions), [name])[0], np.asarray(
-            positions, np.int64
-        )
+        (column,) = attribute_columns(replace(self._starts, positions=positions), [name])
+        return column, np.asarray(positions, np.int64)
 
     def from_position(self, positions: Indices) -> Mask:
         """The events that come after so many of their case's."""
         firsts = (self.traces.offsets[:-1] + positions)[self.traces.case_of]
         return np.arange(len(firsts)) >= firsts
+
+    def of_cases(self, name: str, divided: Division, comes_about: Mask, outcome: str) -> Finding:
+        """A division of cases in words, which say so if many are left out for having no value."""
+        attribute = single_cases(self.log).attributes[name]
+        is_partial = attribute.level == "event" and (
+            np.mean(self.traces.first(attribute.known) < 0) > 1 / ODDS
+        )
+        others = " that have a value" if is_partial else ""
+        return divided.finding(comes_about, outcome, self._periods, others=others)
+
+    @cached_property
+    def _periods(self) -> Indices:
+        return periods_of(self.traces.began)
 
     @cached_property
     def _starts(self) -> Steps:
@@ -99,32 +114,47 @@ class Branches(Asked):
 
     def findings(self, name: str, savings: list[Saving]) -> list[Finding]:
         column = attribute_columns(self.target.steps, [name])[0]
-        overall = self._over_whole_cases(name, savings[0].split.question)
         by_outcome: dict[str, Finding] = {}
         for saving in savings:
-            finding = self._at_place(column, saving)
-            by_outcome.setdefault(finding.outcome, finding)
-        return [*filter(None, [overall]), *by_outcome.values()]
+            finding, conditions = self._at_place(column, saving)
+            if conditions <= _MOST_CONDITIONS or not by_outcome:
+                by_outcome.setdefault(finding.outcome, finding)
+        found, (_, rows, split) = list(by_outcome.values()), savings[0]
+        question = division(split.question, column, self.target.steps, rows).plain_question()
+        # A share of whole cases is the easiest to read, unless it is a faint echo of the branch.
+        if (overall := self._over_whole_cases(name, question)) and (
+            2 * abs(overall.share - overall.otherwise) >= abs(found[0].share - found[0].otherwise)
+        ):
+            found.insert(0, overall)
+        return sorted(found, key=lambda finding: finding.period_effect)
 
-    def _at_place(self, column: Column, saving: Saving) -> Finding:
-        """The saving in words, with as few conditions on the case's history as it needs."""
+    def _at_place(self, column: Column, saving: Saving) -> tuple[Finding, int]:
+        """The saving in words, with as few conditions on history as it needs, and their number."""
         (place, rows, split), trees = saving, self._trees
-        steps, classes, size = self.target.steps, self.target.classes, trees.classes
-        yes, total = (np.bincount(classes[r], minlength=size) for r in (rows[split.side], rows))
-        symbol = int(abs(evidence(yes, yes.sum(), total, total.sum())).argmax())
-        gap = np.subtract(
-            *division(split.question, column, steps, rows).shares(classes[rows] == symbol)
+        steps, classes = self.target.steps, self.target.classes
+        question = division(split.question, column, steps, rows).plain_question()
+        divided = division(question, column, steps, rows)
+        yes, total = (
+            np.bincount(classes[own], minlength=trees.classes) for own in (rows[divided.side], rows)
         )
+        bits = evidence(yes, yes.sum(), total, total.sum())
+        if column.labels is None and divided.side.mean() > 1 / 2:
+            bits = -bits
+        # What the named values, or the unusual numbers, make likelier is the easiest to read.
+        symbol = int(np.maximum(2 * bits, -bits).argmax())
+        gap = divided.gap(classes[rows] == symbol)
         path = [place]
-        while path[-1] >= trees.first_child:
-            path.append(int(trees.parents[path[-1]]))
-        for node in reversed(path):
+        while path[0] >= trees.first_child:
+            path.insert(0, int(trees.parents[path[0]]))
+        for node in path:
             rows = self._rows[node]
-            divided = division(split.question, column, steps, rows)
-            if np.subtract(*divided.shares(classes[rows] == symbol)) / gap >= _AS_STRONG:
+            divided = division(question, column, steps, rows)
+            if divided.gap(classes[rows] == symbol) * gap >= _AS_STRONG * gap**2:
                 break
-        outcomes = [*(f"{quoted(name)} follows" for name in trees.activities), "the case ends"]
-        return divided.finding(classes[rows] == symbol, outcomes[symbol], situation(trees, node))
+        outcome = [*(f"{quoted(name)} follows" for name in trees.activities), "the case ends"]
+        where = situation(trees, node)
+        finding = divided.finding(classes[rows] == symbol, outcome[symbol], self._periods, where)
+        return finding, path.index(node)
 
     @cached_property
     def _rows(self) -> list[Indices]:
@@ -147,18 +177,20 @@ class Branches(Asked):
             if (attribute.values != firsts)[attribute.known].mean() > 1 / ODDS:
                 return None
         divided = division(question, column, self._starts, np.flatnonzero(told))
-        later = traces.only(self.from_position(positions)).take(divided.cases)
-        size = len(traces.activities)
-        cases, symbols = divmod(np.unique(later.case_of * size + later.symbols), size)
+        size, own = len(traces.activities), traces.take(divided.cases)
+        cases, symbols = own.done
         had, total = (
             np.bincount(s, minlength=size) for s in (symbols[divided.side[cases]], symbols)
         )
-        bits = abs(evidence(had, divided.side.sum(), total, told.sum()))
+        # A value cannot tell of an activity that has often happened before it is known.
+        early = traces.only(~self.from_position(positions)).take(divided.cases).done[1]
+        is_later = np.bincount(early, minlength=size) * ODDS <= total
+        bits = abs(evidence(had, divided.side.sum(), total, told.sum())) * is_later
         if bits.max() <= np.log2(ODDS * size):
             return None
         symbol = int(bits.argmax())
         outcome = f"get to {quoted(traces.activities[symbol])}"
-        return divided.finding(later.first(later.symbols == symbol) >= 0, outcome)
+        return self.of_cases(name, divided, own.first(own.symbols == symbol) >= 0, outcome)
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,8 +234,9 @@ class OfCases(Asked):
 
     def findings(self, name: str, savings: list[Saving]) -> list[Finding]:
         _, rows, split = savings[0]
-        divided = division(split.question, self.first_value(name)[0], self._starts, rows)
-        return [divided.finding(self.answers[rows] == 1, self.outcome)]
+        about = (self.first_value(name)[0], self._starts, rows)
+        divided = division(division(split.question, *about).plain_question(), *about)
+        return [self.of_cases(name, divided, self.answers[rows] == 1, self.outcome)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,13 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from erel.drawing import picture_format
 from erel.drawing.picture import INK, SOFT_INK
 from erel.drawing.text import percent, wrap
 from erel.drawing.timing import brief
 from erel.explanation.differences import GroupDifference, leading
 from erel.explanation.traces import END, START, Floats, Mask, Traces, day
-from erel.files import StrPath, replacing
 from erel.running.durations import DAY
 
 _MOST_ROWS, _ROWS_WITHOUT = 10, 3
@@ -36,14 +34,13 @@ _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 Found = Sequence[tuple[float, Sequence[GroupDifference]]]
 
 
-def draw_timeline(traces: Traces, found: Found, path: StrPath) -> None:
-    """Write the timeline of cases in the order of their beginnings, with changes at these times."""
-    file_format, image = picture_format(path), io.BytesIO()
+def timeline(traces: Traces, found: Found, file_format: str) -> bytes:
+    """The picture of cases in the order of their beginnings, with changes at these times."""
+    image = io.BytesIO()
     with rc_context(_SETTINGS):
         figure = _figure(traces, found)
         figure.savefig(image, format=file_format, dpi=150, metadata=_UNDATED[file_format])
-    with replacing(path) as scratch:
-        scratch.write_bytes(image.getvalue())
+    return image.getvalue()
 
 
 def _figure(traces: Traces, found: Found) -> Figure:
@@ -94,12 +91,7 @@ def _rows(traces: Traces, found: Found) -> list[GroupDifference]:
     rows = [row for rank in ranks for row in rank if row and row.kind != blank.kind]
     if not found:
         # Those that about half of the cases have would show a change best.
-        shares = np.array(
-            [
-                (traces.first(traces.symbols == at) >= 0).mean()
-                for at in range(len(traces.activities))
-            ]
-        )
+        shares = np.bincount(traces.done[1], minlength=len(traces.activities)) / len(traces)
         nearest = np.argsort(abs(shares - 0.5), kind="stable")[:_ROWS_WITHOUT]
         rows = [
             blank._replace(kind="activity", activities=(traces.activities[at],)) for at in nearest

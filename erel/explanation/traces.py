@@ -28,6 +28,7 @@ class Traces:
     lengths: (cases,) each case's number of events.
     times: (events,) seconds since 1970, NaN where missing.
     unsure_from: cases that began later may be unfinished, so their cycle times are unknown.
+    running: (cases,) those that are taken to be unfinished, if that was asked.
     """
 
     activities: tuple[str, ...]
@@ -35,6 +36,7 @@ class Traces:
     lengths: Indices
     times: Floats
     unsure_from: float = np.inf
+    running: Mask | None = None
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -65,9 +67,15 @@ class Traces:
         return found
 
     @property
+    def finished(self) -> Mask:
+        """(cases,) those whose last event is taken for their end."""
+        sure: Mask = ~(self.began > self.unsure_from)
+        return sure if self.running is None else sure & ~self.running
+
+    @property
     def cycle_times(self) -> Floats:
         """(cases,) the seconds from each case's first event to its last, or NaN."""
-        return np.where(self.began > self.unsure_from, np.nan, self.ended - self.began)
+        return np.where(self.finished, self.ended - self.began, np.nan)
 
     @property
     def mean_cycle_time(self) -> float:
@@ -84,6 +92,12 @@ class Traces:
             np.insert(self.symbols, lasts, edge),
             np.insert(self.times, lasts, np.nan) - np.insert(self.times, firsts, np.nan),
         )
+
+    @cached_property
+    def done(self) -> tuple[Indices, Indices]:
+        """The cases and symbols of all pairs in which the case does the activity, case by case."""
+        size = max(len(self.activities), 1)
+        return divmod(np.unique(self.case_of * size + self.symbols), size)
 
     def symbol(self, activity: str) -> int:
         """The activity's index. Raises `LogError`, with the nearest names, if it is unknown."""
@@ -106,9 +120,9 @@ class Traces:
         """These cases, in this order."""
         lengths = self.lengths[cases]
         events = runs(self.offsets[cases], lengths)
-        return replace(
-            self, symbols=self.symbols[events], lengths=lengths, times=self.times[events]
-        )
+        running = None if self.running is None else self.running[cases]
+        symbols, times = self.symbols[events], self.times[events]
+        return Traces(self.activities, symbols, lengths, times, self.unsure_from, running)
 
     def until(self, limits: Floats) -> "Traces":
         """The cases without their events after these times, one for each case."""
