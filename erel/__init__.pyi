@@ -3,7 +3,7 @@ from .drawing import draw
 from .errors import ErelError, LivelockWarning, LogError, ModelError
 from .explanation.attributes import Association, Explanation, explain
 from .explanation.change_points import Change, Changes, changes
-from .explanation.comparison import Comparison, Group, compare
+from .explanation.comparison import Group, GroupComparison, compare
 from .explanation.differences import GroupDifference
 from .explanation.findings import Finding
 from .explanation.time_between import TimeBetween, between
@@ -55,7 +55,6 @@ __all__ = [
     "Cases",
     "Change",
     "Changes",
-    "Comparison",
     "Deviation",
     "Difference",
     "ErelError",
@@ -63,6 +62,7 @@ __all__ = [
     "Explanation",
     "Finding",
     "Group",
+    "GroupComparison",
     "GroupDifference",
     "LivelockWarning",
     "LogError",
