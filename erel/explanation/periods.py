@@ -1,0 +1,31 @@
+"""Telling a difference between groups from a change over time.
+
+If one department joined the system a year after another, all that changed in that year looks like
+a difference between them.
+"""
+
+import numpy as np
+
+from erel.explanation.traces import Floats, Indices, Mask
+
+_PERIODS = 20
+_MOSTLY = 2 / 3
+
+
+def periods_of(began: Floats) -> Indices:
+    """(cases,) each case's period. Periods have about equally many cases; the last is "unknown"."""
+    known = np.sort(began[~np.isnan(began)])
+    if not len(known):
+        return np.zeros(len(began), np.int64)
+    return known[np.arange(1, _PERIODS + 1) * (len(known) - 1) // _PERIODS].searchsorted(began)
+
+
+def is_period_effect(periods: Indices, side: Mask, comes_about: Mask) -> bool:
+    """Whether the two sides would differ nearly as much if each case did as its period's others."""
+    if side.all() or not side.any():
+        return False
+    others = np.bincount(periods)[periods] - 1
+    theirs = np.bincount(periods, comes_about)[periods] - comes_about
+    usual = np.where(others, theirs / np.maximum(others, 1), comes_about.mean())
+    seen, expected = (own[side].mean() - own[~side].mean() for own in (comes_about, usual))
+    return bool(expected * seen > _MOSTLY * seen**2)
