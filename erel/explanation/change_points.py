@@ -11,6 +11,7 @@ import numpy as np
 from erel.explanation.answer import Answer, frame
 from erel.explanation.differences import GroupDifference, differences_over_time, leading, tables
 from erel.explanation.edges import end_of, within_edges
+from erel.explanation.grouping import LEAST_CASES
 from erel.explanation.segmentation import LEAST_WAIT, Segmentation
 from erel.explanation.traces import Traces, day, read, require_times, traces_of
 from erel.files import StrPath, replacing
@@ -57,7 +58,8 @@ class Changes(Answer):
         began = self._traces.began
         cases = f"{counted(self.cases, 'case')} that began from {day(began[0])} to {day(began[-1])}"
         if not self.changes:
-            yield f"No change was found in the {cases}."
+            few = f" It takes at least {LEAST_CASES} cases on each side to show one."
+            yield f"No change was found in the {cases}.{few * (self.cases < 2 * LEAST_CASES)}"
             return
         dates = ", ".join(day(change.time.timestamp()) for change in self.changes)
         largest = day(max(self.changes, key=lambda change: change.bits).time.timestamp())

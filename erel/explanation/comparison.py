@@ -21,7 +21,7 @@ from erel.explanation.differences import (
 )
 from erel.explanation.edges import NOT_IN_CYCLE_TIMES, end_of, within_edges
 from erel.explanation.facts import ODDS, evidence
-from erel.explanation.grouping import Grouping, by_column, by_date
+from erel.explanation.grouping import LEAST_CASES, Grouping, by_column, by_date
 from erel.explanation.traces import END, Mask, Traces, day, read, require_times, traces_of
 from erel.files import StrPath
 from erel.log import EventLog, has_times
@@ -74,6 +74,8 @@ class GroupComparison(Answer):
         groups = "The groups" if self.by is None else f"The groups of {quoted(self.by)}"
         if not self.differences:
             yield f"{groups} differ in no activity, branch or wait by more than chance would."
+            if (fewest := min(group.cases for group in self.groups)) < LEAST_CASES:
+                yield f"In a group of {counted(fewest, 'case')}, only a large difference can show."
         if found:
             title = f"{groups} differ in {counted(len(found), 'figure')}:"
             shown = leading(found) if is_pair else _widest(found)[:top]
@@ -197,7 +199,7 @@ def compare(
         traces, notes = _with_running({"": events})
         grouping = by_column(events, traces, by)
     elif names[0] == names[1]:
-        raise LogError("the two logs have one name; give each its own")
+        raise LogError(f"both logs are {quoted(names[0])}; give two logs, with different names")
     else:
         traces, notes = _with_running({f"{names[0]}: ": events, f"{names[1]}: ": read(other)})
         grouping = Grouping((np.arange(len(traces)) >= events.traces).astype(np.int64), names, ())
@@ -280,6 +282,3 @@ def _timing_notes(traces: Traces, grouping: Grouping) -> Iterator[str]:
                 f"began before {day(middle)}, and {share(rest[at])} of the others. A difference "
                 "may be a change over time, or come from the log's end; `erel changes` shows those."
             )
-
-
-Comparison = GroupComparison

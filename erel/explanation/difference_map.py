@@ -29,7 +29,7 @@ _PLAIN_ARC, _MARKED_ARC = 0.25, 0.45
 _KEY = (
     "The largest differences are marked. A node gives the share of cases that have it. A thick arc "
     "gives the median wait or, of the cases at its source, the share that take it. It is dashed "
-    "where the first figure is lower, and has no figures if its target has about the same."
+    "where the first figure is lower, and has no figures if its target tells the same."
 )
 _NONE = "They differ in no activity, branch or wait by more than chance would."
 
@@ -77,10 +77,9 @@ def difference_map(
 
 
 def _repeats(branch: GroupDifference, on_nodes: Sequence[GroupDifference]) -> bool:
-    """Whether a branch only says again how many cases have its target."""
+    """Whether a branch only says again that more, or fewer, cases have its target."""
     return not branch.is_time and any(
-        (d.kind, d.activities) == ("activity", branch.activities[1:])
-        and abs(d.value - branch.value) + abs(d.other_value - branch.other_value) < _MAIN / 2
+        (d.kind, d.activities, d.is_higher) == ("activity", branch.activities[1:], branch.is_higher)
         for d in on_nodes
     )
 

@@ -108,8 +108,8 @@ class GroupDifference(NamedTuple):
 
     def __str__(self) -> str:
         ours, theirs = self.figures
-        group, other = one_line(self.group), one_line(self.other)
-        return f"{self.question}: {ours} ({group}) against {theirs} ({other})."
+        group, other = (_bracketed(one_line(name)) for name in (self.group, self.other))
+        return f"{self.question}: {ours} {group} against {theirs} {other}."
 
     @property
     def question(self) -> str:
@@ -126,6 +126,10 @@ class GroupDifference(NamedTuple):
             return "Cases with no event" if target == END else f"Cases that begin with {second}"
         then = "end with it" if target == END else f"go straight on to {second}"
         return f"Of the cases with {first}, those that {then}"
+
+
+def _bracketed(name: str) -> str:
+    return name if name[:1] + name[-1:] == "()" else f"({name})"
 
 
 def worth_saying(found: Sequence[GroupDifference]) -> list[GroupDifference]:

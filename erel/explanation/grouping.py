@@ -16,7 +16,7 @@ from erel.wording import counted, quoted
 
 _MOST_GROUPS = 20
 # Hardly any difference could be told from chance in a smaller group.
-_LEAST_CASES = 20
+LEAST_CASES = 20
 _RANGES = 4
 _NO_VALUE = "(no value)"
 
@@ -58,9 +58,10 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
     codes[codes < 0] = len(text.labels)
     labels, sizes = (*text.labels, _NO_VALUE), np.bincount(codes, minlength=len(text.labels) + 1)
     if np.count_nonzero(sizes) == 1:
+        value = "empty" if sizes[-1] else quoted(labels[codes[0]])
         raise LogError(
-            f"{name} is {quoted(labels[codes[0]])} for every case, so there is nothing to compare; "
-            "choose a column that divides the cases"
+            f"{name} {'is at first' if notes else 'is'} {value} in every case, so there is nothing "
+            "to compare; choose a column that divides the cases"
         )
     if sizes[:-1].max() == 1 and sizes[:-1].sum() > 1:
         raise LogError(
@@ -68,7 +69,7 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
             "values cases share, such as a department"
         )
     large = np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]
-    large = large[sizes[large] >= min(_LEAST_CASES, max(sizes[large[1]], 2), sizes.max())]
+    large = large[sizes[large] >= min(LEAST_CASES, max(sizes[large[1]], 2), sizes.max())]
     pooled = np.setdiff1d(np.flatnonzero(sizes), large)
     if (
         len(pooled) > _MOST_GROUPS

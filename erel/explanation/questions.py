@@ -267,7 +267,9 @@ class Slowness(OfCases):
     @cached_property
     def _limit(self) -> float:
         times = self.traces.cycle_times[~self.running & ~np.isnan(self.traces.began)]
-        return float(np.quantile(times, 1 - _SLOWEST)) if len(times) else 0.0
+        # With a coarse clock, more than a quarter of the cases may share the longest time.
+        below = times[times < times.max(initial=0)].max(initial=0)
+        return float(min(np.quantile(times, 1 - _SLOWEST), below)) if len(times) else 0.0
 
     @property
     def outcome(self) -> str:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from erel.explanation.facts import TIMED, WAIT, cost, evidence, facts_of
+from erel.explanation.grouping import LEAST_CASES
 from erel.explanation.traces import Floats, Indices, Traces
 
 # Places tried in one pass over a period. A second pass looks closer around the best.
 _PLACES = 32
-_LEAST_CASES = 20
 # A fact that fewer cases have, or lack, cannot pay for a cut.
 _LEAST_HAVING = 5
 # A wait counts only with this share of the cycle time: a server's milliseconds change all the time.
@@ -73,7 +73,7 @@ class Segmentation:
         return np.maximum(usual / _BY_CHANCE, 1)
 
     def _best_cut(self, low: int, high: int) -> Cut:
-        bounds = self._places.searchsorted([low + _LEAST_CASES, high - _LEAST_CASES + 1])
+        bounds = self._places.searchsorted([low + LEAST_CASES, high - LEAST_CASES + 1])
         places = self._places[slice(*bounds)]
         while len(places) and len(self._tested):
             tried = np.unique(np.linspace(0, len(places) - 1, _PLACES).astype(np.int64))

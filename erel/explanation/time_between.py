@@ -25,6 +25,7 @@ class TimeBetween(Answer):
     cases: how many cases get there, with both times known.
     median_seconds, mean_seconds, percentiles: over those cases; None or empty if there are none.
     within_seconds, within: the target time, and the share of those cases that take no longer.
+    untimed: the cases that get there, but lack one of the two times.
     never: the cases that have the source, and no target after it.
     only_before: those of them that have the target before the source.
     without_source: the other cases of the log.
@@ -38,13 +39,15 @@ class TimeBetween(Answer):
     percentiles: Mapping[int, float]
     within_seconds: float | None
     within: float | None
+    untimed: int
     never: int
     only_before: int
     without_source: int
     notes: tuple[str, ...]
 
     def parts(self, top: int = 10) -> Iterator[str | Table]:
-        source, target, started = quoted(self.source), quoted(self.target), self.cases + self.never
+        source, target = quoted(self.source), quoted(self.target)
+        started = self.cases + self.untimed + self.never
         if self.median_seconds is None or self.mean_seconds is None:
             lines = [f"No case has a time from {source} to {target}."]
         else:
@@ -53,16 +56,17 @@ class TimeBetween(Answer):
                 f"mean {duration(self.mean_seconds)}, in {counted(self.cases, 'case')}."
             ]
         if self.within is not None and self.within_seconds is not None:
-            of_all = f", which is {share(self.within * self.cases / started)} of all with {source}"
+            of_all = share(self.within * (1 - self.never / started))
+            of_all = f", which is {of_all} of all with {source}"
             lines.append(
                 f"{share(self.within)} of them get there within {duration(self.within_seconds)}"
                 f"{of_all * bool(self.never)}."
             )
         if self.never:
-            before = f" {self.only_before:,} of those have it only before." * bool(self.only_before)
+            before = f" In {self.only_before:,}, it comes only before." * bool(self.only_before)
             lines.append(
-                f"{self.never:,} of the {counted(started, 'case')} with {source} "
-                f"({share(self.never / started)}) never get to {target} after it.{before}"
+                f"In {self.never:,} of the {counted(started, 'case')} with {source} "
+                f"({share(self.never / started)}), {target} never follows.{before}"
             )
         if self.without_source:
             lines.append(f"{source} is missing from {counted(self.without_source, 'case')}.")
@@ -105,18 +109,19 @@ def between(
     times = every[~np.isnan(every)]
     notes = _notes(traces, times, len(every) - len(times), traces.times[firsts[never]])
     return TimeBetween(
-        source,
-        target,
-        len(times),
-        float(np.median(times)) if len(times) else None,
-        float(times.mean()) if len(times) else None,
-        {part: float(np.percentile(times, part)) for part in _PERCENTILES if len(times)},
-        limit,
-        float(np.mean(times <= limit)) if limit and len(times) else None,
-        int(never.sum()),
-        int(np.sum(never & (traces.first(is_target) >= 0))) if source != target else 0,
-        int(np.sum(~started)),
-        tuple(notes),
+        source=source,
+        target=target,
+        cases=len(times),
+        median_seconds=float(np.median(times)) if len(times) else None,
+        mean_seconds=float(times.mean()) if len(times) else None,
+        percentiles={at: float(np.percentile(times, at)) for at in _PERCENTILES if len(times)},
+        within_seconds=limit,
+        within=float(np.mean(times <= limit)) if limit and len(times) else None,
+        untimed=len(every) - len(times),
+        never=int(never.sum()),
+        only_before=int(np.sum(never & (traces.first(is_target) >= 0))) * (source != target),
+        without_source=int(np.sum(~started)),
+        notes=tuple(notes),
     )
 
 

@@ -1,6 +1,7 @@
 """The timeline of a process's changes: a row for each figure that changed most."""
 
 import io
+import warnings
 from collections.abc import Sequence
 from itertools import pairwise, zip_longest
 from typing import Any
@@ -29,6 +30,10 @@ _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "date.converter": "concise",
 }
+_BOXES = (
+    "the timeline's font lacks some letters of the activities, and shows boxes for them; write an "
+    ".svg, which uses the fonts of whoever opens it"
+)
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 Found = Sequence[tuple[float, Sequence[GroupDifference]]]
@@ -37,9 +42,12 @@ Found = Sequence[tuple[float, Sequence[GroupDifference]]]
 def timeline(traces: Traces, found: Found, file_format: str) -> bytes:
     """The picture of cases in the order of their beginnings, with changes at these times."""
     image = io.BytesIO()
-    with rc_context(_SETTINGS):
+    with rc_context(_SETTINGS), warnings.catch_warnings(record=True) as raised:
+        warnings.filterwarnings("always", "Glyph")
         figure = _figure(traces, found)
         figure.savefig(image, format=file_format, dpi=150, metadata=_UNDATED[file_format])
+    if file_format != "svg" and any("Glyph" in str(each.message) for each in raised):
+        warnings.warn(_BOXES, stacklevel=4)
     return image.getvalue()
 
 
