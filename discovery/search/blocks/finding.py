@@ -1,34 +1,34 @@
 """Finding the blocks of a log: activities whose order varies, divided into branches that pay."""
 
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Collection, Iterator, Sequence, Set
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from discovery.search.blocks.orders import VARYING, Floats, Order, misplaced, order_in
 from erel import EventLog
 from erel.log import closed_symbols, with_counts
 from erel.measure.races import races
 from erel.measure.visits import branch_log, cut, distinct
 from erel.models.model import reachable
 
-Floats = NDArray[np.float64]
 # A block as its branches, each a sorted tuple of symbols.
 Branches = tuple[tuple[int, ...], ...]
 
-# The order of two activities varies if each comes first in this share of the cases with both.
-VARYING, _STRONGLY = 0.1, 0.3
+# The order of two activities varies strongly if each comes first in this share of their cases.
+_STRONGLY = 0.3
 # Below this share, the other order is taken for noise.
 _NOISE = 0.02
-# Two activities that meet in fewer of the rarer one's visits are a choice, whatever their order.
-_TOGETHER = 0.25
 # Blocks are looked for in a sample whose variants have about this many events.
 _SAMPLE = 20_000
 # The work for one group of activities. Scoring a block counts its events once for each branch,
 # and this much besides.
 _EFFORT, _OVERHEAD = 2_000_000, 10_000
 _ROUNDS = 20
+# A block may give up the rest of its gain, to have each activity where an analyst expects it.
+_KEPT_GAIN = 0.5
 
 
 class Found(NamedTuple):
@@ -71,37 +71,6 @@ def _sample(log: EventLog, shown: Sequence[str]) -> EventLog:
     return with_counts(part, part.counts)
 
 
-class _Order(NamedTuple):
-    """Which activities come before which in some traces, each by its first event there.
-
-    before: (activities, activities) the traces that have both, and the row's first.
-    later: (activities, activities) of those with both, the share that have the column's first;
-        0 if the two seldom meet.
-    rarer: (activities, activities) likewise, the share of the rarer order.
-    having, opening: (activities,) the traces that have it, and those that begin with it.
-    """
-
-    before: Floats
-    later: Floats
-    rarer: Floats
-    having: Floats
-    opening: Floats
-
-
-def _order(log: EventLog) -> _Order:
-    width, never, counts = len(log.activities), len(log.symbols), log.counts.astype(float)
-    firsts = np.full((width, log.variants), never)
-    variants = np.repeat(np.arange(log.variants), log.lengths)
-    np.minimum.at(firsts.ravel(), log.symbols * log.variants + variants, np.arange(never))
-    has = firsts < never
-    before = np.array([((own < firsts) & has) @ counts for own in firsts]).reshape(width, width)
-    both, having = before + before.T, has @ counts
-    meet = both >= _TOGETHER * np.minimum.outer(having, having)
-    later = meet * before.T / np.maximum(both, 1)
-    opening = (has & (firsts == log.offsets[:-1])) @ counts
-    return _Order(before, later, np.minimum(later, later.T), having, opening)
-
-
 class _Finder:
     """Scores blocks by counts alone, against a map with one node an activity.
 
@@ -114,7 +83,7 @@ class _Finder:
         self._counts = _follows(log)
         self._plain = self._cost(self._counts)
         follows = self._counts[:-1, :-1]
-        self._ties, self._order = follows + follows.T, _order(log)
+        self._ties, self._order = follows + follows.T, order_in(log)
         meeting = self._order.before + self._order.before.T
         self._rarer = self._order.rarer * (np.minimum(follows, follows.T) > _NOISE / 2 * meeting)
         self._visits, self._gain = cache(self._visits_of), cache(self._gain_of)
@@ -144,7 +113,22 @@ class _Finder:
                         break
                     if self._fault(other) is None and self._gain(other) > self._gain(block):
                         block, improved = other, True
+        block = self._in_order(block) or block
         return self._gain(block), block
+
+    def _in_order(self, block: Branches) -> Branches:
+        """The block with its `misplaced` activities moved; empty if that fails or costs much."""
+        members, least = _members(block), _KEPT_GAIN * self._gain(block)
+        for _ in members:
+            places, target = misplaced(self._visits(members)[0], _branch_of(block))
+            if not places:
+                return block if self._fault(block) is None and self._gain(block) >= least else ()
+            moved = {members[place] for place in places}
+            branches = [set(branch) - moved for branch in block]
+            branches[target] |= moved
+            if len(block := _tidy(branches)) < 2:
+                break
+        return ()
 
     def _acceptable(self, group: Set[int], divide: Callable[[Set[int]], Branches]) -> Branches:
         """The group in branches, less the activities that are at fault; empty if none remain."""
@@ -197,7 +181,7 @@ class _Finder:
         worst = np.where(faulty, across.sum(axis=1), np.inf).argmin()
         return members[worst] if faulty.any() else None
 
-    def _visits_of(self, members: tuple[int, ...]) -> tuple[EventLog, _Order, float]:
+    def _visits_of(self, members: tuple[int, ...]) -> tuple[EventLog, Order, float]:
         """The distinct visits to a block of these symbols, and the cost of the map around it."""
         names = [self._log.activities[symbol] for symbol in members]
         visits = distinct(cut(self._log, {"": names}).visits[0].log)
@@ -205,7 +189,7 @@ class _Finder:
         counts[np.ix_(nodes, nodes)] = 0
         counts[nodes[0]], counts[nodes[1:]] = counts[nodes].sum(axis=0), 0
         counts[:, nodes[0]], counts[:, nodes[1:]] = counts[:, nodes].sum(axis=1), 0
-        return visits, _order(visits), self._cost(counts) + 2 * self._penalty
+        return visits, order_in(visits), self._cost(counts) + 2 * self._penalty
 
     def _gain_of(self, block: Branches) -> float:
         members = _members(block)
@@ -258,7 +242,7 @@ def _branch_of(block: Branches) -> NDArray[np.intp]:
     return np.array([at for _, at in placed])
 
 
-def _tidy(branches: Sequence[Sequence[int]]) -> Branches:
+def _tidy(branches: Sequence[Collection[int]]) -> Branches:
     return tuple(sorted(tuple(sorted(branch)) for branch in branches if branch))
 
 

@@ -2,10 +2,12 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import discovery
 import erel
+from discovery.search.blocks.orders import misplaced
 from discovery.search.blocks.overview import parallel_overview
 from discovery.search.overview import overviews
 from discovery.settings import Settings
@@ -58,6 +60,7 @@ def with_notes():
     [
         (lambda: "a" + mixed(*"bcdef") + "g", ["b c d e f"]),
         (lambda: "a" + mixed("bcde", "fgh") + "i", ["bcde fgh"]),
+        (lambda: "a" + mixed("bcde", "f", "ghij") + "k", ["bcde f ghij"]),
         (lambda: mixed("x", "y") + "m" + mixed("a", "b"), ["x y", "a b"]),
         (lambda: "a" + mixed(RANDOM.choice("bc"), repeated(lambda: "de")) + "f", ["bc de"]),
         (
@@ -75,6 +78,20 @@ def test_planted_blocks_are_found_and_no_others(make, blocks, seed):
     assert spelt(found_in(planted(make, seed=seed))) == blocks
 
 
+def test_a_step_that_waits_for_another_branch_is_misplaced_but_not_one_that_is_merely_late():
+    def visits(make):
+        return log_of_traces([make() for _ in range(500)])
+
+    def waiting():
+        return mixed("ab", "c", "d") + "e" if RANDOM.random() < 0.5 else mixed("abe", "c") + "d"
+
+    RANDOM.seed(0)
+    assert misplaced(visits(waiting), np.array([0, 0, 1, 2, 1])) == ([4], 0)
+    assert misplaced(visits(waiting), np.array([0, 0, 1, 2, 0]))[0] == []
+    late = visits(lambda: mixed("abcdefghijk", "x"))
+    assert misplaced(late, np.array([0] * 11 + [1]))[0] == []
+
+
 @pytest.mark.parametrize("traces", [[[]], [["a"]], [["a", "b"], ["b", "a"]], [["a", "b"] * 15_000]])
 def test_a_log_too_small_to_tell_has_no_block(traces):
     assert found_in(log_of_traces(traces)) is None
@@ -87,16 +104,20 @@ def test_a_block_takes_a_name_that_no_activity_has():
     assert point.bits == pytest.approx(erel.relevance(log, point.model).bits)
 
 
-@pytest.mark.parametrize("background", ["uniform", "zero-order"])
-def test_the_frontier_has_true_figures_and_is_nowhere_worse_than_the_tolerant_one(background):
+@pytest.mark.parametrize(
+    ("background", "split", "jobs"), [("uniform", True, 2), ("zero-order", False, 1)]
+)
+def test_the_frontier_has_true_figures_and_is_nowhere_worse_than_the_tolerant_one(
+    background, split, jobs
+):
     log = planted(with_notes)
-    options = {"trials": 6, "jobs": 1, "holdout": 0.2, "background": background, "keep": ["b", "U"]}
-    frontier = discovery.discover(log, 40, parallel=True, **options)
-    tolerant = discovery.discover(log, 40, tolerant=True, **options)
+    options = {"trials": 6, "holdout": 0.2, "background": background, "keep": ["b", "U"]}
+    frontier = discovery.discover(log, 40, parallel=True, split=split, jobs=jobs, **options)
+    tolerant = discovery.discover(log, 40, tolerant=True, split=split, jobs=1, **options)
     assert all(frontier.best(point.size).bits <= point.bits for point in tolerant)
     assert frontier.best(25).bits < tolerant.best(25).bits - 0.5
     assert frontier.parallel == tolerant.parallel
-    assert not any(point.model.is_split for point in frontier.plain)
+    assert not any(point.model.is_split for point in (frontier.plain if split else frontier))
     for point in (*frontier, frontier.parallel):
         assert point.size == point.model.size <= 40
         assert {"b", "U"} <= set(point.model.shown)
@@ -132,3 +153,12 @@ def test_sepsis_loses_a_third_of_its_arcs_and_registers_first(shared):
     assert len(point.model.diagram.arcs) <= 2 / 3 * len(plain.model.arcs)
     assert point.bits <= 1.01 * plain.bits
     assert "ER Registration" in point.model.outer.labels
+    # Beside the antibiotics, the admissions would save more bits. But they come after them.
+    (block,) = point.model.block_activities
+    assert any({"IV Antibiotics", "Admission NC"} <= set(branch) for branch in block)
+
+
+def test_bpic_2012s_approval_is_one_block(shared):
+    point = found_in(erel.read_log(shared / "logs" / "bpic2012.xes.gz"))
+    approval = [["A_ACTIVATED"], ["A_APPROVED"], ["A_REGISTERED"], ["O_ACCEPTED"]]
+    assert approval in point.model.block_activities
