@@ -99,5 +99,10 @@ def _lines(name: str, figures: str, phrase: str, room: float) -> tuple[tuple[Lin
     return tuple(lines), round(widest + 16), round(height + 9)
 
 
+def name_width(text: str) -> float:
+    """How wide the text is as a node's name."""
+    return width(text, NAME_SIZE) * _BOLD
+
+
 def _width(text: str, is_name: bool) -> float:
-    return width(text, NAME_SIZE) * _BOLD if is_name else width(text, DETAIL_SIZE)
+    return name_width(text) if is_name else width(text, DETAIL_SIZE)

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
-from erel.drawing.boxes import Wording, box
+from erel.drawing.boxes import Wording, box, name_width
 from erel.drawing.page.ordering import Rows, rows_of
 from erel.drawing.page.placing import placed, row_width
 from erel.drawing.page.routing import routed
@@ -28,9 +28,13 @@ _LEAST_WIDTH, _LEAST_COLUMN = 330, 84
 # What the layout keeps free around a node.
 _LINE_CLEARANCE = 22
 # Between the rows of a branch; and what neighbouring columns share of their margins.
-_GAP, _SHARED = 27, 1.2 * MARGIN
+_GAP, _SHARED = 24, 1.2 * MARGIN
 # The share of a map's room for a node's text that a node in a branch has, and the least.
 _ROOM_SHARE, _LEAST_ROOM = 0.5, 120
+# A branch widens for a word up to this wide, rather than break it.
+_WIDEST_WORD = 200
+# If several branches end last in more of the visits, it tells little which does so alone.
+_MOSTLY_TOGETHER = 0.75
 
 
 class Inside:
@@ -91,7 +95,10 @@ def _branch(branch: TolerantMap, name: str, cases: float) -> tuple[Sketch, Rows]
 def _fit(sketch: Sketch, rows: Rows, room: float) -> tuple[tuple[Box, ...], Plan]:
     """A branch's layout. Its start and end are lines as wide as it, so that arcs run straight."""
     line = Box(None, (), "", None, 0, 0, is_gate=True)
-    boxes = (line, *(box(wording, room) for wording in sketch.wordings[1:-1]), line)
+    nodes = sketch.wordings[1:-1]
+    words = (name_width(word) + 1 for wording in nodes for word in wording.name.split())
+    room = max([room, *(word for word in words if word <= _WIDEST_WORD)])
+    boxes = (line, *(box(wording, room) for wording in nodes), line)
     across = max(row_width(rows, row, boxes) for row in rows.rows)
     line = replace(line, width=across - _LINE_CLEARANCE)
     boxes = (line, *boxes[1:-1], line)
@@ -121,7 +128,7 @@ def opened(outer: Picture, sketch: Sketch, diagram: Diagram, insides: Sequence[I
             columns.append(picture.centres[last].real - whole.width / 2)
             edges.append(2 * columns[-1] - edges[-1])
             first = last + 1
-        boxes[fork], foot = _gates(whole, sketch, fork)
+        boxes[fork], foot = _gates(whole, sketch, fork, inside)
         boxes.append(foot)
         centres[fork] = middle - 0.5j * (whole.height - _HEAD)
         centres.append(middle + 0.5j * (whole.height - _FOOT))
@@ -138,11 +145,14 @@ def opened(outer: Picture, sketch: Sketch, diagram: Diagram, insides: Sequence[I
     )
 
 
-def _gates(whole: Box, sketch: Sketch, node: int) -> tuple[Box, Box]:
+def _gates(whole: Box, sketch: Sketch, node: int, inside: Inside) -> tuple[Box, Box]:
     """A frame's head and foot."""
     name, traffic = str(whole.activity), sketch.traffic
     visits = f" · {traffic.visits[node]:,.0f}×" * traffic.counted
     off_map = f" · {percent(traffic.off_map[node])} off map" * (traffic.off_map[node] > 0)
+    # Each branch has its own share of visits that begin it by no arc.
+    if astray := max(branch.traffic.off_map[0] for branch in inside.sketches):
+        visits += f" · up to {percent(astray)} off map"
     tooltip = f"{name}{visits} · its branches run side by side, so their steps come in any order"
     head = replace(whole, height=_HEAD, tooltip=tooltip)
     foot = replace(whole, height=_FOOT, tooltip=f"{name} ends when all branches are done{off_map}")
@@ -157,13 +167,17 @@ def with_visit_times(picture: Picture, times: Sequence[VisitTimes]) -> Picture:
             continue
         head, name, together = boxes[fork], boxes[fork].activity, 1 - sum(found.last)
         lengths = " / ".join(dict.fromkeys(map(duration, (found.median, found.mean))))
+        lengths = "<1 s" if 0 < found.mean < 1 and found.median < 1 else lengths
         tooltip = (
             f"{name}: a visit takes median {duration(found.median)}, mean {duration(found.mean)}, "
             f"{found.visits:,}×"
         )
         boxes[fork] = replace(_headed(head, f"{name} · takes {lengths}"), tooltip=tooltip)
         shares = zip(columns, found.last, strict=True)
-        foot = _footed(boxes[join], {x: f"last in {percent(share)}" for x, share in shares})
+        texts = {x: f"last in {percent(share)}" for x, share in shares}
+        if together > _MOSTLY_TOGETHER:
+            texts = {0: f"the last branches end at the same time in {percent(together)}"}
+        foot = _footed(boxes[join], texts)
         tooltip = f"How often each branch of {name} ends last"
         tooltip += f"; in {percent(together)} of the visits, several do" * (together > 1e-9)
         boxes[join] = replace(foot, tooltip=tooltip)

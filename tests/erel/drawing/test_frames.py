@@ -11,8 +11,9 @@ import erel
 from erel.drawing import to_svg
 from erel.drawing.frames import with_visit_times
 from erel.drawing.layout import pictures
-from erel.measure.visit_times import visit_times
-from tests.erel.blocks import order, random_map
+from erel.measure.visit_times import VisitTimes, visit_times
+from erel.models.parallel.block import Block
+from tests.erel.blocks import map_of, order, random_map
 
 
 def texts(box):
@@ -69,3 +70,23 @@ def test_the_time_view_has_a_visits_length_and_the_branch_that_ends_last():
     fork, join = order().diagram.gates[0]
     assert texts(picture.boxes[fork])[1].startswith("Block 1 · takes 2")
     assert texts(picture.boxes[join]) == ["last in 50%", "last in 25%"]
+
+
+def test_a_frame_tells_when_its_steps_happen_at_once():
+    times = [VisitTimes(100, 0.001, 0.002, 0.2, (0.09, 0.0))]
+    picture = with_visit_times(pictures([order()])[0], times)
+    head, foot = (texts(picture.boxes[node]) for node in order().diagram.gates[0])
+    assert head[1] == "Block 1 · takes <1 s"
+    assert foot == ["the last branches end at the same time in 91%"]
+
+
+def test_a_frame_breaks_no_word_and_tells_how_often_a_branch_begins_off_the_map():
+    names = [f"CHECK_OF_DOCUMENT_{n}" for n in range(5)]
+    branches = [
+        map_of((name,), [("", name, 10 - n), (name, "", 10 - n)], other=[n, 0])
+        for n, name in enumerate(names)
+    ]
+    outer = map_of(("X",), [("", "X", 10), ("X", "", 10)])
+    (picture,) = pictures([erel.ParallelMap(outer, [Block("X", branches)])])
+    assert [texts(box)[0] for box in picture.boxes[2:7]] == names
+    assert texts(picture.boxes[1])[1] == "X · 10× · up to 40% off map"
