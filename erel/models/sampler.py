@@ -23,11 +23,13 @@ class Sampler(ABC):
     activities: what the symbols from 0 stand for.
     chain: the same behaviour as a Markov chain, if the model is small enough to have one.
     mean_steps: about how many steps a case takes, its end included, if that is known without one.
+    most_cases: how many to begin at once, if each takes much memory.
     """
 
     activities: tuple[str, ...]
     chain: "Chain | None" = None
     mean_steps: float | None = None
+    most_cases: int = 1 << 20
 
     @abstractmethod
     def begin(self, cases: int) -> Advance:

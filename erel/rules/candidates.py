@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from erel.log import Integers
+from erel.log import EventLog, Integers, symbol_counts
 from erel.rules.questions import Kind, Question
 from erel.rules.steps import Column, Steps
 
-# Thresholds: every small number, and then steps of about a even.
+# Thresholds: every small number, and then steps of about a quarter.
 _NUMBERS = np.unique(np.append(np.arange(1, 25), np.round(24 * 1.25 ** np.arange(40)))).astype(int)
 _RECENT = (8, 4, 2, 1)
 _QUANTILES = 32
-_MOST_LABELS = 250
+# Only the commonest activities, and a column's commonest labels, are asked about.
+_MOST_ACTIVITIES, _MOST_LABELS = 500, 250
 # A label with fewer cases than this would name them, as an id does.
 _FEWEST_CASES = 5
 
@@ -44,7 +45,10 @@ class Candidates:
     def __init__(self, steps: Steps, history: bool) -> None:
         self._steps, self._history = steps, history
         self._all = [_Scale("length", "", np.zeros(1), np.zeros(1))]
-        self._all += _history_scales(steps) if history else []
+        self._asked = _commonest_activities(steps.log)
+        self._ranks = np.full(len(steps.log.activities), -1)
+        self._ranks[self._asked] = np.arange(len(self._asked))
+        self._all += _history_scales(steps, self._asked) if history else []
         self._first_column = len(self._all)
         self._all += [_column_scale(column, steps.cases) for column in steps.context]
         sizes = [len(scale.values) for scale in self._all]
@@ -57,7 +61,8 @@ class Candidates:
         self.is_context = self.scales >= self._first_column
         self.ends[self.is_label] = np.flatnonzero(self.is_label) + 1
         is_times = np.array([scale.kind == "times" for scale in self._all])[self.scales]
-        self.symbols = np.where(is_times, self.scales - 1, -1)
+        self.symbols = np.full(len(self.scales), -1)
+        self.symbols[is_times] = self._asked[self.scales[is_times] - 1]
 
     def __len__(self) -> int:
         return len(self.scales)
@@ -100,24 +105,32 @@ class Candidates:
         return np.where(passed > 0, self._firsts[place] + passed - 1, 0)
 
     def _history_bins(self, rows: Integers) -> list[Integers]:
-        past, activities = self._steps.past, len(self._steps.log.activities)
+        past, activities = self._steps.past, len(self._asked)
         marked, lines, symbols = past.done(rows)
         times, since = past.look(rows[lines], symbols)
-        counted = np.zeros(marked.shape, np.int32)
-        counted[marked] = self._firsts[1 + symbols] + _NUMBERS.searchsorted(times, "right") - 1
-        near = np.flatnonzero(since < _RECENT[0])
+        ranks, counted = self._ranks[symbols], np.zeros(marked.shape, np.int32)
+        bins = self._firsts[1 + ranks] + _NUMBERS.searchsorted(times, "right") - 1
+        counted[marked] = bins * (ranks >= 0)
+        near = np.flatnonzero((since < _RECENT[0]) & (ranks >= 0))
         steps_up = (np.arange(_RECENT[0])[:, None] < np.array(_RECENT[1:])).sum(axis=1)
         recent = np.zeros((len(rows), _RECENT[0]), np.int32)
         recent[lines[near], since[near]] = (
-            self._firsts[1 + activities + symbols[near]] + steps_up[since[near]]
+            self._firsts[1 + activities + ranks[near]] + steps_up[since[near]]
         )
         run = self._bins(1 + 2 * activities, past.run[rows])
         return [counted, recent, run, self._bins(2 + 2 * activities, past.length[rows])]
 
 
-def _history_scales(steps: Steps) -> list[_Scale]:
-    """How often each activity happened, how lately, and then the run and the length."""
-    names, recent = steps.log.activities, np.array(_RECENT)
+def _commonest_activities(log: EventLog) -> Integers:
+    if len(log.activities) <= _MOST_ACTIVITIES:
+        return np.arange(len(log.activities))
+    counts = symbol_counts(log, log.counts)[:-1]
+    return np.sort((-counts).argsort(kind="stable")[:_MOST_ACTIVITIES])
+
+
+def _history_scales(steps: Steps, symbols: Integers) -> list[_Scale]:
+    """How often each of these activities happened, how lately, and then the run and the length."""
+    names, recent = [steps.log.activities[symbol] for symbol in symbols], np.array(_RECENT)
     numbers = _NUMBERS[: _NUMBERS.searchsorted(steps.positions.max(initial=1), "right")]
     even = np.full(len(numbers) - 1, 0.125)
     return [

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.errors import ModelError
-from erel.log import EventLog, Integers, log_of_traces
+from erel.log import EventLog, log_of_traces
 from erel.measure.moves import NONE, Moves, moves_in
 from erel.measure.walks import Replay, replay_in
 from erel.models.graph import ActionGraph, Arc
@@ -18,9 +18,10 @@ from erel.models.model import Model, reachable
 from erel.models.sampler import Sampler
 from erel.models.sdfa import SDFA
 from erel.rules.branching import branched_trees
+from erel.rules.counting import Counted, parts_of
 from erel.rules.learning import grown
 from erel.rules.sampling import RuleSampler
-from erel.rules.steps import Steps, prefix_steps, variant_steps
+from erel.rules.steps import prefix_steps
 from erel.rules.trees import Cells, Trees, stumps
 from erel.rules.unfolding import unfolded
 from erel.rules.words import Rule, rules_of, situation
@@ -180,100 +181,79 @@ def learn_rules(log: object) -> RuleModel:
         from erel.readers import read_log
 
         log = read_log(log)
-    steps, arcs = prefix_steps(log)
-    single = _censored(variant_steps(log))
-    steps = replace(steps, weights=np.bincount(arcs, single.weights))
-    trees = grown(stumps(log.activities, len(log.activities) + 1), steps, None)
-    return _counted(trees, single, trees.leaves(steps)[arcs])
+    counted = Counted.of(log)
+    trees = grown(stumps(log.activities, len(log.activities) + 1), counted.to_learn_from(), None)
+    return _counted(trees, counted)
 
 
-def _censored(steps: Steps) -> Steps:
-    """The variants' steps, without the ends of running cases."""
-    log = steps.log
-    if log.cases is None or log.cases.running is None or steps.weights is None:
-        return steps
-    running = np.bincount(log.cases.variants[log.cases.running], minlength=log.variants)
-    ends, weights = np.cumsum(log.lengths + 1) - 1, steps.weights.copy()
-    weights[ends] -= running
-    # Where no case is known to have gone on to an end, all that can be said is that they stop.
-    known = weights > 0
-    pairs = np.unique(steps.next[known] * (len(log.activities) + 1) + steps.last[known])
-    back = zip(*(part.tolist() for part in np.divmod(pairs, len(log.activities) + 1)), strict=True)
-    can_end = reachable(
-        [len(log.activities)], (pair for pair in back if pair[1] != len(log.activities))
-    )
-    stranded = ~np.isin(steps.last[ends], list(can_end))
-    weights[ends[stranded]] += running[stranded]
-    return replace(steps, weights=weights)
+def _counted(trees: Trees, counted: Counted) -> RuleModel:
+    """The model with the counts of this log.
 
-
-def _counted(trees: Trees, steps: Steps, leaves: Integers | None = None) -> RuleModel:
-    """The model with the counts of these steps.
-
-    It drops the questions that do not divide them, and those that trap simulated cases in a loop.
+    It drops the questions that do not divide its steps, and those that trap cases in a loop.
     """
     while True:
-        trees = trees.recounted(steps, leaves=leaves)
+        trees = counted.recount(trees)
         if not trees.totals[trees.first_child :].all():
             trees = trees.rebuilt(trees.activities)
         traps = RuleSampler(trees).trial(_TRIAL_CASES, _TRIAL_STEPS).traps if trees.forks else []
         if not traps:
-            return RuleModel(trees, steps.log.preparation)
+            return RuleModel(trees, counted.log.preparation)
         kept = ~np.isin(trees.leaf_cells.nodes, traps)
         cells = Cells(*(column[kept] for column in trees.leaf_cells))
-        trees, leaves = replace(trees, leaf_cells=cells).rebuilt(trees.activities), None
+        trees = replace(trees, leaf_cells=cells).rebuilt(trees.activities)
 
 
 class _RuleReplay(Replay):
-    """A detour is a step that the model's log never took at that leaf."""
+    """A detour is a step that the model's log never took at that leaf.
+
+    strays: for each of the log's closed symbols, whether the model would not simulate it.
+    """
 
     def __init__(self, model: RuleModel, log: EventLog) -> None:
         super().__init__(model, log)
-        self._trees = trees = model.trees
-        steps, self._arcs = prefix_steps(log)
-        known = {name: symbol for symbol, name in enumerate(trees.activities)}
-        own = np.array([*(known.get(name, -1) for name in log.activities), len(known)])
-        self._is_known, self._symbols = own[steps.next] >= 0, np.maximum(own[steps.next], 0)
-        self._leaves = trees.leaves(steps)
-        self._firsts = log.offsets[:-1] + np.arange(log.variants)
+        self._trees, self._firsts = model.trees, log.offsets[:-1] + np.arange(log.variants)
+        known = {name: symbol for symbol, name in enumerate(model.activities)}
+        self._symbols = np.array([*(known.get(name, -1) for name in log.activities), len(known)])
+        parts = zip(*(self._walked(part) for _, part in parts_of(log)), strict=True)
+        self._bits, self.strays, self._is_known = map(np.concatenate, parts)
 
-    @cached_property
+    def _walked(self, part: EventLog) -> tuple[NDArray[Any], ...]:
+        steps, arcs = prefix_steps(part)
+        leaves, symbols = self._trees.leaves(steps), self._symbols[steps.next]
+        is_known, symbols = symbols >= 0, np.maximum(symbols, 0)
+        bits = np.where(is_known, -np.log2(self._trees.probability(leaves, symbols)), math.inf)
+        is_taken = (self._trees.count(leaves, symbols) > 0) & is_known
+        firsts = part.offsets[:-1] + np.arange(part.variants)
+        return np.add.reduceat(bits[arcs], firsts), ~is_taken[arcs], is_known[arcs]
+
+    @property
     def bits(self) -> NDArray[np.float64]:
-        bits = -np.log2(self._trees.probability(self._leaves, self._symbols))
-        return np.add.reduceat(np.where(self._is_known, bits, math.inf)[self._arcs], self._firsts)
-
-    @cached_property
-    def strays(self) -> NDArray[np.bool_]:
-        """For each arc of the prefix tree, whether the model would not simulate it."""
-        nodes, symbols, _ = self._trees.leaf_cells
-        width = self._trees.classes
-        is_seen = np.isin(self._leaves * width + self._symbols, nodes * width + symbols)
-        return np.asarray(~(is_seen & self._is_known))
+        return np.asarray(self._bits)
 
     @property
     def followed(self) -> NDArray[np.int64]:
-        strays = np.append(np.flatnonzero(self.strays[self._arcs]), len(self._arcs))
+        strays = np.append(np.flatnonzero(self.strays), len(self.strays))
         first = strays[strays.searchsorted(self._firsts)]
         return np.asarray(np.minimum(first - self._firsts, self.log.lengths + 1))
 
     @property
     def on_map(self) -> NDArray[np.int64]:
-        return np.add.reduceat(~self.strays[self._arcs], self._firsts, dtype=np.int64)
+        return np.add.reduceat(~self.strays, self._firsts, dtype=np.int64)
 
     @property
     def detours(self) -> NDArray[np.int64]:
-        is_detour = self.strays & self._is_known
-        return np.add.reduceat(is_detour[self._arcs], self._firsts, dtype=np.int64)
+        return np.add.reduceat(self.strays & self._is_known, self._firsts, dtype=np.int64)
 
     def retuned(self) -> RuleModel:
-        steps = _censored(variant_steps(self.log))
-        return _counted(self._trees.rebuilt(self.log.activities), steps)
+        return _counted(self._trees.rebuilt(self.log.activities), Counted.of(self.log))
 
 
 def _rule_moves(model: RuleModel, log: EventLog) -> Moves:
     """The moves on its map, where a step that a rule forbids follows no arc."""
     found = moves_in(model.drawn(), log)
-    strays = _RuleReplay(model, log).strays[found.later - 1]
+    of_prefix = np.zeros(len(found.tree.parents), np.bool_)
+    of_prefix[found.tree.of_symbol] = _RuleReplay(model, log).strays
+    strays = of_prefix[found.later]
     return replace(found, arcs=np.where(strays, NONE, found.arcs), deviates=strays)
 
 

@@ -12,6 +12,9 @@ Floats = NDArray[np.float64]
 # The Dirichlet prior shares `_EVEN` evenly among the parent's classes, but gives each `_LEAST`, and
 # shares `_SHARED` as the parent does. It is weak, since one answer often decides the next step.
 _EVEN, _LEAST, _SHARED = 0.5, 0.15, 0.2
+# If more classes than this are seen only once, they count as one. Any question seems to sort them,
+# since each must fall on one side, and with so many that would pay for rules that are noise.
+_MOST_RARE = 10
 
 
 def gains(yes: Floats, totals: Floats) -> Floats:
@@ -19,6 +22,9 @@ def gains(yes: Floats, totals: Floats) -> Floats:
 
     yes: (splits, classes) the counts on one side. totals: (classes,) the parent's, all above 0.
     """
+    if np.count_nonzero(rare := totals <= 1) > _MOST_RARE:
+        yes = np.column_stack([yes[:, ~rare], yes[:, rare].sum(axis=1)])
+        totals = np.append(totals[~rare], totals[rare].sum())
     prior = _prior(totals / totals.sum(), len(totals))
     counts = np.concatenate([yes, np.maximum(totals - yes, 0), totals[None], totals[None] * 0])
     counts += prior
@@ -32,6 +38,10 @@ def grouped_gains(yes: Floats, totals: Floats, groups: Integers, size: int) -> F
     def summed(values: Floats) -> Floats:
         return np.asarray(np.bincount(groups, values, size), np.float64)
 
+    rare = (totals <= 1) & (np.bincount(groups, totals <= 1, size) > _MOST_RARE)[groups]
+    pooled = np.unique(groups[rare])
+    yes, totals = [np.append(x[~rare], summed(x * rare)[pooled]) for x in (yes, totals)]
+    groups = np.append(groups[~rare], pooled)
     classes = np.bincount(groups, minlength=size)
     prior = _prior(totals / summed(totals)[groups], classes[groups])
     yes_log, no_log, parent, empty = (

@@ -14,6 +14,8 @@ from erel.rules.words import situation
 
 # Up to this share of the cases may fall into traps, beyond a few that may be chance.
 _MOST_TRAPPED, _FEW = 0.02, 3
+# A history has two numbers for each case and activity.
+_MOST_CASES_TIMES_ACTIVITIES = 8_000_000
 
 
 class Trial(NamedTuple):
@@ -33,6 +35,7 @@ class RuleSampler(Sampler):
 
     def __init__(self, trees: Trees, detours: bool = False) -> None:
         self.activities, self._trees = trees.activities, trees
+        self.most_cases = _MOST_CASES_TIMES_ACTIVITIES // trees.classes
         self._odds = nodes, symbols, counts = all_odds(trees) if detours else trees.leaf_cells
         self._symbols = np.where(symbols == len(self.activities), STOP, symbols)
         # A step's key is its node plus the share of that node's steps up to and with it.

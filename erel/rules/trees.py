@@ -147,6 +147,14 @@ class Trees:
             reached = self._reached(leaves, steps.cases[used], ones)
         return replace(self, leaf_cells=cells, reached=reached)
 
+    def with_counts_of(self, parts: Sequence["Trees"]) -> "Trees":
+        """The same splits, with the summed counts that they got from the parts of a log."""
+        columns = zip(*(part.leaf_cells for part in parts), strict=True)
+        reached = np.sum([part.cases for part in parts], axis=0)
+        return replace(
+            self, leaf_cells=self._summed(*map(np.concatenate, columns)), reached=reached
+        )
+
     def rebuilt(self, activities: tuple[str, ...]) -> "Trees":
         """Trees of the next symbol for this alphabet, without the questions that divide nothing."""
 

@@ -50,6 +50,7 @@ def draw_traces(
     paired: give step i of case k the same random number whatever the model, which is slower.
     """
     size = _PAIRED_BATCH if paired else max(16, int(_STEPS_PER_BATCH / mean_steps(sampler)))
+    size = min(size, sampler.most_cases)
     for done in range(0, cases, size):
         own = random.spawn(1)[0] if paired else random
         yield _batch(sampler, min(size, cases - done), own, paired)

@@ -73,6 +73,13 @@ def test_the_gain_is_the_dirichlet_code_length_saved():
     assert grouped_gains(yes, totals, np.ones(3, int), 2) == pytest.approx([0, wanted], abs=0.01)
 
 
+def test_many_classes_that_are_seen_once_count_as_one():
+    totals, yes = np.append([30.0, 9], np.ones(12)), np.append([2.0, 9], np.arange(12) < 5)
+    pooled = gains(np.array([[2.0, 9, 5]]), np.array([30.0, 9, 12]))
+    assert gains(yes[None], totals) == pytest.approx(pooled)
+    assert grouped_gains(yes, totals, np.zeros(14, int), 1) == pytest.approx(pooled)
+
+
 def test_it_finds_what_a_map_forgets_and_says_it_in_words():
     log = log_of_traces({("Check", "Approve", "Check"): 90, ("Check", "Reject"): 60})
     trees = learn_trees(variant_steps(log))
@@ -161,7 +168,7 @@ def test_growing_on_keeps_the_first_splits():
 
 
 def test_a_large_table_is_sampled_and_then_counted_whole(monkeypatch):
-    monkeypatch.setattr(learning, "_MOST_STEPS", 2000)
+    monkeypatch.setattr(learning, "MOST_STEPS", 2000)
     for steps in (planted(2), variant_steps(log_of_traces({tuple("aba"): 9000, ("a", "c"): 700}))):
         trees = learn_trees(steps)
         assert trees.forks and trees.totals[0] == steps.log.events + steps.log.traces

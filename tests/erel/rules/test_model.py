@@ -11,7 +11,7 @@ import pytest
 import erel
 from erel.formats.graph_json import from_document
 from erel.log import log_of_traces
-from erel.rules import unfolding
+from erel.rules import candidates, counting, learning, unfolding
 from erel.rules.questions import Question
 from erel.rules.steps import variant_steps
 from erel.rules.trees import Fork, Trees, numbered
@@ -116,6 +116,41 @@ def test_the_smallest_logs_get_a_model_that_simulates_and_unfolds(log):
     assert erel.relevance(log, model).coverage == 1
     assert erel.simulate(model, 10).traces == 10
     assert erel.relevance(log, model.to_sdfa()).coverage == 1
+
+
+def test_a_large_log_is_learnt_from_a_sample_and_counted_and_scored_in_parts(monkeypatch):
+    log = erel.simulate(random_model(1), 3000)
+    model = erel.learn_rules(log)
+    whole = erel.variant_costs(log, model), erel.deviations(log, model)
+    monkeypatch.setattr(counting, "_STEPS_A_PART", 200)
+    assert (erel.variant_costs(log, model), erel.deviations(log, model)) == whole
+    assert erel.learn_rules(log).rules == model.rules
+    monkeypatch.setattr(counting, "MOST_STEPS", log.events // 2)
+    sampled = erel.learn_rules(log)
+    assert sampled.drawn() == model.drawn()
+    assert erel.relevance(log, sampled).bits < erel.relevance(log, model.drawn()).bits
+
+
+def test_activities_that_each_happen_once_get_no_rule():
+    traces = [(f"x{case % 7}", "a", f"y{case}") for case in range(300)]
+    assert erel.learn_rules(log_of_traces(traces)).rules == ()
+
+
+@pytest.mark.parametrize(
+    ("module", "bound", "value"),
+    [
+        (learning, "_MOST_RULES", 1),
+        (learning, "_MOST_CLASSES", 1),
+        (candidates, "_MOST_ACTIVITIES", 3),
+    ],
+)
+def test_a_bound_on_the_work_keeps_the_rule_that_saves_most(module, bound, value, monkeypatch):
+    log = words(xax=900, yay=90, baz=80, cac=70, dad=60)
+    free = erel.learn_rules(log)
+    monkeypatch.setattr(module, bound, value)
+    bounded = erel.learn_rules(log)
+    assert bounded.rules[0].question == free.rules[0].question
+    assert len(bounded.rules) < len(free.rules)
 
 
 def test_retuning_keeps_the_questions_and_takes_the_new_counts_and_activities():
