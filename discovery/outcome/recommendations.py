@@ -70,15 +70,15 @@ def _verdict(check: ShareCheck, is_to_simulate: bool) -> str:
         _, activity, ours, theirs = check.gaps[0]
         return (
             f"{'Take care' if is_to_simulate else 'Do not simulate it'}: {share(ours)} of its "
-            f"cases have {quoted(activity)}, against {share(theirs)} in the log "
+            f"simulated cases have {quoted(activity)}, against {share(theirs)} in the log "
             f"({len(check.gaps)} of {main} {'is' if len(check.gaps) == 1 else 'are'} off)."
         )
     if not is_to_simulate or not check.shares:
         return ""
     widest = max(abs(pair.model - pair.log) for pair in check.shares)
     return (
-        f"Checked on {main}: the share of simulated cases that have each is within "
-        f"{100 * widest:.1f} points of the log's."
+        f"Checked on {main}: simulated cases have each as often as real ones, within "
+        f"{100 * widest:.1f} percentage points."
     )
 
 

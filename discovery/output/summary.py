@@ -66,11 +66,12 @@ def _legend(frontier: Result) -> Iterator[str]:
     if "holdout" in picks:
         yield "held out: the bits on cases that the search never saw. They are lowest at holdout."
     yield "The arrow marks the pick, and knee the size at which the bits stop falling quickly."
+    background = frontier.settings["background"]
+    named = f" ({background} background)" * (background != "uniform")
     yield (
-        f"With no model a trace costs {facts.no_model_bits:.3f} bits, by the "
-        f"{frontier.settings['background']} background."
+        f"With no model a case costs {facts.no_model_bits:.3f} bits{named}. The floor, the log's "
+        f"entropy, is {facts.entropy:.3f}."
     )
-    yield f"The floor for any model, the log's entropy, is {facts.entropy:.3f}."
 
 
 def _block(branches: list[list[str]]) -> str:
@@ -81,10 +82,10 @@ def _block(branches: list[list[str]]) -> str:
 def _first_rules(point: RulePoint) -> Iterator[str]:
     rules = point.model.rules
     held = "" if point.holdout_bits is None else f" ({point.holdout_bits:.3f} held out)"
-    most = "Those that tell most:" if len(rules) > _RULES_SHOWN else ""
+    most = " Those that save most:" if len(rules) > _RULES_SHOWN else ""
     yield _wrapped(
-        f"With {counted(len(rules), 'rule')} on what a case has done, it takes {point.bits:.3f} "
-        f"bits{held}. {most}"
+        f"The rule model needs {point.bits:.3f} bits{held}. It has {counted(len(rules), 'rule')} "
+        f"on what a case has done so far.{most}"
     )
     for rule in rules[:_RULES_SHOWN]:
         yield _wrapped(f"- {one_line(rule, _LONGEST_RULE)}", "  ", hanging="  ")

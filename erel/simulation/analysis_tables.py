@@ -27,6 +27,9 @@ def tables(analysis: Figures) -> Iterator[Table]:
     if analysis.what_if:
         analyses.append(analysis.what_if)
     yield _totals(analyses)
+    # Other waits or work change no trace.
+    if analyses[-1].visits == analysis.visits and analyses[-1].likeliest == analysis.likeliest:
+        analyses = [analysis]
     yield _activities(analyses)
     if analysis.likeliest:
         yield _traces(analyses)

@@ -21,7 +21,7 @@ _CASES, _STEPS = 4000, 100_000
 _ERRORS = 3
 _MOST_NAMED = 3
 
-RULES = "the rules.json that `discover` writes remembers what a case has done, and comes closer"
+_ADVICE = "run `discover` on this log and take its rules.json, which remembers what a case has done"
 
 
 class ShareCheck(NamedTuple):
@@ -34,7 +34,7 @@ class ShareCheck(NamedTuple):
     shares: tuple[Difference, ...]
     gaps: tuple[Difference, ...]
 
-    def warning(self, advice: str = RULES, subject: str = "The model") -> str | None:
+    def warning(self, advice: str = _ADVICE, subject: str = "The model") -> str | None:
         """Sentences that name the gaps and end in the advice; None if there are no gaps."""
         if not self.gaps:
             return None

@@ -16,7 +16,7 @@ from erel.measure.walks import log_for
 from erel.models.capabilities import can
 from erel.models.model import Model
 from erel.models.sampler import Sampler
-from erel.simulation.fidelity import RULES, check_shares
+from erel.simulation.fidelity import check_shares
 from erel.simulation.timing.arrivals import check_before_year_10000
 from erel.simulation.timing.source import EvenTiming, Moment, Pace, Timed, Timing, pace_of
 from erel.simulation.traces import draw_traces, joined
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 # The column names that XES and pm4py use.
 CASE, ACTIVITY, TIMESTAMP = "case:concept:name", "concept:name", "time:timestamp"
 START = "start_timestamp"
-_RELEARN = "if it was learnt from another log, `discover` on this one comes closer"
 
 
 @dataclass(frozen=True)
@@ -104,8 +103,7 @@ def _against_log(scenario: Scenario, log: EventLog, detours: bool) -> Iterator[s
     model = scenario.original
     # A branch may be what lets the model stop.
     if can(model, "sample"):
-        advice = _RELEARN if hasattr(model, "rules") else RULES
-        yield from filter(None, [check_shares(model, log, detours=detours).warning(advice)])
+        yield from filter(None, [check_shares(model, log, detours=detours).warning()])
     yield from scenario.notes(log)
     if scenario.changes_times:
         yield "The what-if moves later events by clock time, so some fall outside working hours."
