@@ -49,9 +49,10 @@ class Backtest:
 
     def opening(self) -> str:
         """A sentence on the cut, and on the cases that were found."""
+        running = counted(self.running, "case was", "cases were")
         return (
-            f"Backtest: on {spoken_time(self.at)}, {counted(self.running, 'case was', 'cases were')} "
-            f"running. The forecast listed {self.found:,} of them, and "
+            f"Backtest: on {spoken_time(self.at)}, {running} running. "
+            f"The forecast listed {self.found:,} of them, and "
             f"{self.listed - self.found:,} that had finished."
         )
 

@@ -10,12 +10,11 @@ from erel.cases import Attribute, Kind, named, spellings
 from erel.errors import ErelError
 from erel.readers.options import conditions
 from erel.rules.steps import Column, Steps
-from erel.running.context import AGE, DATE, LAST_WAIT, attribute_columns, clock_columns, times_at
+from erel.running.context import DATE, attribute_columns, time_columns
 from erel.running.hindsight import filled_in_afterwards, rank_correlation
 from erel.running.timeline import Floats, Indices, Mask, Timeline
 from erel.wording import counted, listed, quoted
 
-SILENCE = "the silence"
 _REASONS_GIVEN = 3
 
 
@@ -80,17 +79,9 @@ def steps_at(
         then, and rules may ask for the date.
     """
     steps = Steps(timeline.log, timeline.cases.variants[cases], positions, cases)
-    last = times_at(timeline, cases, positions)
-    now = last if silences is None else last + silences
-    wait = last - times_at(timeline, cases, np.maximum(positions - 1, 0))
-    columns = [
-        Column(AGE, now - timeline.began[cases], unit="duration"),
-        Column(LAST_WAIT, wait, unit="duration"),
-        *clock_columns(now),
-        Column(DATE, now, unit="date")
-        if silences is None
-        else Column(SILENCE, silences, unit="duration"),
-    ]
+    times = {column.name: column for column in time_columns(steps, silences)}
+    now = (times[DATE] if silences is None else times.pop(DATE)).values
+    columns = list(times.values())
     own = timeline.cases.attributes
     found = {name: spelled[0] for name in kinds if (spelled := spellings(name, own))}
     fitted = {name: _as_kind(own[spelled], kinds[name]) for name, spelled in found.items()}

@@ -5,7 +5,7 @@ given an end by the rules so far, and the rules are counted and learnt again wit
 stochastic EM algorithm.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from erel.rules.learning import learn_trees
 from erel.rules.trees import Trees, stumps
 from erel.running.timeline import Floats, Indices, Mask
 
-# Rules are chosen to tell this many equally frequent classes of remaining time apart.
-_CLASSES = 8
+# Rules are chosen to tell this many equally frequent classes of remaining time apart: first
+# those of all cases, and then those of each leaf.
+_CLASSES, _CLASSES_AT_LEAF = 8, 3
 # A leaf's distribution has a bin between each two of these quantiles of all remaining times.
 _QUANTILES = np.r_[0 : 1 : 1 / 64, 0.992, 0.996, 0.999, 1]
 _ROUNDS = 3
@@ -25,7 +26,7 @@ _PARENT_CASES = 3
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Rules with a distribution at each node: `shares` is (nodes, values), and its rows sum to 1."""
+    """Rules with a distribution at each node: `shares` is (nodes, values); rows sum to 1."""
 
     trees: Trees
     shares: Floats
@@ -75,10 +76,11 @@ def learn_remaining(moments: Moments) -> RemainingTime:
     seconds, used = np.nan_to_num(moments.elapsed), timed & ~moments.running[moments.cases]
     more = np.zeros(len(moments.running))
     for is_final in (False, True):
-        classes = np.quantile(seconds[used], np.arange(1, _CLASSES) / _CLASSES).searchsorted(
-            seconds
-        )
-        trees, leaves, waiting = _trees(moments, np.where(used, classes, -1), _CLASSES, is_final)
+        classes = _classes(seconds, used, np.zeros(len(used), np.int64), _CLASSES)
+        trees = _trees(moments, classes, _CLASSES, is_final)
+        if is_final:
+            trees = _refined(trees, moments, seconds, used)
+        leaves, waiting = trees.leaves(steps), trees.leaves(moments.at_export)
         for _ in range(_ROUNDS):
             edges = np.quantile(seconds[used], _QUANTILES)
             bins = edges[1:-1].searchsorted(seconds)
@@ -100,7 +102,8 @@ def learn_outcome(moments: Moments, reached: Mask, still_open: Mask) -> Estimate
     used = still_open & (reached | ~moments.running)[cases]
     for is_final in (False, True):
         targets = np.where(used, (draws < chances)[cases], -1)
-        trees, leaves, waiting = _trees(moments, targets, 2, is_final)
+        trees = _trees(moments, targets, 2, is_final)
+        leaves, waiting = trees.leaves(steps), trees.leaves(moments.at_export)
         for _ in range(_ROUNDS):
             weights, yes = steps.weights * used, chances[cases]
             counts = [np.bincount(leaves, weights * part, len(trees)) for part in (1 - yes, yes)]
@@ -110,15 +113,34 @@ def learn_outcome(moments: Moments, reached: Mask, still_open: Mask) -> Estimate
     return estimate
 
 
-def _trees(
-    moments: Moments, targets: Indices, classes: int, with_rules: bool
-) -> tuple[Trees, Indices, Indices]:
-    """The trees, the leaf of each moment, and that of each running case at the export."""
+def _trees(moments: Moments, targets: Indices, classes: int, with_rules: bool) -> Trees:
     if with_rules:
-        trees = learn_trees(moments.steps, targets, classes)
-    else:
-        trees = stumps(moments.steps.log.activities, classes).recounted(moments.steps, targets)
-    return trees, trees.leaves(moments.steps), trees.leaves(moments.at_export)
+        return learn_trees(moments.steps, targets, classes)
+    return stumps(moments.steps.log.activities, classes).recounted(moments.steps, targets)
+
+
+def _refined(trees: Trees, moments: Moments, seconds: Floats, used: Mask) -> Trees:
+    """The trees with further rules, which tell the fast cases at a leaf from the slow ones.
+
+    A few long waits hold most of a leaf's moments and hide such rules, so a case counts once here.
+    """
+    steps, leaves = moments.steps, trees.leaves(moments.steps)
+    assert steps.weights is not None
+    visits = moments.cases * len(trees) + leaves
+    _, places, counts = np.unique(visits, return_inverse=True, return_counts=True)
+    evened = replace(steps, weights=steps.weights / counts[places])
+    return learn_trees(evened, _classes(seconds, used, leaves, _CLASSES_AT_LEAF), start=trees)
+
+
+def _classes(seconds: Floats, used: Mask, groups: Indices, number: int) -> Indices:
+    """Each time's class, of so many equally frequent ones in its group; -1 if it is not used."""
+    # Equal times get equal ranks, and so one class.
+    keys = (groups * len(used) + np.unique(seconds, return_inverse=True)[1])[used]
+    sizes, own = np.bincount(groups[used]), groups[used]
+    ranks = np.sort(keys).searchsorted(keys) - (sizes.cumsum() - sizes)[own]
+    classes = np.full(len(used), -1)
+    classes[used] = ranks * number // sizes[own]
+    return classes
 
 
 def _counts(trees: Trees, leaves: Indices, bins: Indices, weights: Floats, width: int) -> Floats:

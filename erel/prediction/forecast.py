@@ -12,6 +12,7 @@ from erel.prediction.learning import Learned
 from erel.rules.steps import Steps
 from erel.rules.trees import Trees
 from erel.rules.words import situation
+from erel.running.cases import NEGLIGIBLE
 from erel.running.durations import DAY
 from erel.running.timeline import Floats, Indices, Mask, Timeline, as_time
 from erel.wording import counted
@@ -20,8 +21,6 @@ Columns = dict[str, NDArray[Any]]
 
 END = "(end)"
 LOW, HIGH = 0.1, 0.9
-# Cases that are less likely than this to be running add nothing to any sum.
-_NEGLIGIBLE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +42,7 @@ class Forecast:
     @cached_property
     def cases(self) -> Indices:
         """The cases that may be running."""
-        return np.flatnonzero(self.running > _NEGLIGIBLE)
+        return np.flatnonzero(self.running > NEGLIGIBLE)
 
     @cached_property
     def ages(self) -> Floats:

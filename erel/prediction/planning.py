@@ -125,7 +125,7 @@ class Prediction:
         if unknown := [name for name in request.outcomes if name not in teacher.outcomes]:
             raise ErelError(
                 f"the predictor has no outcome {quoted(unknown[0])}, only "
-                f"{listed(teacher.outcomes) or 'next steps and times'}; learn it again with that one"
+                f"{listed(teacher.outcomes) or 'next steps and times'}; save one that has it"
             )
         return teacher, None, []
 

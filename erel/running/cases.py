@@ -14,6 +14,8 @@ from erel.wording import counted, duration, quoted, share
 
 # A case is in doubt if its probability is at least this far from both 0 and 1.
 _DOUBT = 0.1
+# Cases that are less likely than this to be running add nothing to any sum.
+NEGLIGIBLE = 0.001
 
 HOW_TO_MARK = "say which have ended with --finished-after ACTIVITY or --finished-when COLUMN=VALUE"
 
@@ -126,12 +128,12 @@ def censoring_weights(timeline: Timeline, running: Floats) -> Floats:
     Long cases are the likeliest to be running, so the finished ones are too short. As in the
     Kaplan-Meier estimate, a running case hands its weight to the cases that outlasted its age.
     """
-    lengths = np.nan_to_num(timeline.latest - timeline.began)
-    ages = np.nan_to_num(timeline.as_of - timeline.began)
-    order = np.argsort(np.append(lengths, ages), kind="stable")
-    weights = np.append(1 - running, running)[order]
-    later = np.cumsum(weights[::-1])[::-1] - weights
-    handed = np.where(order >= len(running), weights / np.maximum(later, 1), 0)
-    factors = np.empty(len(order))
-    factors[order] = np.cumprod(1 + handed)
-    return (1 - running) * factors[: len(running)]
+    cases = np.flatnonzero(running > NEGLIGIBLE)
+    ages = np.nan_to_num(timeline.as_of - timeline.began[cases])
+    order = ages.argsort(kind="stable")
+    outlasted = ages[order].searchsorted(np.nan_to_num(timeline.latest - timeline.began))
+    handed = running[cases[order]]
+    between = np.bincount(outlasted, 1 - running, len(cases) + 1)[1:] + handed
+    later = np.cumsum(between[::-1])[::-1] - handed
+    factors = np.cumprod(np.append(1, 1 + handed / np.maximum(later, 1)))
+    return np.asarray((1 - running) * factors[outlasted])

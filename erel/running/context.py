@@ -13,10 +13,8 @@ from erel.rules.steps import Column, Steps
 from erel.running.durations import DAY
 from erel.running.timeline import Floats, Indices, Timeline, epoch_seconds
 
-AGE, LAST_WAIT, HOUR, WEEKDAY, DATE = (
-    *("the case's age", "the last wait"),
-    *("the hour (UTC)", "the weekday", "the date"),
-)
+AGE, LAST_WAIT, SILENCE = "the case's age", "the last wait", "the silence"
+HOUR, WEEKDAY, DATE = "the hour (UTC)", "the weekday", "the date"
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -46,30 +44,25 @@ def attribute_columns(
     return tuple(columns)
 
 
-def time_columns(steps: Steps) -> tuple[Column, ...]:
-    """The case's age, its last wait and the clock, all at the last event that has a time."""
+def time_columns(steps: Steps, silences: Floats | None = None) -> tuple[Column, ...]:
+    """The case's age, its last wait and the clock, at steps that have their `cases`.
+
+    silences: how long after its last event each case is looked at; by default, right then.
+    """
     timeline, cases = Timeline(steps.log), _cases(steps)
-    now = times_at(timeline, cases, steps.positions)
-    before = times_at(timeline, cases, np.maximum(steps.positions - 1, 0))
+    positions = np.array([steps.positions, np.maximum(steps.positions - 1, 0)])
+    events = timeline.last_known(~np.isnat(timeline.cases.times), cases, positions)
+    last, before = np.where(events >= 0, epoch_seconds(timeline.cases.times[events]), np.nan)
+    now = last if silences is None else last + silences
+    # 1970 began on a Thursday.
+    weekdays = np.where(np.isnan(now), -1, (now // DAY + 3) % 7).astype(np.int32)
     return (
         Column(AGE, now - timeline.began[cases], unit="duration"),
-        Column(LAST_WAIT, now - before, unit="duration"),
-        *clock_columns(now),
+        Column(LAST_WAIT, last - before, unit="duration"),
+        Column(HOUR, now % DAY // 3600),
+        Column(WEEKDAY, weekdays, _WEEKDAYS),
         Column(DATE, now, unit="date"),
-    )
-
-
-def clock_columns(times: Floats) -> tuple[Column, Column]:
-    """The hour and the weekday of these times."""
-    # 1970 began on a Thursday.
-    weekdays = np.where(np.isnan(times), -1, (times // DAY + 3) % 7).astype(np.int32)
-    return Column(HOUR, times % DAY // 3600), Column(WEEKDAY, weekdays, _WEEKDAYS)
-
-
-def times_at(timeline: Timeline, cases: Indices, positions: Indices) -> Floats:
-    """The last known time of these cases after so many events."""
-    events = timeline.last_known(~np.isnan(timeline.times), cases, positions)
-    return np.where(events >= 0, timeline.times[events], np.nan)
+    ) + (() if silences is None else (Column(SILENCE, silences, unit="duration"),))
 
 
 def _cases(steps: Steps) -> Indices:

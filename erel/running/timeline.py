@@ -116,5 +116,6 @@ class Timeline:
 
     def _over_cases(self, choose: np.ufunc) -> Floats:
         chosen = np.full(len(self.lengths), np.nan)
-        chosen[self.lengths > 0] = choose.reduceat(self.times, self.firsts[self.lengths > 0])
+        times = choose.reduceat(self.cases.times, self.firsts[self.lengths > 0])
+        chosen[self.lengths > 0] = epoch_seconds(times)
         return chosen
