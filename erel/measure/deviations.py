@@ -102,7 +102,8 @@ def strays(log: EventLog, model: Model) -> Strays:
 
 
 def _is_followed_by_node(model: Model) -> bool:
-    return model.is_tolerant or can(model, "step")
+    # Asking whether a wide net can be stepped through would unfold all its markings.
+    return model.is_tolerant or (not model.is_wide and can(model, "step"))
 
 
 def strays_between_nodes(found: Moves) -> Strays:
