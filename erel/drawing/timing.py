@@ -16,6 +16,8 @@ _WIDEST = 1.3
 _MOST_LABELS = 60
 # An arc with this share of all cycle time has its label in colour.
 _STRONG_SHARE = 0.05
+# Where fewer of an arc's steps wait, and the others lie within work, a label would pass for all.
+_FEW_STEPS = 0.2
 _FRAMES = (
     " A frame shows the median / mean length of a visit, and how often each branch ends last. The "
     "waits inside it overlap."
@@ -28,9 +30,16 @@ def timed(picture: Picture, waits: Waits) -> Picture:
     found = [by_arc.get((arrow.source, arrow.target)) for arrow in picture.arrows]
     longest = max((wait.total for wait in by_arc.values()), default=0) or 1
     arrows = tuple(_arrow(*pair, longest) for pair in zip(picture.arrows, found, strict=True))
-    costliest = set(sorted(filter(None, found), key=lambda wait: -wait.total)[:_MOST_LABELS])
+    at_work = {(arc.source, arc.target): arc.steps for arc in waits.work}
+    typical = (
+        wait
+        for wait in filter(None, found)
+        if wait.steps >= _FEW_STEPS * at_work.get(wait[:2], 0) or wait.share >= _STRONG_SHARE
+    )
+    costliest = set(sorted(typical, key=lambda wait: -wait.total)[:_MOST_LABELS])
     texts = {arc: _label(wait) for arc, wait in enumerate(found) if wait and wait in costliest}
     key = "Arcs show the median / mean wait, and are wider for more time in all."
+    key += " Steps that happen during work are no waits." * bool(waits.working)
     key += _FRAMES * bool(picture.frames)
     picture = with_visit_times(picture, list(waits.visits.values()))
     picture = labelled(replace(picture, arrows=arrows), texts)

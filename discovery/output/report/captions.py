@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from erel.drawing.text import escape, wrap
 from erel.log import event_symbols, has_times
 from erel.measure.prefix_times import prefix_times_of
 from erel.measure.prefixes import prefixes_of
+from erel.wording import counted
 
 # An activity in this share of the cases is one that a reader expects on a map.
 _COMMON = 0.1
@@ -20,6 +22,8 @@ _SIZE = re.compile(r'width="(\d+)" height="(\d+)" viewBox="[^"]*"([^>]*>)')
 _LEAST_WIDTH = 560
 _TITLE_SIZE, _TEXT_SIZE, _LINE = 16, 12, 16
 _MOST_LINES = 8
+# The clauses at the end of a note that name options; shorter ones are not worth folding away.
+_CLAUSE_END, _SHORT_REMEDY = re.compile(r"(?<=[.;]) "), 70
 
 
 def all_cases(frontier: Result) -> EventLog | None:
@@ -27,9 +31,26 @@ def all_cases(frontier: Result) -> EventLog | None:
     return frontier.whole_log or frontier.timed_log or frontier.log
 
 
-def notes(frontier: Result) -> Iterator[str]:
-    """Sentences on how the log was read, and on what that does to the figures."""
-    yield from frontier.facts.notes
+class Note(NamedTuple):
+    """What is so, and the options that change it, if those take more than a few words."""
+
+    fact: str
+    remedy: str = ""
+
+
+def notes(frontier: Result) -> list[Note]:
+    """How the log was read, and what that does to the figures."""
+    return [*map(_divided, frontier.facts.notes), *map(Note, _on_the_counts(frontier))]
+
+
+def _divided(note: str) -> Note:
+    clauses = _CLAUSE_END.split(note)
+    last = max(at for at, clause in enumerate(clauses) if not at or "--" not in clause)
+    fact, remedy = " ".join(clauses[: last + 1]), " ".join(clauses[last + 1 :])
+    return Note(f"{fact[:-1]}.", remedy) if len(remedy) > _SHORT_REMEDY else Note(note)
+
+
+def _on_the_counts(frontier: Result) -> Iterator[str]:
     log = all_cases(frontier)
     if log is not None and log.cases is not None and log.cases.completes is not None:
         symbols, width = event_symbols(log), len(log.activities)
@@ -37,8 +58,8 @@ def notes(frontier: Result) -> Iterator[str]:
         completed = np.bincount(symbols[log.cases.completes], minlength=width)
         most = int((events - completed).argmax())
         yield (
-            f"So a count is one of events, not of finished activities: {log.activities[most]} has "
-            f"{events[most]:,} events, and was completed {completed[most]:,} times."
+            f"The maps count events, not finished activities: {log.activities[most]} has "
+            f"{counted(events[most], 'event')}, and {counted(completed[most], 'completion')}."
         )
     if held_out := frontier.facts.holdout_traces:
         yield (

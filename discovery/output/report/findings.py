@@ -4,6 +4,7 @@ Every count of cases is one that `erel cases` selects again.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from erel import EventLog
 from erel.drawing.timing import brief
 from erel.measure.deviations import added_up, strays_between_nodes
 from erel.measure.moves import NONE, Moves, Via
-from erel.measure.waits import ArcWait, Part, Waits
+from erel.measure.visit_times import VisitTimes
+from erel.measure.waits import ArcWait, Part, UndrawnWait, Waits
 
 # As many rows as a reader takes in.
 LISTED_DETOURS, LISTED_TIMES, LISTED_VARIANTS = 6, 10, 15
@@ -81,22 +83,37 @@ def _via(via: Via) -> Record:
 
 
 def times(found: Moves, waits: Waits) -> Record:
-    """The table of where the cycle time goes."""
+    """Where the cycle time goes: its table, each arc's waits and work, and each block's visits."""
 
     def row(part: Part) -> Record:
-        wait = part.times
-        figures = {"median": brief(wait.median), "mean": brief(wait.mean), "share": wait.share}
+        wait, figures = part.times, _figures(part.times) | {"share": part.times.share}
         if isinstance(wait, ArcWait):
             return figures | {"kind": part.kind, "arc": found.ends.index(wait[:2])}
         return figures | {"kind": part.kind, "names": wait[:2], "cases": _cases(found, *wait[:2])}
 
+    def by_arc(measured: Mapping[tuple[int, int], ArcWait]) -> list[Record | None]:
+        return [
+            (wait := measured.get(ends)) and _figures(wait) | {"steps": wait.steps}
+            for ends in found.ends
+        ]
+
     parts, rest = waits.ranked(LISTED_TIMES)
     return {
+        "waits": by_arc(waits.by_arc),
+        "work": by_arc({(arc.source, arc.target): arc for arc in waits.work}),
+        "visits": [
+            _figures(visit) | {"last": visit.last} if visit.visits else None
+            for visit in waits.visits.values()
+        ],
         "rows": [row(part) for part in parts if part.times.total],
         "rest": [(name, waits.share(seconds)) for name, seconds in rest.items()],
         "working": waits.share(waits.working),
         "cycleTime": brief(waits.cycle_time / waits.cases),
     }
+
+
+def _figures(times: ArcWait | UndrawnWait | VisitTimes) -> Record:
+    return {"median": brief(times.median), "mean": brief(times.mean)}
 
 
 def _cases(found: Moves, source: str | None, target: str | None) -> int:

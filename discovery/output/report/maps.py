@@ -5,7 +5,7 @@ import gzip
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from discovery.output.report.captions import (
 )
 from discovery.output.report.findings import Record
 from discovery.output.report.words import log_line
+from erel import ParallelMap
 from erel.drawing.layout import pictures
 from erel.drawing.picture import Picture
 from erel.drawing.svg import svg
@@ -59,7 +60,7 @@ class Packer:
 
     def __init__(self, frontier: Result) -> None:
         self.frontier, self.log = frontier, all_cases(frontier)
-        self.notes, self.no_times = list(notes(frontier)), why_no_times(frontier)
+        self.notes, self.no_times = notes(frontier), why_no_times(frontier)
         self.common = common_activities(frontier)
         self._events: dict[str, int] = {}
         if self.log is not None:
@@ -80,7 +81,8 @@ class Packer:
     def saved(self, picture: str, subject: str, *more: str, below: str = "") -> str:
         """A picture as it is saved: with a title, the log's filters and notes, and `more`."""
         chosen = "; ".join(filters(self.frontier))
-        above = log_line(self.frontier), chosen and f"Read with {chosen}", *self.notes, *more
+        facts = (note.fact for note in self.notes)
+        above = log_line(self.frontier), chosen and f"Read with {chosen}", *facts, *more
         return titled(picture, f"{self.frontier.facts.name}: {subject}", above, [below])
 
     def _packed(self, point: Point, picture: Picture, noun: str) -> Packed:
@@ -92,6 +94,7 @@ class Packer:
             "labels": labels,
             "shown": model.shown,
             "blocks": [(frame.fork, frame.join) for frame in picture.frames],
+            "branches": cast("ParallelMap", model).block_activities if picture.frames else [],
             "weights": [round(arrow.weight, 3) for arrow in picture.arrows],
             "ends": [(arrow.source, arrow.target) for arrow in picture.arrows],
             "hidden": [(name, self._events.get(name)) for name in hidden],

@@ -13,7 +13,9 @@ from discovery.outcome.picks import fair_bits
 from discovery.outcome.points import Comparison, Point
 from discovery.outcome.recommendations import wants_detours
 from discovery.outcome.result import Result
+from discovery.output.places import MAIN, place_of
 from discovery.output.report import curves, findings
+from discovery.output.report.captions import Note
 from discovery.output.report.chart import chart_svg
 from discovery.output.report.findings import Record
 from discovery.output.report.maps import Packed, Packer, packed_json
@@ -25,7 +27,9 @@ from erel.readers.preparation import as_arguments
 from erel.wording import counted
 
 _ASSETS = Path(__file__).with_name("assets")
-_OPTION = re.compile(r"--(pick|lifecycle|running) [a-z]+|--[a-z][a-z-]*( \d+(\.\d+)?)?")
+_CODE = re.compile(
+    r"`(erel [a-z]+)`|(--(?:pick|lifecycle|running) [a-z]+|--[a-z][a-z-]*(?: [\dA-Z=.]*[\dA-Z]\b)?)"
+)
 _STYLES = ("page.css", "pictures.css", "print.css")
 # They become one module, so each can use what the earlier ones declare.
 _SCRIPTS = (
@@ -62,7 +66,7 @@ def page(
         name=escape(frontier.facts.name),
         log_line=log_line(frontier),
         filters=elements("li", filters(frontier)),
-        notes=_with_options(elements("li", packer.notes)),
+        notes=_with_options("".join(map(_note, packer.notes))),
         no_times=escape(packer.no_times),
         frontier_purpose=_TOLERANT if is_tolerant(frontier) else _STRICT,
         advice=_with_options(elements("li", (*frontier.advice, *frontier.overfitting))),
@@ -86,7 +90,14 @@ def _asset(name: str) -> str:
 
 
 def _with_options(html: str) -> str:
-    return _OPTION.sub(r"<code>\g<0></code>", html)
+    return _CODE.sub(r"<code>\1\2</code>", html)
+
+
+def _note(note: Note) -> str:
+    remedy = (
+        f' <details class="on-screen"><summary>What to do</summary>{escape(note.remedy)}</details>'
+    )
+    return f"<li>{escape(note.fact)}{remedy * bool(note.remedy)}</li>"
 
 
 def _log(packer: Packer) -> Record:
@@ -116,10 +127,15 @@ def _views(
     views: dict[str, Record] = {}
     steps, picks = ladder(frontier), curves.pick_names(frontier)
     if frontier.parallel:
-        views["parallel"] = {"first": 0, "models": [_entry(frontier.parallel, overviews[-1])]}
+        views["parallel"] = {
+            "first": 0,
+            "models": [_entry(frontier.parallel, overviews[-1]) | {"stored": "parallel.json"}],
+        }
     if frontier.overview:
         entries = [_entry(*pair) for pair in zip(steps, overviews, strict=False)]
-        views["overview"] = {"first": steps.index(frontier.overview), "models": entries}
+        first = steps.index(frontier.overview)
+        entries[first]["stored"] = "overview.json"
+        views["overview"] = {"first": first, "models": entries}
     views["frontier"] = {
         "first": [each.point.size for each in drawn].index(frontier.picked.size),
         "overfitsAbove": min(frontier, key=fair_bits).size if frontier.overfitting else None,
@@ -150,7 +166,8 @@ def _on_frontier(frontier: Result, drawn: Drawn, picks: dict[int, list[str]]) ->
     best_plain = frontier.plain[-1] if frontier.plain else None
     if best_plain and (best_plain.size, best_plain.bits) == (point.size, point.bits):
         names += ["best without copies"] * any(other.model.is_split for other in frontier)
-    return {"plain": drawn.plain, "picks": names}
+    place = place_of(frontier.by_stage[0].stage) if drawn.plain else MAIN
+    return {"plain": drawn.plain, "picks": names, "stored": place.file(point.size)}
 
 
 def _rules(frontier: Result) -> Record | None:

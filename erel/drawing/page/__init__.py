@@ -6,6 +6,11 @@ on one line where their layer has the width for it, arcs run straight down where
 and a map that is still too tall continues in a second column.
 """
 
+import math
+from bisect import bisect
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from erel.drawing.boxes import box
@@ -30,6 +35,8 @@ _CLEARANCES = (7, 5.5, 4)
 _MOST_COLUMNS = 3
 # A column may take this much more than its share of the width, since another may need less.
 _WIDEST_COLUMN = 1.5
+# A label fits between rows that are this far apart. For that, nodes give up some of their padding.
+_LABEL_GAP, _MOST_PADDING = 18, 6
 
 
 class Fit(NamedTuple):
@@ -61,7 +68,7 @@ def _in_columns(sketch: Sketch, rows: Rows, columns: int) -> Fit | None:
     height = (PAGE_HEIGHT - 2 * MARGIN - BENDS * (columns > 1)) * columns - 1
     for room, fill, gap in _STYLES:
         boxes = _wrapped(sketch, rows, room, fill * width)
-        if sum(rows.heights(boxes)) + gap * (len(rows.rows) - 1) <= height:
+        if _tallness(rows, boxes, gap) <= height:
             break
     needed = _widest(rows, boxes)
     if columns > 1 and needed > _WIDEST_COLUMN * width:
@@ -70,15 +77,34 @@ def _in_columns(sketch: Sketch, rows: Rows, columns: int) -> Fit | None:
     rows = next((each for each in airier if _widest(each, boxes) <= 0.9 * width), rows)
     xs = placed(rows, boxes, max(width, needed))
     if columns == 1:
+        boxes = _flattened(rows, boxes, _tallness(rows, boxes, _LABEL_GAP) - height)
         return Fit(boxes, routed(rows, boxes, xs, height))
-    # A cut between two rows needs their full gap.
-    least = sum(rows.heights(boxes)) + LEAST_GAP * (len(rows.rows) - 1)
-    cut = folded(routed(rows, boxes, xs, max(height, least)), boxes, columns)
-    if cut and cut.height > PAGE_HEIGHT and height > least:
-        # The columns are not equally tall, so all rows move closer.
-        height -= 2 * columns * (cut.height - PAGE_HEIGHT)
-        cut = folded(routed(rows, boxes, xs, max(height, least)), boxes, columns)
-    return cut and Fit(boxes, cut)
+
+    def cut(boxes: tuple[Box, ...], height: float) -> Fit | None:
+        # A cut between two rows needs their full gap.
+        height = max(height, _tallness(rows, boxes, LEAST_GAP))
+        plan = folded(routed(rows, boxes, xs, height), boxes, columns)
+        return plan and Fit(boxes, plan)
+
+    fit = cut(boxes, height)
+    if fit is None or fit.plan.height <= PAGE_HEIGHT:
+        return fit
+    # The columns are not equally tall, so all rows move closer.
+    least = _tallness(rows, boxes, LEAST_GAP)
+    height = max(height, least) - 2 * columns * (fit.plan.height - PAGE_HEIGHT)
+    return cut(_flattened(rows, boxes, least - height), height)
+
+
+def _tallness(rows: Rows, boxes: tuple[Box, ...], gap: float) -> float:
+    return sum(rows.heights(boxes)) + gap * (len(rows.rows) - 1)
+
+
+def _flattened(rows: Rows, boxes: tuple[Box, ...], excess: float) -> tuple[Box, ...]:
+    """The nodes with less padding, so that all rows together lose this height if they can."""
+    less = min(math.ceil(excess / (len(rows.rows) - 1)), _MOST_PADDING)
+    if less <= 0:
+        return boxes
+    return tuple(b if b.is_gate else replace(b, height=b.height - less) for b in boxes)
 
 
 def _widest(rows: Rows, boxes: tuple[Box, ...]) -> float:
@@ -88,11 +114,15 @@ def _widest(rows: Rows, boxes: tuple[Box, ...]) -> float:
 def _wrapped(sketch: Sketch, rows: Rows, most_room: int, width: float) -> tuple[Box, ...]:
     """The nodes, in as few lines as let each row have this width."""
     boxes = [box(wording, most_room) for wording in sketch.wordings]
+    rooms = range(_LEAST_ROOM + 15, most_room, 15)
+
+    def width_with(row: Sequence[int], room: int) -> float:
+        for node in (item for item in row if item < len(boxes)):
+            boxes[node] = box(sketch.wordings[node], room)
+        return row_width(rows, row, boxes)
+
     for row in rows.rows:
-        nodes = [item for item in row if item < len(boxes)]
-        for room in range(most_room - 15, _LEAST_ROOM, -15):
-            if row_width(rows, row, boxes) <= width:
-                break
-            for node in nodes:
-                boxes[node] = box(sketch.wordings[node], room)
+        if row_width(rows, row, boxes) > width:
+            fitting = bisect(rooms, width, lo=1, key=partial(width_with, row))
+            width_with(row, rooms[fitting - 1])
     return tuple(boxes)

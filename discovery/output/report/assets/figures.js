@@ -80,7 +80,7 @@ function showHidden(hidden) {
 /** How to read the shown picture, in a line. */
 function legend({ model, detail, byTime, picture }) {
   const signs = byTime
-    ? ["Labels: median / mean wait.", "Wider: more waiting in all."]
+    ? ["Labels: median / mean wait.", "Wider: more waiting in all.", detail.time.working && "Work is left out.", detail.blocks.length && "“Last in”: how often that branch ends last."]
     : [
         "%: share of the node's visits.",
         model.onMap !== null && "Off map: they go on by no arc.",

@@ -72,5 +72,8 @@ function commandBox(words, file, onSave) {
 /** The same for the shown model. `commandFor` makes the command of its file's name. */
 function modelCommand(shown, commandFor) {
   const file = `${fileStem(shown)}.json`;
-  return commandBox(commandFor(file), file, () => saveModel(shown.detail.file, file));
+  const box = commandBox(commandFor(file), file, () => saveModel(shown.detail.file, file));
+  const { stored } = shown.model;
+  if (stored) box.append(element("small", "", `The run's folder has this model as ${stored}.`));
+  return box;
 }

@@ -26,11 +26,10 @@ const nodeName = ({ labels }, node) => labels[node] ?? (node ? "End" : "Start");
 // What comes after the end of a block comes after the block.
 const sourceName = (detail, node) => nodeName(detail, detail.blocks.find(([, join]) => join === node)?.[0] ?? node);
 // After the drawn arcs, the findings have one for each block, which stands for a whole visit.
-const endsOf = ({ ends, blocks }, arc) => ends[arc] ?? blocks[arc - ends.length];
 const arcName = (detail, arc) =>
   detail.ends[arc]
     ? `${sourceName(detail, detail.ends[arc][0])} → ${nodeName(detail, detail.ends[arc][1])}`
-    : `Within ${detail.labels[endsOf(detail, arc)[0]]}`;
+    : `Within ${detail.labels[detail.blocks[arc - detail.ends.length][0]]}`;
 const times = (count) => (count === 1 ? "once" : `${whole(count)} times`);
 const ofAllCases = (cases) => `${counted(cases, "case")} (${percent(cases / report.allTraces)})`;
 const arcsFrom = ({ ends }, node) => [...ends.keys()].filter((arc) => ends[arc][0] === node);
@@ -51,16 +50,57 @@ function viaSentence({ via, steps }) {
 }
 
 function arcFinding(arc, { model, detail }) {
+  if (!detail.ends[arc]) return visitFinding(arc, detail);
   const { cases, steps } = detail.arcs[arc];
-  const [source, target] = endsOf(detail, arc);
+  const [source, target] = detail.ends[arc];
   const counting = model.onMap === null && model.coverage < 1 ? ", whether or not they fit the map" : "";
   return {
     title: arcName(detail, arc),
-    lines: [`Taken ${times(steps)}, by ${ofAllCases(cases)}${counting}.`, viaSentence(detail.arcs[arc])],
+    lines: [
+      `Taken ${times(steps)}, by ${ofAllCases(cases)}${counting}.`,
+      ...timesOn(detail, arc),
+      viaSentence(detail.arcs[arc]),
+    ],
     marks: { arcs: [arc], nodes: [source, target] },
     cases,
-    selection: ["--arc", detail.names[source], detail.names[detail.ends[arc] ? target : source]],
+    selection: ["--arc", detail.names[source], detail.names[target]],
   };
+}
+
+/** The finding for the arc that stands for a whole visit to a block. */
+function visitFinding(arc, detail) {
+  const { labels, ends, arcs, blocks, branches, names, time } = detail;
+  const [fork, join] = blocks[arc - ends.length];
+  const inner = branches[arc - ends.length].flat();
+  const nodes = [...labels.keys()].filter((node) => node === fork || node === join || inner.includes(labels[node]));
+  const { cases, steps } = arcs[arc];
+  return {
+    title: arcName(detail, arc),
+    lines: [`${counted(steps, "visit")}, by ${ofAllCases(cases)}.`, ...(time?.working ? timesOn(detail, arc) : []), ...visitTimes(detail, fork)],
+    marks: { arcs: [...ends.keys()].filter((each) => ends[each].every((node) => nodes.includes(node))), nodes },
+    cases,
+    selection: ["--arc", names[fork], names[fork]],
+  };
+}
+
+function timesOn({ time }, arc) {
+  const line = (kind, each) => each && `${kind}: median ${each.median}, mean ${each.mean}, over ${counted(each.steps, "step")}.`;
+  return [line("Waiting", time?.waits[arc]), line("Work", time?.work[arc])];
+}
+
+/** How long a visit takes to the block with this fork or join, and which branch ends last. */
+function visitTimes({ blocks, branches, time }, node) {
+  const block = blocks.findIndex((gates) => gates.includes(node));
+  const visit = time?.visits[block];
+  if (!visit) return [];
+  const row = (words, share) => element("p", "next", element("span", "", words), element("b", "", percent(share)));
+  const together = 1 - sum(visit.last);
+  return [
+    `A visit takes median ${visit.median}, mean ${visit.mean}.`,
+    element("h3", "", "Which branch ends last"),
+    ...visit.last.map((share, branch) => row(someOf(branches[block][branch], 4), share)),
+    together > 1e-9 && row("Several at once", together),
+  ];
 }
 
 function detourWords(detail, detour) {
@@ -68,8 +108,8 @@ function detourWords(detail, detour) {
   const many = counted(cases, "case");
   const endsBranch = detail.blocks.some(([, join]) => detail.labels[join] === to);
   if (detail.blocks.some(([fork]) => fork === node))
-    return `In ${detail.labels[node]}, ${many} ${endsBranch ? "skipped a branch that has no arc for that" : `began a branch with ${to}`}`;
-  const did = to === null ? "ended" : endsBranch ? "left its branch" : `went to ${to}`;
+    return `In ${detail.labels[node]}, ${many} ${endsBranch ? "left out a branch that is not drawn as optional" : `began a branch with ${to}`}`;
+  const did = to === null ? "ended" : endsBranch ? "ended the branch" : `went to ${to}`;
   return `${node ? `After ${sourceName(detail, node)}` : "From the start"}, ${many} ${did}${viaPhrase(detour)}`;
 }
 
@@ -109,13 +149,15 @@ function detourFinding(index, shown) {
 const TIME_KINDS = { wait: "Waiting", work: "Work", undrawn: "Waiting, on no arc" };
 
 function timeName(detail, { arc, names }) {
-  return names ? `${detail.labels.includes(names[0]) ? sourceName(detail, detail.labels.indexOf(names[0])) : names[0]} → ${names[1] ?? "End"}` : arcName(detail, arc);
+  if (!names) return arcName(detail, arc);
+  const source = detail.labels.indexOf(names[0]);
+  return `${source < 0 ? names[0] : sourceName(detail, source)} → ${names[1] ?? "End"}`;
 }
 
 function timeFinding(index, shown) {
   const { detail } = shown;
   const row = detail.time.rows[index];
-  const line = `${TIME_KINDS[row.kind]}: median ${row.median}, mean ${row.mean}, and ${percent(row.share)} of all cycle time.`;
+  const line = `${TIME_KINDS[row.kind]}: ${percent(row.share)} of all cycle time.`;
   if (!row.names) {
     const finding = arcFinding(row.arc, shown);
     return { ...finding, lines: [line, ...finding.lines] };
@@ -125,7 +167,7 @@ function timeFinding(index, shown) {
   const absent = row.names.filter((name) => name !== null && !detail.labels.includes(name));
   return {
     title: timeName(detail, row),
-    lines: [line, `Taken by ${ofAllCases(row.cases)}.`, absent.length && `Not on this map: ${[...new Set(absent)].join(", ")}.`],
+    lines: [line, `Median ${row.median}, mean ${row.mean}. Taken by ${ofAllCases(row.cases)}.`, absent.length && `Not on this map: ${[...new Set(absent)].join(", ")}.`],
     marks: {
       nodes: [...sources, ...targets],
       jumps: sources.length === 1 && targets.length === 1 ? [[sources[0], targets[0]]] : [],
@@ -142,7 +184,7 @@ function nodeFinding(node, shown) {
   const lit = isEnd ? [...ends.keys()].filter((arc) => ends[arc][1] === node) : own;
   return {
     title: nodeName(shown.detail, node),
-    lines: isEnd ? [] : [...rulesAt(shown.detail, node), ...(arcs ? nextSteps(shown, node, own) : [])],
+    lines: isEnd ? [] : [...visitTimes(shown.detail, node), ...rulesAt(shown.detail, node), ...(arcs ? nextSteps(shown, node, own) : [])],
     marks: { arcs: lit, nodes: [node, ...lit.flatMap((arc) => ends[arc])] },
   };
 }

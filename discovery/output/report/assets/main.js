@@ -84,6 +84,7 @@ function showControls(state) {
   slider.max = ladder.length - 1;
   slider.parentNode.hidden = ladder.length === 1;
   slider.value = ladder.findLastIndex((other) => other.size <= model.size);
+  byId("smaller").disabled = byId("larger").disabled = ladder.length === 1;
   slider.setAttribute("aria-valuetext", `size ${model.size}, ${inBits(model.bits)} bits`);
   if (view !== "frontier") return;
   for (const each of charts) each.show(models.indexOf(model));
@@ -202,7 +203,7 @@ addEventListener("pointerdown", () => (gesture = "began"));
 for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => setTimeout(() => (gesture = null)));
 // A browser that returns to the page puts its own memory into the controls, and only then says so.
 for (const type of ["popstate", "pageshow"]) addEventListener(type, () => setTimeout(render));
-addEventListener("beforeprint", () => layOutForPrint(map.drawing, document.title));
+addEventListener("beforeprint", () => layOutForPrint(map.drawing, document.title, legend(shown)));
 addEventListener("afterprint", () => fill("sheets"));
 new ResizeObserver(() =>
   document.documentElement.style.setProperty("--panel", `${byId("selection").offsetHeight}px`),

@@ -55,15 +55,20 @@ class ProcessMap {
   /** Put each detour's rank beside its node. */
   number(detours) {
     const tips = [...this.#svg.querySelectorAll(".arc polygon")].map((head) => head.points[0]);
+    const labels = [...this.#svg.querySelectorAll(".share rect")].map(boxOf);
     const hidesNoHead = ([x, y]) => tips.every((tip) => Math.hypot(tip.x - x, tip.y - y) > 13);
+    const hidesNothing = ([x, y]) =>
+      hidesNoHead([x, y]) && labels.every((box) => Math.hypot(x - clamp(x, box.x, box.x + box.width), y - clamp(y, box.y, box.y + box.height)) > 10);
     for (const node of new Set(detours.map((detour) => detour.node))) {
       const { x, y, width, height } = this.#box(node);
       const ranks = [...detours.keys()].filter((rank) => detours[rank].node === node);
-      const spots = [y, y + height].flatMap((level) => [[x, level, 1], [x + width, level, -1]]);
+      // Above the start the picture has no room.
+      const spots = (node ? [y, y + height] : [y + height]).flatMap((level) => [[x, level, 1], [x + width, level, -1]]);
       const row = ([left, level, way]) => ranks.map((_, place) => [left + 17 * way * place, level]);
-      const places = spots.map(row).find((each) => each.every(hidesNoHead)) ?? row(spots[0]);
+      const placesWhere = (test) => spots.map(row).find((each) => each.every(test));
+      const places = placesWhere(hidesNothing) ?? placesWhere(hidesNoHead) ?? row(spots[0]);
       places.sort((a, b) => a[0] - b[0]).forEach(([across, level], place) => {
-        const outward = level > y ? 3 : -3;
+        const outward = level > y ? 5 : -5;
         const rank = ranks[place];
         const attributes = { class: "badge", "data-key": `detour-${rank}`, transform: `translate(${across},${level + outward})` };
         this.#svg.append(shape("g", attributes, shape("circle", { r: 8 }), shape("text", { y: 4.2 }, rank + 1)));
@@ -110,10 +115,7 @@ class ProcessMap {
   }
 
   #box(node) {
-    const rect = this.#nodes[node].querySelector("rect");
-    return Object.fromEntries(
-      ["x", "y", "width", "height"].map((name) => [name, rect[name].baseVal.value]),
-    );
+    return boxOf(this.#nodes[node].querySelector("rect"));
   }
 
   #boxes() {
@@ -158,6 +160,8 @@ class ProcessMap {
     this.#classify("twin", [], twins);
   }
 }
+
+const boxOf = (rect) => Object.fromEntries(["x", "y", "width", "height"].map((name) => [name, rect[name].baseVal.value]));
 
 /** The nodes of an activity; for null, the end. */
 function nodesOf({ labels }, activity) {

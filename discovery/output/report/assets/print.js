@@ -2,7 +2,7 @@
 
 // A picture's smallest text is 12 pixels high, and 8 points are 10⅔.
 const PRINTED_SCALE = 10.7 / 12;
-// The pixels that both A4 and Letter have within the margins and under a sheet's title.
+// The pixels that both A4 and Letter have within the margins and under a sheet's caption.
 const PAPERS = { landscape: [975, 680], portrait: [715, 940] };
 
 /** Where the sheets begin along one side. They overlap so that every node is whole on one. */
@@ -28,7 +28,7 @@ function sheetsOn(paper, { bounds, boxes }) {
   return { paper, scale, sheets };
 }
 
-function layOutForPrint(drawing, title) {
+function layOutForPrint(drawing, title, key) {
   const [{ paper, sheets }] = Object.keys(PAPERS)
     .map((each) => sheetsOn(each, drawing))
     .sort((a, b) => a.sheets.length - b.sheets.length || b.scale - a.scale);
@@ -39,7 +39,9 @@ function layOutForPrint(drawing, title) {
     ...sheets.map(({ viewBox, place }) => {
       const part = drawing.svg.cloneNode(true);
       setAttributes(part, { viewBox, width, height });
-      return element("figure", "", element("figcaption", "", [title, ...place].filter(Boolean).join(", ")), part);
+      const caption = element("figcaption", "", element("b", "", [title, ...place].filter(Boolean).join(", ")), element("small", "", key));
+      return element("figure", "", caption, part);
     }),
+    byId("variants").cloneNode(true),
   );
 }

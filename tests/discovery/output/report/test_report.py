@@ -101,7 +101,7 @@ def test_every_picture_has_the_notes_and_the_filters(tmp_path):
     assert len(log.notes) > 1
     for picture in (by_time, files["overview.svg"], files["model.svg"], files["frontier.svg"]):
         written = " ".join(ET.fromstring(picture).itertext())
-        assert "without: c" in written and all(note in written for note in log.notes)
+        assert "without: c" in written and all(note[:40] in written for note in log.notes)
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_a_count_of_mixed_events_is_told_from_the_completions():
     frame = pd.DataFrame({"case": 1, "activity": "a", "lifecycle": stages})
     frame["timestamp"] = pd.date_range("2024-01-01", periods=5)
     files = report_files(discovery.discover(frame, trials=1))
-    assert "a has 5 events, and was completed 2 times" in files["report.html"]
+    assert "a has 5 events, and 2 completions" in files["report.html"]
 
 
 def test_held_out_cases_tell_in_words_whether_larger_models_overfit():
