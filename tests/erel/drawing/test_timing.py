@@ -1,5 +1,6 @@
 import xml.etree.ElementTree as ET
 
+import pandas as pd
 import pytest
 
 import erel
@@ -36,6 +37,18 @@ def test_an_arc_is_wider_for_more_time_and_the_map_does_not_move(log_file):
     start, quick, slow, end = (arrow.thickness for arrow in picture.arrows)
     assert start == end < quick < slow
     assert picture.centres == plain.centres
+
+
+def test_an_arc_whose_steps_nearly_all_happen_during_work_has_no_label():
+    # b is done while a is in progress, but in one case an hour after it.
+    usual = [("a", "start", 0), ("b", "complete", 1), ("a", "complete", 2)]
+    late = [("a", "start", 0), ("a", "complete", 2), ("b", "complete", 3)]
+    rows = [(case, *event) for case, events in enumerate([usual] * 20 + [late]) for event in events]
+    frame = pd.DataFrame(rows, columns=["case", "activity", "lifecycle", "timestamp"])
+    frame["timestamp"] = pd.Timestamp("2024-01-01") + pd.to_timedelta(frame["timestamp"], "h")
+    model = erel.ActionGraph("ab", [(0, 1, 1), (1, 2, 1), (2, 3, 1)])
+    picture = timed(pictures([model])[0], erel.waits(frame, model))
+    assert picture.labels == () and "mean 60.0 min, 1×" in picture.arrows[1].tooltip
 
 
 def test_the_command_draws_the_same_and_names_a_log_without_times(cli, log_file, tmp_path):

@@ -40,6 +40,13 @@ def test_a_petri_net_has_the_activity_after_which_no_run_can_follow():
     ]
 
 
+def test_a_wide_net_is_not_unfolded_so_its_places_are_activities():
+    names = "abcdefghij"
+    rows = [(f"do {name}", name, 1, name, name.upper()) for name in names]
+    net = erel.PetriNet(names + names.upper(), rows, names)
+    assert deviations(words(bax=2), net) == [(None, "a", "x", 2, 2, 0)]
+
+
 def test_a_log_that_fits_has_none():
     assert deviations([["a", "b"]], GRAPH) == []
 

@@ -1,7 +1,9 @@
 import colorsys
+import re
 import xml.etree.ElementTree as ET
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import discovery
@@ -20,7 +22,9 @@ from tests.discovery.output.report.pages import (
     saved,
     slide,
 )
+from tests.erel.running import tickets
 from tests.reference import EXAMPLE, words
+from tests.test_frozen import FROZEN
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs Playwright").expect
 
@@ -40,9 +44,10 @@ def test_the_page_opens_on_the_whole_overview_with_true_counts(opening, log_file
     assert opening.locator("img").count() == 0
 
 
-def test_a_map_that_fills_the_page_it_was_laid_out_for_is_whole_and_legible(visit, tmp_path):
-    steps = [f"Request for payment approved by office {n}" for n in range(25)]
-    log = erel.read_log([steps] * 9 + [steps[:n] + steps[n + 1 :] for n in range(0, 25, 3)])
+@pytest.mark.parametrize("length", [17, 25], ids=["in flat nodes", "in two columns"])
+def test_a_map_that_fills_the_page_is_whole_and_legible(visit, tmp_path, length):
+    steps = [f"Request for payment approved by office {n}" for n in range(length)]
+    log = erel.read_log([steps] * 9 + [steps[:n] + steps[n + 1 :] for n in range(0, length, 3)])
     page = visit(saved(discovery.discover(log, budget=56, trials=1), tmp_path))
     assert in_view(page, EVERYTHING) and name_size(page) >= 11
 
@@ -73,6 +78,7 @@ def test_the_time_view_is_in_order_and_accounts_for_all_time(opening, folder, lo
     assert in_view(opening, EVERYTHING)
     rows.first.click()
     expect(opening.locator(".arc.lit title")).to_contain_text(arc)
+    expect(opening.locator("#selection")).to_contain_text(f"over {costliest.steps:,} steps")
     opening.locator("#waits .undrawn").first.click()
     expect(opening.locator("#map .detour")).to_have_count(1)
 
@@ -124,6 +130,16 @@ def test_the_advice_on_overfitting_is_in_view_and_leads_to_the_better_size(page,
     expect(page.locator("#overfitted")).to_be_hidden()
 
 
+def test_a_note_on_running_cases_is_in_view_and_keeps_its_options_folded(visit, tmp_path):
+    page = visit(saved(discovery.discover(tickets.export(), budget=20, trials=1), tmp_path))
+    expect(page.locator("#notes")).to_be_in_viewport(ratio=1)
+    said = page.locator("#notes").inner_text()
+    assert re.search(r"\d+ of 900 cases .* still running.* shorten the mean cycle time", said)
+    expect(page.get_by_text("--running drop")).to_be_hidden()
+    page.get_by_text("What to do").click()
+    expect(page.get_by_text("--running drop")).to_be_visible()
+
+
 def test_a_recommendation_leads_to_its_map(opening, folder):
     size = discovery.Frontier.load(folder).recommendations[2].point.size
     assert after(opening, opening.get_by_role("button", name="For the fewest bits").click) == size
@@ -168,8 +184,20 @@ def test_a_frontier_of_tolerant_maps_has_their_share_on_the_map(visit, tmp_path)
 
 def test_the_page_opens_on_parallel_blocks_with_the_overview_a_click_away(visit, tmp_path):
     log = words(sabce=90, sacbe=80, sbace=70, sbcae=60, scabe=80, scbae=70)
-    page = visit(saved(discovery.discover(log, budget=20, trials=1, parallel=True), tmp_path))
+    traces = [trace for trace, cases in log for _ in range(cases)]
+    rows = [
+        (case, name, f"2024-01-0{day} 10:00")
+        for case, trace in enumerate(traces)
+        for day, name in enumerate(trace, 1)
+    ]
+    frame = pd.DataFrame(rows, columns=["case", "activity", "timestamp"])
+    page = visit(saved(discovery.discover(frame, budget=20, trials=1, parallel=True), tmp_path))
     expect(page.locator("#map .frame")).to_have_count(1)
+    after(page, page.get_by_label("Time", exact=True).check)
+    page.get_by_role("button", name="Within Block 1").click()
+    expect(page.locator("#selection")).to_contain_text("A visit takes median 2 d")
+    last = sorted(page.locator("#selection .next").all_text_contents())
+    assert last == ["a28.9%", "b35.6%", "c35.6%"]
     page.locator(".variant").first.click()
     expect(page.locator(".flag")).to_have_text(list("12345"))
     after(page, page.get_by_label("Overview").check)
@@ -179,12 +207,14 @@ def test_the_page_opens_on_parallel_blocks_with_the_overview_a_click_away(visit,
     slide(page, 0)
 
 
-def test_a_frontier_from_an_older_folder_opens_on_its_pick(visit, folder, tmp_path):
-    old = replace(discovery.Frontier.load(folder), overview=None, overviews=(), rules=None)
-    page = visit(saved(old, tmp_path))
+@pytest.mark.parametrize("name", ["folder-1", "folder-2"])
+def test_a_folder_of_an_earlier_release_has_a_page_without_the_log(visit, tmp_path, name):
+    old = discovery.Frontier.load(FROZEN / name)
+    page = visit(saved(old, tmp_path), "#view=frontier")
+    expect(page.locator("#views")).to_be_visible(visible=old.overview is not None)
     expect(page.locator("#size")).to_have_text(str(old.picked.size))
     expect(page.locator("#no-times")).to_contain_text("without the log")
-    for absent in ("#views", "#measures", "#deviations", "#variants"):
+    for absent in ("#measures", "#deviations", "#variants"):
         expect(page.locator(absent)).to_be_hidden()
     page.locator(".node").nth(1).click()
     expect(page.locator("#selection")).to_be_visible()
