@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from discovery.settings import Settings
 from erel import ErelError, EventLog
-from erel.log import with_counts
+from erel.log import runs, single_cases, with_counts
 
 # NumPy draws without replacement from fewer items than this.
 _LARGEST_URN = 10**9
@@ -23,16 +23,24 @@ def split_log(log: EventLog, settings: Settings) -> tuple[EventLog, EventLog | N
         )
     random = np.random.default_rng(settings.seed)
     if settings.holdout_by == "time":
-        held = _latest(log, cases)
+        order = _by_start(log)
+        held = np.bincount(single_cases(log).variants[order[-cases:]], minlength=log.variants)
     elif log.traces < _LARGEST_URN:
         held = random.multivariate_hypergeometric(log.counts, cases)
     else:
         held = random.binomial(log.counts, settings.holdout)
-    return with_counts(log, log.counts - held), with_counts(log, held)
+    if log.cases is None or log.cases.running is None:
+        return with_counts(log, log.counts - held), with_counts(log, held)
+    # The rules must know which of the searched cases are running, so single cases are chosen.
+    order = order if settings.holdout_by == "time" else random.permutation(log.traces)
+    order = order[log.cases.variants[order].argsort(kind="stable")]
+    is_held = np.zeros(log.traces, bool)
+    is_held[order[runs(log.counts.cumsum() - held, held)]] = True
+    return log.select(~is_held), log.select(is_held)
 
 
-def _latest(log: EventLog, cases: int) -> NDArray[np.int64]:
-    """Each variant's count among the cases that start last. Cases with no time count as early."""
+def _by_start(log: EventLog) -> NDArray[np.intp]:
+    """The cases in the order in which they start. Those with no time count as early."""
     if log.cases is None or np.isnat(log.cases.times).all():
         raise ErelError(
             "--holdout-by time needs timestamps, and the log has none; hold out at random "
@@ -42,5 +50,4 @@ def _latest(log: EventLog, cases: int) -> NDArray[np.int64]:
     starts = np.full(len(variants), np.datetime64("NaT", "us"), log.cases.times.dtype)
     np.fmin.at(starts, np.repeat(np.arange(len(variants)), log.lengths[variants]), log.cases.times)
     # Ties go by variant, so that the order of the file does not matter.
-    order = np.lexsort((variants, starts.view(np.int64)))
-    return np.bincount(variants[order[-cases:]], minlength=log.variants)
+    return np.lexsort((variants, starts.view(np.int64)))
