@@ -1,7 +1,7 @@
 """Drawing traces from a model, many side by side."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ NOTHING = -1
 
 # Part of what a seed means: another batch size draws other cases.
 _STEPS_PER_BATCH, _PAIRED_BATCH = 1 << 17, 1 << 14
-_TRIAL_CASES = 64
+_TRIAL_CASES, _MOST_DENSE = 64, 300
 # Runs for each one that does not get stuck.
 _MOST_TRIES = 1000
 
@@ -77,18 +77,24 @@ def joined(batches: Iterable[Traces]) -> Traces:
 
 def successions(chain: Chain) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Each pair of activities that can follow each other in a trace. The first may be NOTHING."""
-    from scipy.sparse import csr_array
-
-    def relation(rows: NDArray[np.intp], columns: NDArray[np.intp], *shape: int) -> "csr_array":
-        return csr_array((np.ones(len(rows), bool), (rows, columns)), shape=shape)
-
     states, activities = len(chain.states), len(chain.activities)
     heard, silent = chain.symbols >= 0, chain.symbols == SILENT
+
+    def relation(rows: NDArray[np.intp], columns: NDArray[np.intp], *shape: int) -> Any:
+        if states <= _MOST_DENSE and activities <= _MOST_DENSE:
+            table = np.zeros(shape, bool)
+            table[rows, columns] = True
+            return table
+        # It takes half a second to load.
+        from scipy.sparse import csr_array
+
+        return csr_array((np.ones(len(rows), bool), (rows, columns)), shape=shape)
+
     symbols = chain.symbols[heard]
     latest = np.append(symbols, NOTHING) - NOTHING
     after = relation(latest, np.append(chain.targets[heard], 0), activities + 1, states)
     unheard = relation(chain.sources[silent], chain.targets[silent], states, states)
-    while (further := after + after @ unheard).nnz > after.nnz:
+    while (further := after + after @ unheard).sum() > after.sum():
         after = further
     before, next_ = (after @ relation(chain.sources[heard], symbols, states, activities)).nonzero()
     return before.astype(np.int64) + NOTHING, next_.astype(np.int64)
