@@ -115,16 +115,18 @@ def read_log(
             source, options, "a log that is already read", {"where"}, is_again=True
         )
         return filtered(log, options, is_again=True)
+    notes: list[str] = []
     try:
-        return check_activities(_read(source, options))
+        log = check_activities(_read(source, options, notes))
     except LogError as error:
-        raise LogError(f"{_name(source)}: {error}") from error.__cause__
+        raise LogError(". ".join([f"{_name(source)}: {error}", *notes])) from error.__cause__
+    return replace(log, notes=(*notes, *log.notes))
 
 
-def _read(source: object, options: ReadOptions) -> EventLog:
+def _read(source: object, options: ReadOptions, notes: list[str]) -> EventLog:
     reading = options.for_reading()
     if isinstance(source, str | os.PathLike) or callable(getattr(type(source), "read", None)):
-        with opened(cast(IO[Any], source)) as stream:
+        with opened(cast(IO[Any], source), notes) as stream:
             log = read_stream(stream, reading)
     else:
         from erel.readers.objects import read_object

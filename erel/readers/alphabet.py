@@ -1,6 +1,7 @@
 """Noticing an alphabet of activities that is a mistake."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from erel.errors import LogError
@@ -18,7 +19,7 @@ def check_activities(log: EventLog) -> EventLog:
     """The log, with a note if its activities are suspect. Raises `LogError` beyond the limits."""
     count, longest = len(log.activities), max(log.activities, key=len, default="")
     if count > MAX_ACTIVITIES:
-        raise too_many_activities(log.activities[count // 2])
+        raise too_many_activities(log.activities[count // 2], log.notes)
     if len(longest) > MAX_LABEL:
         raise LogError(
             f"the activity {quoted(longest)} is over the limit of {MAX_LABEL:,} characters; "
@@ -31,7 +32,7 @@ def check_activities(log: EventLog) -> EventLog:
         f"{quoted(log.activities[count // 2])}: {_HINT}"
     )
     if count > MAX_ACTIVITIES // 10:
-        raise LogError(finding)
+        raise LogError(_advised(finding, log.notes))
     return replace(log, notes=(*log.notes, f"{finding}."))
 
 
@@ -47,9 +48,12 @@ def _look_alikes(activities: tuple[str, ...]) -> list[str]:
     return [f"{alike[0]} look alike but count as different activities{more}."]
 
 
-def too_many_activities(example: str) -> LogError:
-    """The error for a log that is beyond the limit on distinct activities."""
-    return LogError(
-        f"the log is over the limit of {MAX_ACTIVITIES:,} different activities, "
-        f"such as {quoted(example)}: {_HINT}"
-    )
+def too_many_activities(example: str, notes: Sequence[str]) -> LogError:
+    """The error for a log with these notes that is beyond the limit on distinct activities."""
+    finding = f"the log is over the limit of {MAX_ACTIVITIES:,} different activities"
+    return LogError(_advised(f"{finding}, such as {quoted(example)}: {_HINT}", notes))
+
+
+def _advised(error: str, notes: Sequence[str]) -> str:
+    """The error with the notes that name a better column, which the user would else never see."""
+    return ". ".join([error, *(note.removesuffix(".") for note in notes if "--activity" in note)])

@@ -35,6 +35,8 @@ DATE = (
     r"|[0-9]{1,2}\.?[-/ ]?[^\W\d_]{3,9}\.?[-/ ]?[0-9]{2}|[^\W\d_]{3,9}\.? [0-9]{1,2},? "
     r"|[0-9]+[年년])"
 )
+_UNIT = re.compile(r"^[$€£¥₹] ?|^(?:EUR|USD|GBP|CHF) | ?[$€£¥₹%]$| (?:EUR|USD|GBP|CHF)$")
+_SPACED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[ '’][0-9]{3})+(?:[.,][0-9]*)?")
 _TRUTHS = ("false", "true")
 
 
@@ -60,11 +62,10 @@ def typed(name: str, column: Labels, time_format: str | None) -> Attribute:
     if all(text.lower() in _TRUTHS for text in given):
         truths = np.where(known, [text.lower() == "true" for text in texts], -1)
         return Attribute(name, "event", "boolean", truths.astype(np.int32)[codes], _TRUTHS)
-    for (point, comma), form in NUMBERS.items():
-        if all(map(re.compile(form).search, given)):
-            numbers = np.full(len(texts), np.nan)
-            numbers[known] = [float(text.replace(comma, "").replace(point, ".")) for text in given]
-            return Attribute(name, "event", "number", numbers[codes])
+    if (found := _numbers(given)) is not None:
+        numbers = np.full(len(texts), np.nan)
+        numbers[known] = found
+        return Attribute(name, "event", "number", numbers[codes])
     is_dated = all(re.match(DATE, text) or is_unset(text) for text in given)
     if is_dated and (times := _times(texts, time_format)) is not None:
         return Attribute(name, "event", "date", times.view("M8[us]")[codes])
@@ -77,6 +78,17 @@ def as_names(name: str, column: Labels) -> Attribute:
     ranks = {label: rank for rank, label in enumerate(labels)}
     values = np.array([ranks.get(text, -1) for text in column.names], np.int32)
     return Attribute(name, "event", "text", values[column.codes], tuple(labels))
+
+
+def _numbers(texts: Sequence[str]) -> list[float] | None:
+    """None unless all are numbers with one decimal mark, and one currency or % if any."""
+    if unit := _UNIT.search(texts[0]):
+        texts = [text.removeprefix(unit[0]).removesuffix(unit[0]) for text in texts]
+    texts = [re.sub("[ '’]", "", text) if _SPACED.fullmatch(text) else text for text in texts]
+    for (point, comma), form in NUMBERS.items():
+        if all(map(re.compile(form).search, texts)):
+            return [float(text.replace(comma, "").replace(point, ".")) for text in texts]
+    return None
 
 
 def _times(texts: Sequence[str], time_format: str | None) -> Times | None:

@@ -16,6 +16,7 @@ _TYPOGRAPHY = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\uff01-\uffee]+"
 MISSING = (
     *("null", "(null)", "<null>", "[null]", "\\n", "nil", "none", "undefined", "unknown", "-", "?"),
     *("na", "n/a", "<na>", "nan", "nat", "#n/a", "#nv", "#value!", "#ref!", "#name?", "(blank)"),
+    *("#div/0!", "#num!", "#null!"),
 )
 _MISSING = frozenset(("", *MISSING))
 

@@ -52,7 +52,7 @@ _USUAL = {
     "moment": "time:timestamp, event time:timestamp, timestamp, event time, event timestamp",
     "clock": (
         "time, time of day, event time, clock, clock time, uhrzeit, zeit, tijd, tijdstip, heure, "
-        "hora, ora, orario"
+        "hora, ora, orario, uzeit"
     ),
     "sorting": "sorting, sort, sort order, sort key, sort index, sorting column, sortierung",
     "sequence": (

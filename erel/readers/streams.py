@@ -19,7 +19,7 @@ from typing import IO, Any, cast
 from erel.errors import LogError
 from erel.files import StrPath
 from erel.readers.limits import MAX_ARCHIVES
-from erel.wording import listed
+from erel.wording import listed, quoted
 
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -32,14 +32,16 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 @contextmanager
-def opened(source: StrPath | IO[Any]) -> Iterator[IO[bytes]]:
+def opened(source: StrPath | IO[Any], notes: list[str]) -> Iterator[IO[bytes]]:
     """Yield the unpacked content as a stream that can be rewound. "-" is standard input.
+
+    notes: gets one if a zip archive has other files that could be the log.
 
     Failures to open or unpack, also those met later while reading, become `LogError`.
     """
     try:
         with ExitStack() as stack:
-            yield _unpacked(_rewindable(source, stack), stack)
+            yield _unpacked(_rewindable(source, stack), stack, notes)
     except FileNotFoundError as error:
         raise LogError("there is no such file; check the path") from error
     except EOFError as error:
@@ -87,7 +89,7 @@ def _rewindable(source: StrPath | IO[Any], stack: ExitStack) -> IO[bytes]:
     return copy
 
 
-def _unpacked(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
+def _unpacked(stream: IO[bytes], stack: ExitStack, notes: list[str]) -> IO[bytes]:
     for _ in range(MAX_ARCHIVES + 1):
         head = peek(stream, 8)
         magic = next(filter(head.startswith, _DECOMPRESSORS), None)
@@ -98,7 +100,7 @@ def _unpacked(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
                 archive = stack.enter_context(zipfile.ZipFile(stream))
                 if _WORKBOOK_PARTS.intersection(archive.namelist()):
                     return stream
-                stream = stack.enter_context(archive.open(_only_log(archive)))
+                stream = stack.enter_context(archive.open(_only_log(archive, notes)))
             except LogError:
                 raise
             except (RuntimeError, ValueError) as error:
@@ -110,7 +112,7 @@ def _unpacked(stream: IO[bytes], stack: ExitStack) -> IO[bytes]:
     raise LogError(f"archives are nested more than {MAX_ARCHIVES} deep; unpack the log first")
 
 
-def _only_log(archive: zipfile.ZipFile) -> str:
+def _only_log(archive: zipfile.ZipFile, notes: list[str]) -> str:
     files = [
         name
         for name in archive.namelist()
@@ -119,10 +121,16 @@ def _only_log(archive: zipfile.ZipFile) -> str:
     logs = [n for n in files if _LOG_SUFFIXES.intersection(PurePosixPath(n.lower()).suffixes)]
     # A log may have any name. If it has an unusual one, it still outweighs the tables beside it.
     size = max((archive.getinfo(name).file_size for name in logs), default=0)
-    others = (name for name in files if name not in logs and not _DOCUMENT.search(name))
+    others = [name for name in files if name not in logs and not _DOCUMENT.search(name)]
     logs += [name for name in others if archive.getinfo(name).file_size > size]
     if not files:
         raise LogError("the zip archive is empty; export the log again")
     if len(logs or files) > 1:
         raise LogError(f"the zip archive holds {listed(logs or files)}; unpack it and name one")
-    return (logs or files)[0]
+    (chosen,) = logs or files
+    if others := [name for name in others if name != chosen]:
+        notes.append(
+            f"Read {quoted(chosen)} from the zip archive, and not {listed(others, 3)}; "
+            "to read another, unpack it."
+        )
+    return chosen

@@ -52,6 +52,8 @@ class Builder:
         offsets = np.searchsorted(table.cases[order.rows], cases.astype(np.int32))
         offsets = np.append(offsets, len(order.rows))
         variants = self._variants_of(names, order.symbols, offsets)
+        if len(self._symbols) > 2 * MAX_ACTIVITIES and not options.narrows_the_log:
+            raise too_many_activities(names[-1], table.columns.remarks)
         self._is_timed |= order.times is not None
         fields = work_of(table, order, options) if options.timestamps else {}
         if table.columns.resource is not None:
@@ -88,6 +90,8 @@ class Builder:
             name: self._grown(name, values.dtype).view(_FIELDS[name][0])
             for name, values in self._fields.items()
         }
+        if "worked" in fields:
+            fields["worked"][np.isnat(fields["times"])] = np.timedelta64("NaT", "us")
         if "completes" in fields:
             fields["completes"] = None if fields["completes"].all() else ~fields["completes"]
         if not (fields or options.ids or options.attributes):
@@ -105,8 +109,6 @@ class Builder:
 
     def _variants_of(self, names: Sequence[str], codes: Integers, offsets: Integers) -> list[int]:
         symbols = [self._symbols.setdefault(name, len(self._symbols)) for name in names]
-        if len(self._symbols) > 2 * MAX_ACTIVITIES and not self._options.narrows_the_log:
-            raise too_many_activities(names[-1])
         data, numbers = np.array(symbols, np.int32)[codes].tobytes(), self._numbers
         bounds = pairwise((4 * offsets).tolist())
         variants = [numbers.setdefault(data[a:b], len(numbers)) for a, b in bounds]

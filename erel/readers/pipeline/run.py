@@ -17,7 +17,13 @@ from erel.readers.pipeline.notes import Notes
 from erel.readers.pipeline.ordering import Events
 from erel.readers.pipeline.sorting import with_sorting_column
 from erel.readers.pipeline.ties import settle_ties
-from erel.readers.pipeline.times import by_time, note_doubts, with_untimed, without_placeholders
+from erel.readers.pipeline.times import (
+    by_time,
+    note_doubts,
+    unreadable,
+    with_untimed,
+    without_placeholders,
+)
 from erel.wording import counted
 
 # In a smaller log, cases of one event each may be just that.
@@ -77,7 +83,7 @@ def _drop_bad_rows(table: EventTable, wanted: Mask, options: ReadOptions, notes:
     """Return which cases are left. Raises `LogError` at a bad row, unless those are skipped."""
     faulty = table.activities[0].rows_with("")
     if table.times is not None:
-        faulty[table.times.unreadable] = True
+        faulty[unreadable(table, options)] = True
     bad = (table.caseless | (faulty & wanted)) & table.usable
     count, rows = int(np.count_nonzero(bad)), int(np.count_nonzero(table.usable))
     if count:

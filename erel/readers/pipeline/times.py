@@ -3,6 +3,7 @@
 import numpy as np
 
 from erel.errors import LogError
+from erel.log import Integers
 from erel.readers.columns import ROW_ORDER
 from erel.readers.events import ENOUGH, EventTable, Mask
 from erel.readers.options import ReadOptions
@@ -18,8 +19,8 @@ _EXCESS = 4
 _NIGHT = (22, 23, 1, 2, 3)
 # Rows are in the order of time if no more than one step in this many goes the other way.
 _RARELY = 20
-# So many events, of which none is after 12:59, are no chance.
-_MANY = 50
+# So many events from one o'clock to eleven, and none after 12:59, are no chance.
+_MANY = 12
 _FILE_ORDER = "If the file's order is right, give --timestamp none."
 
 
@@ -31,6 +32,17 @@ def without_placeholders(table: EventTable, wanted: Mask, notes: Notes) -> None:
             day = np.datetime64(int(told.min()), "us").astype("M8[D]")
             notes.count(f"Took a placeholder date, such as {day}, as none in", len(told), "event")
         times[unset] = NO_TIME
+
+
+def unreadable(table: EventTable, options: ReadOptions) -> Integers:
+    """The rows whose timestamp is a fault. A rare word for a start is none, beside an end."""
+    assert table.times is not None
+    rows, columns = table.times.unreadable, table.columns
+    is_start = options.timestamp and columns.span and columns.span[0] == columns.time
+    if not is_start or not 0 < len(rows) <= max(len(table.cases) // _RARELY, 1):
+        return rows
+    ends = table.other_times(rows, None)
+    return rows if ends is None else rows[ends == NO_TIME]
 
 
 def by_time(
@@ -178,6 +190,6 @@ def _lack_half_of_day(order: Order, are_local: bool) -> bool:
         return False
     if are_local and len(hours) >= _MANY and hours.min() <= 2 and hours.max() >= 11:
         return True
-    # In a small log it takes rows that are in order once the small hours are afternoons.
+    # Short of that, it takes rows that are in order once the small hours are afternoons.
     mended = order.events.ordered(order.times + 12 * HOUR * (order.times % DAY < 8 * HOUR))
     return min(order.directions()) > 0 and not min(mended.directions())

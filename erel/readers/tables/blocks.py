@@ -25,6 +25,10 @@ _WIDEST_QUOTED = 500
 # What database shells print below a result, and what Markdown puts around code.
 _FOOTER = re.compile(r"\(\d+ rows?(?: affected)?\)|```\w*")
 _RULE = re.compile(RULE)
+UNSPLIT = (
+    "as when a spreadsheet saves a file that it did not split into columns; read the original, or "
+    "split it (Data, Text to Columns)"
+)
 
 
 class Dialect(NamedTuple):
@@ -197,6 +201,8 @@ class Body:
         """The cells of a row of another width than the header's."""
         if any(map(str.strip, cells[self._width :])):
             fix = f"put quotes around a cell that holds {self._separator!r}"
+        elif len(cells) == 1 and cells[0].count(self._separator) >= self._width - 1:
+            fix = f"it is all in quotes, {UNSPLIT}"
         elif is_unfinished and len(cells) < self._width and not self.short_rows:
             fix = "the file seems truncated, so export it again"
         else:

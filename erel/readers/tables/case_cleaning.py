@@ -106,7 +106,7 @@ def _lists_of_several(names: pl.Series) -> int:
 
 def _without_marks(ids: Coded, usable: Mask, column: str, is_asked: bool, notes: list[str]) -> Mask:
     """Among ids that all have digits, NULL is no id. Among names it may be one."""
-    short = (ids.names.str.len_bytes() <= _LONGEST_MARK) & ~ids.names.str.contains("[0-9]")
+    short = (ids.names.str.len_bytes() <= _LONGEST_MARK) & ~ids.names.str.contains("[1-9]")
     if not short.any():
         return usable
     is_mark = short & ids.names.str.to_lowercase().is_in(MISSING)
@@ -137,7 +137,7 @@ def _without_odd_ones(
 
     One in a mark's form is left out. Any other may be real, and is never quoted.
     """
-    is_odd = ~ids.names.str.contains("[1-9]") | (ids.names == "-1")
+    is_odd = ~ids.names.str.contains(r"[1-9]|\pL[-_ ]?0+$") | (ids.names == "-1")
     if not is_odd.any():
         return usable
     is_odd &= (ids.names != "") & ~ids.names.str.to_lowercase().is_in(MISSING)

@@ -14,7 +14,7 @@ from erel.readers.events import ENOUGH, pairs
 from erel.readers.labels import TRANSITIONS, transition
 from erel.readers.names import Places, is_usual, key, with_date_or_clock
 from erel.readers.options import ReadOptions
-from erel.readers.tables.coding import Coded
+from erel.readers.tables.coding import Coded, labels_of
 from erel.readers.tables.first_cases import FirstCases
 from erel.readers.tables.source import Cells
 from erel.readers.tables.time_hints import (
@@ -40,8 +40,6 @@ def with_best_activity(columns: Columns, first: FirstCases, options: ReadOptions
     if options.activity or options.classifier or not first.steps:
         return columns
     places = [place for place in columns.spare if is_usual(columns.names[place], "activity")]
-    if not places:
-        return columns
     own, name = first.labels(columns.activity), key(columns.names[columns.activity[0]])
     says_nothing = not first.told_apart(own.codes) or set(map(transition, own.names)) <= set(
         TRANSITIONS
@@ -68,7 +66,23 @@ def with_best_activity(columns: Columns, first: FirstCases, options: ReadOptions
             f"{columns.named(*columns.activity)}. If it holds the activities, give "
             f"{columns.option('--activity', place)}."
         )
-    return columns
+    return _doubting_key(columns, first) if is_key else columns
+
+
+def _doubting_key(columns: Columns, first: FirstCases) -> Columns:
+    """Name the column of words that best tells a case's events apart, beside a row's key."""
+    told = {}
+    for place, values in zip(columns.spare, first.columns(columns.spare), strict=True):
+        names, codes = labels_of(values)
+        if 2 * len(names) <= len(codes) and names.str.contains(r"\pL").all():
+            told[place] = first.told_apart(codes) * (not is_usual(columns.names[place], "resource"))
+    if not any(told.values()):
+        return columns
+    best = max(told, key=told.__getitem__)
+    return columns.remarking(
+        f"{columns.named(*columns.activity)} differs in every row, as a key does. If "
+        f"{columns.named(best)} holds the activities, give {columns.option('--activity', best)}."
+    )
 
 
 def _moved(columns: Columns, place: int, cause: str) -> Columns:
@@ -157,9 +171,10 @@ def _dated(
 
 
 def _holds_clocks_of(columns: Columns, place: int, values: pl.Series) -> bool:
-    """Bare digits are times of day only if a column of dates has a name to match."""
+    """Bare digits are times of day only if their name says so, or matches that of a date."""
     is_paired = len(with_date_or_clock(columns.names, place)) > 1
-    return plainly_clocks(values) or (is_paired and holds_clocks(values))
+    is_named = is_paired or is_usual(columns.names[place], "clock")
+    return plainly_clocks(values) or (is_named and holds_clocks(values))
 
 
 def _counted(columns: Columns, first: FirstCases, cells: Cells, own: Times) -> dict[Places, Times]:

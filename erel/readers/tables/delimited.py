@@ -17,11 +17,11 @@ from erel.readers.decoding import lines_of
 from erel.readers.events import EventTable
 from erel.readers.limits import MAX_COLUMNS, MAX_FIELD, MAX_TITLE_ROWS
 from erel.readers.options import ReadOptions
-from erel.readers.tables.blocks import Body, Dialect
+from erel.readers.tables.blocks import UNSPLIT, Body, Dialect
 from erel.readers.tables.coding import categorised
 from erel.readers.tables.source import Table
 from erel.readers.tables.table import TableEvents
-from erel.wording import counted
+from erel.wording import counted, quoted
 
 _SEPARATORS = ",;\t|"
 # Characters: enough to keep Polars busy, and little beside a large table.
@@ -186,10 +186,14 @@ def _find_header(head: list[str], options: ReadOptions) -> _Header:
         guesses.append(((is_named, alike, width), found[number]))
     if guesses:
         header = max(guesses, key=lambda guess: guess[0])[1]
-        if len(header.cells) == 1 and re.search(f"[{_SEPARATORS}]", header.cells[0]):
-            raise LogError(
-                "each line is one cell in quotes, as when a spreadsheet saves a file that it did "
-                "not split into columns; read the original, or split it (Data, Text to Columns)"
-            )
-        return header
+        filled = list(filter(str.strip, header.cells))
+        if len(filled) != 1:
+            return header
+        if re.search(f"[{_SEPARATORS}]", filled[0]):
+            raise LogError(f"each line is one cell in quotes, {UNSPLIT}")
+        raise LogError(
+            f"row {header.row}: {quoted(filled[0])} is a single column, and a log needs one of "
+            "cases and one of activities. Separate them by commas, semicolons, tabs or pipes, or "
+            "name another separator in a first line such as sep=~"
+        )
     raise LogError("the file holds no table; export the log again")

@@ -39,13 +39,13 @@ def refuse_missing_header(table: Table) -> None:
         )
 
 
-def empty_cell(what: str, column: str, row: int, cells: Cells) -> Fault:
-    """The fault of a row that lacks its case or activity."""
+def empty_cell(what: str, column: str, row: int, cells: Cells, is_alone: bool) -> Fault:
+    """The fault of a row that lacks its case or activity. `is_alone`: whether the next has it."""
     number = cells.number(row)
     cause, is_first, is_last = f"no {what} in column {column}", row == 0, row == len(cells) - 1
     if (why := cells.table.why_empty(number)) is not None:
         return Fault(f"row {number}", f"{cause}. {why}", is_local=False)
-    if is_first != is_last:
+    if is_first != is_last and is_alone:
         cause += f", as in a row of {'units' if is_first else 'totals'}"
     return Fault(f"row {number}", f"{cause}; fill it in")
 

@@ -23,7 +23,7 @@ from erel.readers.tables.faults import empty_cell, refuse_missing_header, time_f
 from erel.readers.tables.first_cases import FirstCases
 from erel.readers.tables.lifecycle import with_lifecycle
 from erel.readers.tables.packed import PackedTexts
-from erel.readers.tables.source import RULE, Cells, Table
+from erel.readers.tables.source import NO_ROWS, RULE, Cells, Table
 from erel.readers.tables.time_hints import peek_spare, plainly_dates, stamps_of, telling
 from erel.readers.tables.wide import unfolded
 from erel.readers.times.column import nanoseconds, read_times
@@ -68,10 +68,14 @@ class TableEvents(EventTable):
 
     def fault(self, row: int) -> Fault:
         columns, (names, codes) = self.columns, self.activities[0]
-        if self.caseless[row]:
-            return empty_cell("case", columns.named(columns.case[0]), row, self._cells)
-        if not names[codes[row]] or self.times is None:
-            return empty_cell("activity", columns.named(columns.activity[0]), row, self._cells)
+        for what, place, blank in (
+            ("case", columns.case[0], self.caseless),
+            ("activity", columns.activity[0], self.activities[0].rows_with("")),
+        ):
+            if blank[row]:
+                is_alone = not blank[row + 1 : row + 2].any()
+                return empty_cell(what, columns.named(place), row, self._cells, is_alone)
+        assert self.times is not None
         column = repr(names[codes[row]]) if columns.is_wide else columns.named(*columns.time)
         return time_fault(row, self._stamps(columns.time), self.times, column, self._cells)
 
@@ -159,6 +163,7 @@ class TableEvents(EventTable):
                 f"The activities in {activity} are dates. If the table has one row for each case "
                 "and a column of times for each activity, leave out --activity."
             )
+            return
         is_single = ENOUGH <= self.case_count == len(self.cases)
         spare = peek_spare(columns, table).values() if is_single else ()
         # Two columns of times are an event's start and end.
@@ -192,6 +197,6 @@ def _loaded(table: Table, options: ReadOptions) -> tuple[Columns, Cells]:
         places = sorted(columns.labelled | times)
         frame = table.load(places, columns.case[0], columns.labelled - times)
     if frame.is_empty():
-        raise LogError("the table has a header but no rows; export the log again with its events")
+        raise LogError(NO_ROWS)
     cells = Cells(table, frame)
     return time_hints.with_loaded_time(columns, cells, options), cells

@@ -18,7 +18,14 @@ from erel.readers.times.texts import parse_dates
 from erel.readers.times.values import NO_TIME
 from erel.wording import listed
 
-_ZONE_WORDS = re.compile(r"time.?zone|zeitzone|(?:utc|gmt|tz).?offset|^(?:tz|offset)$")
+_ZONE_WORDS = re.compile(r"(?i)time.?zone|zeitzone|(?:utc|gmt|tz).?offset|^tz$")
+_UNIVERSAL = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])")
+# What is a zone under any name, and what is one under a name such as "site offset".
+_ZONE = (
+    r"(?i)^(?:\(?(?:utc|gmt)\b|z$|[-+][01][0-9](?::(?:00|30|45))?$"
+    r"|(?:africa|america|asia|australia|europe|pacific|etc|us)/[a-z])"
+)
+_HOURS_OR_MINUTES = r"^[-+]?(?:1?[0-9](?:\.[05])?|[0-9]{1,2}0)$"
 # Bare digits are a time of day only if every one can be read as HHMMSS.
 _CLOCK = r"[^0-9]|^(?:[01]?[0-9]|2[0-4])[0-5][0-9][0-5][0-9]$"
 # Too small for a count of days since 1900, or of seconds since 1970.
@@ -37,7 +44,8 @@ def with_time_hints(columns: Columns, table: Table, options: ReadOptions) -> Col
     if not only_days(stamps := table.peek(columns.time)[0], options.time_format):
         return _with_dates(columns, stamps, table, options) if holds_clocks(stamps) else columns
     spare = peek_spare(columns, table)
-    named = [place for place in spare if is_usual(columns.names[place], "clock")]
+    pair = with_date_or_clock(columns.names, columns.time[0])
+    named = [place for place in spare if place in pair or is_usual(columns.names[place], "clock")]
     # Bare digits are a time of day only under a name that says so.
     sure = [place for place in named if holds_clocks(spare[place]) or lies_on_one_day(spare[place])]
     # Under any other name, "00:15" may be a duration or the hour of something else.
@@ -91,29 +99,37 @@ def with_suffixes(columns: Columns, table: Table, options: ReadOptions) -> Colum
         return columns
     spare = peek_spare(columns, table)
     found = [place for place, values in spare.items() if holds_suffixes(values)]
+    is_universal = _UNIVERSAL.search(columns.named(*columns.time)) is not None
 
     def longer(places: Places) -> Places:
         """Of several that fit, a time takes the next one to its right."""
         for place in sorted(found, key=lambda p: (p < places[-1], p)):
             is_half = sample_of(spare[place]).str.contains(f"(?i)^(?:{HALF})$").all()
             before, after = (_readable(table.peek(p)) for p in (places, (*places, place)))
-            if after >= before > 0 and (is_half or place > places[-1] or says_zone(place)):
+            is_own = place > places[-1] or _ZONE_WORDS.search(columns.names[place])
+            if after >= before > 0 and (is_half or (is_own and not is_universal)):
                 places = (*places, place)
         return places
-
-    def says_zone(place: int) -> bool:
-        return _ZONE_WORDS.search(columns.names[place].casefold()) is not None
 
     if (time := longer(columns.time)) != columns.time:
         span = columns.span and (longer(columns.span[0]), longer(columns.span[1]))
         return columns._replace(time=time, span=span)
-    for place in (place for place in spare if says_zone(place) and place not in found):
-        if sample_of(spare[place]).n_unique() > 1 and _have_no_zone(table.peek(columns.time)):
+    for place, values in () if is_universal else spare.items():
+        if _holds_zones(columns.names[place], values) and _have_no_zone(table.peek(columns.time)):
             return columns.remarking(
-                f"{columns.named(place)} seems to hold each event's time zone, in a form that is "
-                "not read, so events of different zones may be out of order. Write it as +01:00."
+                f"{columns.named(place)} seems to hold each event's time zone and is not read, so "
+                "events of different zones may be out of order. Write each zone as an offset such "
+                "as +01:00, in the column after the timestamp."
             )
     return columns
+
+
+def _holds_zones(name: str, values: pl.Series) -> bool:
+    """Whether there are several, in whatever form."""
+    sample = sample_of(values)
+    form = _HOURS_OR_MINUTES if "offset" in name.casefold() else _ZONE
+    is_zone = sample.str.contains(f"{form}|{_ZONE}").all()
+    return sample.n_unique() > 1 and (is_zone or _ZONE_WORDS.search(name) is not None)
 
 
 def _readable(values: Sequence[pl.Series]) -> int:

@@ -11,7 +11,7 @@ from erel.readers.events import ENOUGH
 from erel.readers.labels import MISSING, clean
 from erel.readers.names import matches, require, with_date_or_clock
 from erel.readers.options import ReadOptions
-from erel.readers.tables.source import ROW, Table
+from erel.readers.tables.source import NO_ROWS, ROW, Table
 from erel.readers.tables.time_hints import plainly_clocks, plainly_dates, stamps_of
 from erel.readers.times.column import read_times, real_times
 from erel.readers.times.outliers import placeholders
@@ -39,12 +39,16 @@ def unfolded(table: Table, options: ReadOptions) -> tuple[Columns, pl.DataFrame]
     everything = range(len(names))
     top = [_filled(values).drop_nulls() for values in table.peek(everything)]
     if sum(_holds_times(values, options) for values in top) < 2:
+        if names and not named and all(values.is_empty() for values in top):
+            raise LogError(NO_ROWS)
         found = [place for place in everything if _may_be_days(top[place])]
         if len(found) >= ENOUGH and _has_distinct_cases(table, names, options):
             raise LogError(
                 "no activity column was found; name one with --activity. If the table has one row "
                 f"for each case, and {listed([names[p] for p in found], 3)} hold the times of "
                 "activities as numbers, give --time-format excel, or their unit or pattern"
+                + ", and leave out --timestamp"
+                * bool(options.timestamp)
             )
         return None
     if not _has_distinct_cases(table, names, options):

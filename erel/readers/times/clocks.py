@@ -18,7 +18,8 @@ _CLOCK = (
 _DATED = rf"(?i)^(.{{5,}}?)[\sT,]+((?:(?:{HALF})\s*)?[0-9]{{1,2}}:[0-9]{{2}}.*)$"
 _SUFFIXES = (
     HALF,
-    rf"{ZONE_NAME}|(?:utc|gmt)?[-+][0-9]{{1,2}}:[0-9]{{2}}|(?:utc|gmt)[-+][0-9]+|[-+][01][0-9][034][05]",
+    # A delay such as +00:05 is no offset.
+    rf"{ZONE_NAME}|(?:utc|gmt)?[-+](?:[01]?[0-9]:|[01][0-9])(?:00|30|45)|(?:utc|gmt)[-+][0-9]+",
 )
 # How SAP's services write a time of day.
 _ISO_DURATION = r"^P(?:0D)?T(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9]+)(\.[0-9]+)?S)?$"

@@ -31,7 +31,7 @@ def nanoseconds(values: pl.Series) -> NDArray[np.int16] | None:
     """What each time has beyond its microseconds, if the column is that fine."""
     form = r"[0-9][.,][0-9]{6}([0-9]{1,3})[0-9]*(?:$|[^0-9])|^[0-9]{16}([0-9]{3})$"
     sample = sample_of(values)
-    if not (sample.str.contains(form) & sample.str.contains(":|^[0-9]{19}$")).any():
+    if not (sample.str.contains(form) & sample.str.contains(r":|^[0-9]{10}\.?[0-9]{9}$")).any():
         return None
     digits = as_text(values).str.extract_groups(form).struct.unnest().select(pl.coalesce("1", "2"))
     found = digits.to_series().str.pad_end(3, "0").cast(pl.Int16).fill_null(0)

@@ -90,7 +90,9 @@ def unit_of(sample: pl.Series) -> str | None:
 
 
 def read_numbers(values: pl.Series, unit: str) -> Times:
-    """The times that the numbers count in this unit."""
+    """The times that the numbers count in this unit. Nanoseconds are cut off, not rounded."""
+    if unit == "epoch-s" and sample_of(values).str.contains(r"\.[0-9]{9}$").any():
+        values = values.str.replace(r"(\.[0-9]{6})[0-9]+", "$1")
     floats = _floats(values)
     if unit == "excel":
         # A day's fraction is exact to about a microsecond; Excel itself shows milliseconds.

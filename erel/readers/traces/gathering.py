@@ -135,9 +135,8 @@ class Gatherer:
         labelled = [names[p] for p in (*columns.activity, *used) if p is not None] + more
         self._only_times = set(time_keys) - set(labelled)
         self._is_streamed = not (wanted or options.attributes or numbered) and columns.ties is None
-        self._head = Head(
-            columns, time_keys, of_traces, numbered, self.defaults, options.time_format, self._unit
-        )
+        keys = time_keys, known, of_traces
+        self._head = Head(columns, *keys, numbered, self.defaults, options.time_format, self._unit)
         return Keys(
             tuple(dict.fromkeys([*labelled, *time_keys])),
             tuple(dict.fromkeys([*more, *[NAME] * options.ids])),

@@ -53,6 +53,7 @@ class Head(NamedTuple):
 
     columns: Columns
     time_keys: list[str]
+    event_keys: list[str]
     trace_keys: list[str]
     numbered: list[int]
     defaults: Mapping[str, str]
@@ -81,10 +82,11 @@ class TraceTable(EventTable):
         later = (key for batch in batches for key in batch.events if key in valued)
         names = list(dict.fromkeys([*columns.names, *later]))
         self._of_traces = {CASE: NAME}
-        for key in dict.fromkeys([*head.trace_keys, *(k for b in batches for k in b.traces)]):
+        later = (key for batch in batches for key, found in batch.traces.items() if found.texts)
+        for key in dict.fromkeys([*head.trace_keys, *later]):
             self._of_traces[CASE_PREFIX + key if key in names else key] = key
         # A key that was looked for and never found is no column.
-        known = {*valued, *self._of_traces, *head.activity_keys}
+        known = {*valued, *head.event_keys, *self._of_traces, *head.activity_keys}
         names = [name * (name in known) for name in dict.fromkeys([*names, *self._of_traces])]
         absent = {place: None for place, name in enumerate(names) if not name}
         roles: dict[Any, Any] = {

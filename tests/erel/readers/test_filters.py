@@ -1,3 +1,4 @@
+import json
 import random
 from collections import Counter
 from datetime import UTC, date, datetime, timedelta
@@ -44,6 +45,11 @@ def begun(frame, first, last):
     return pm4py.filter_time_range(frame, first, last, "traces_starting_in", "start_timestamp")
 
 
+def lasting(frame):
+    cases = frame.groupby(CASE)
+    return cases[TIME].transform("max") - cases["start_timestamp"].transform("min")
+
+
 # Our keywords, pm4py's choice of cases, and the activities that it then keeps.
 FILTERS = {
     "only": ({"only": "A *"}, lambda f: f, ["A sent", "A paid"]),
@@ -73,6 +79,16 @@ FILTERS = {
         lambda f: begun(f, "2024-01-05 00:00:00", "2024-01-11 23:59:59"),
         ACTIVITIES,
     ),
+    "having and lacking": (
+        {"having": "A *", "lacking": ["Close"]},
+        lambda f: having(having(f, NAME, "A sent", "A paid"), NAME, "Close", retain=False),
+        ACTIVITIES,
+    ),
+    "duration": (
+        {"min_duration": "2d", "max_duration": timedelta(days=4)},
+        lambda f: f[lasting(f).between(timedelta(days=2), timedelta(days=4))],
+        ACTIVITIES,
+    ),
     "cases first, then events": (
         {"ends_with": "Close", "without": "Close", "where": ["case:kind=gold"], "since": "2024"},
         lambda f: pm4py.filter_end_activities(having(f, "case:kind", "gold"), ["Close"]),
@@ -100,6 +116,38 @@ def test_a_filter_keeps_what_pm4py_keeps(frame, sources, source, name):
     assert cases.starts.tolist() == list(events["start_timestamp"].dt.tz_localize(None))
     people = set(zip(cases.resources.tolist(), events["org:resource"], strict=True))
     assert len(people) == len(set(cases.resources.tolist())) == events["org:resource"].nunique()
+
+
+def test_a_case_begins_when_its_first_work_does(read):
+    rows = "1,a,2024-02-28,2024-03-02\n2,b,2024-03-01,2024-03-02\n"
+    stages = "1,a,start,2024-02-28\n1,a,complete,2024-03-02\n2,b,complete,2024-03-02\n"
+    for text in (f"case,activity,start,end\n{rows}", f"case,activity,lifecycle,time\n{stages}"):
+        assert read(text, lifecycle="complete", since="2024-03").activities == ("b",)
+        assert read(text, lifecycle="complete", before="2024-03").activities == ("a",)
+
+
+def test_the_preparation_replays_any_chain_of_filters(sources):
+    path = sources["XES"]
+    steps = [
+        *({"without": "Close"}, {"without": "B?"}, {"only": ["A*", "B*"]}, {"top_activities": 3}),
+        *({"ends_with": "A*"}, {"having": "A sent"}, {"lacking": "B [new]"}),
+        *({"since": "2024-01-08"}, {"since": "2024-01-03"}, {"min_duration": "1d"}),
+        *({"where": "kind!=lead"}, {"where": {"org:resource": ["Bo", "Di"]}}),
+    ]
+    rng, replayed = random.Random(1), 0
+    for _ in range(30):
+        first, *later = rng.sample(steps, rng.randint(2, 4))
+        try:
+            log = erel.read_log(path, timestamps=True, attributes=True, **first)
+            for step in later:
+                log = erel.read_log(log, **step)
+        except LogError:
+            continue
+        again = erel.read_log(path, **json.loads(json.dumps(log.preparation)))
+        assert dict(again) == dict(log), (first, later)
+        assert (again.activities, again.preparation) == (log.activities, log.preparation)
+        replayed += 1
+    assert replayed >= 20
 
 
 def test_most_permits_end_with_a_payment(shared):
@@ -138,7 +186,7 @@ def test_an_activity_with_a_star_in_its_name_can_be_named_alone():
         ({"where": "kind=Gold"}, "no case has the value 'Gold' in 'kind'; the nearest are 'gold'"),
         ({"where": "resorce=Bo"}, "no column or attribute is 'resorce'; .* 'org:resource'"),
         ({"where": "kind"}, "COLUMN=VALUE"),
-        ({"since": "2025"}, "keeps no case; give a time from 2024-01-01T00:00 to 2024-01-20T00:00"),
+        ({"since": "2025"}, "keeps no case; give a time from 2023-12-31T22:45 to 2024-01-20T00:00"),
         ({"since": "01/02/2024"}, "write the year first"),
         ({"since": "2024-02", "before": "2024-01-31"}, "give --before the later time"),
         ({"before": "2025", "timestamp": "none"}, "needs timestamps"),

@@ -197,7 +197,7 @@ def test_info_prints_facts_to_standard_output_and_notes_to_standard_error(cli, s
         "entropy": sample.log.entropy,
     }
     assert code == 0
-    assert json.loads(out) == {**facts, "fingerprint": sample.log.fingerprint}
+    assert json.loads(out) == {**facts, "running": 0, "fingerprint": sample.log.fingerprint}
     assert err == "note: Columns: case 'n', activity 'step', timestamp 'at'.\n"
     assert "NA → Pay" in cli("erel", "info", *arguments).out
 

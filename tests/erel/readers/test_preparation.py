@@ -88,6 +88,15 @@ def test_python_users_are_told_of_keywords(read):
     assert note.endswith("the model: lifecycle='complete' is missing.")
 
 
+@pytest.mark.parametrize("measure", ["relevance", "deviations", "waits", "case_costs", "retune"])
+def test_every_function_warns_of_a_file_that_is_read_without_the_models_options(
+    read, tmp_path, measure
+):
+    model = model_of(read(WORK, "log.xes", lifecycle="complete"))
+    with pytest.warns(UserWarning, match="lifecycle='complete' is missing"):
+        getattr(erel, measure)(tmp_path / "log.xes", model)
+
+
 def test_a_command_tells_once_of_all_models_with_one_difference(read, cli, tmp_path):
     paths = [tmp_path / "one.json", tmp_path / "two.json"]
     for path in paths:

@@ -30,6 +30,11 @@ OPTIONS = {
     "drop_duplicates": [True],
     "skip_bad_rows": [True],
     "where": ["team=x*", "k>=2", "kind!=gold", "case:kind=gold", "k=", f"{TIME}<2024-03-20"],
+    "as_of": ["2024-03-20T12:00"],
+    "finished_after": ["d"],
+    "finished_when": ["team=y"],
+    "running_when": ["k>=2"],
+    "running": ["keep", "drop", "censor"],
     "since": ["2024-03-15T09:00"],
     "before": ["2024-03-22"],
     "min_duration": ["1h"],
@@ -37,7 +42,7 @@ OPTIONS = {
     "having": ["a"],
     "lacking": ["d"],
     "ends_with": ["b", "c*"],
-    "only": [["a*", "b*", "x*"]],
+    "only": [["a*", "b*"]],
     "without": ["a"],
     "top_activities": [2],
     "then": [[{"without": "c*"}, {"where": "k<3"}]],
@@ -48,22 +53,27 @@ EXTRAS = {"timestamps": True, "ids": True, "resources": True, "attributes": True
 
 def draw_case(rng, number, has):
     """A case's events in order of time, with the faults and features that `has` names."""
-    time, rows = datetime(2024, 3, 14 + number % 12, rng.randrange(8, 16)), []
+    time, rows = datetime(2024, 3, 14 + number % 12, rng.randrange(8, 16), 0, 30), []
     kind = rng.choice(["gold", "lead"])
     for step in range(rng.randint(1, 6)):
         stages = ["complete"]
         if "lifecycle" in has:
-            stages = rng.choice([["start"], ["assign"], [], ["start", "suspend", "resume"]]) + stages
+            stages = (
+                rng.choice([["start"], ["assign"], [], ["start", "suspend", "resume"]]) + stages
+            )
         name, team = rng.choice("abcd"), rng.choice(["x1", "x2", "y"])
         for stage in stages:
             time += timedelta(minutes=rng.choice([0, 0, 7, 300] if "ties" in has else [7, 300]))
             row = {CASE: f"c{number}", NAME: name, TIME: time, "case:kind": kind, "team": team}
-            row |= {"org:resource": rng.choice(["Ann", "Bo", None]), "k": rng.choice([1, 2, 3, None])}
+            row |= {
+                "org:resource": rng.choice(["Ann", "Bo", None]),
+                "k": rng.choice([1, 2, 3, None]),
+            }
             row |= {STAGE: stage, "concept:instance": f"i{step}"} if "lifecycle" in has else {}
             row |= {START: time - timedelta(minutes=rng.randrange(5))} if "starts" in has else {}
             row |= {"_SORTING": step} if "sorting" in has else {}
             odd = {
-                "bare days": {TIME: time.replace(hour=0, minute=0)},
+                "bare days": {TIME: time.replace(hour=0, minute=0, second=0)},
                 "no time": {TIME: None},
                 "placeholders": {TIME: datetime(1900, 1, 1)},
                 "no activity": {NAME: None},
@@ -75,7 +85,7 @@ def draw_case(rng, number, has):
 
 
 def draw_log(rng):
-    features = "lifecycle ties starts sorting duplicates shuffled backwards".split()
+    features = ["lifecycle", "ties", "starts", "sorting", "duplicates", "shuffled", "backwards"]
     has = {name for name in features if rng.random() < 0.4}
     has |= {rng.choice(["bare days", "no time", "placeholders", "no activity", "", "", ""])}
     rows = [row for number in range(rng.randint(1, 12)) for row in draw_case(rng, number, has)]
@@ -126,14 +136,19 @@ def test_every_option_is_tried():
 @pytest.mark.parametrize("option", OPTIONS)
 def test_the_same_events_give_the_same_log_and_notes_in_every_format(option, tmp_path):
     rng, read = random.Random(option), 0
-    while read < 3:
+    for _ in range(40):
         rows = draw_log(rng)
         names = {option, *rng.sample(sorted(OPTIONS), rng.randint(0, 2))}
         options = {name: rng.choice(OPTIONS[name]) for name in sorted(names)}
+        # In XES an event with no transition is complete, but a table must have the column.
+        if STAGE in options.get("classifier", "") and STAGE not in rows[0]:
+            continue
         options |= EXTRAS if rng.random() < 0.7 else {}
         first, *others = (outcome(source, options) for source in sources(rows, tmp_path))
         assert others == [first] * len(others), options
-        read += first != "refused"
+        if (read := read + (first != "refused")) == 2:
+            return
+    pytest.fail("nearly every log was refused")
 
 
 @pytest.mark.parametrize("lifecycle", [None, "complete"])

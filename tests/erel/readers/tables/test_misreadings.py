@@ -19,7 +19,7 @@ def notes(log):
 @pytest.mark.parametrize("text", ["13/02/2024 10:00", "02/13/2024 10:00"])
 def test_date_cells_that_a_spreadsheet_swapped_are_refused(read, sample, text):
     book = sample.xlsx(Log=[sample.header, (1, "a", datetime(2024, 12, 2, 9)), (1, "b", text)])
-    with pytest.raises(LogError, match=r"mixes date cells.*swap-cells.*keep-cells"):
+    with pytest.raises(LogError, match=r"mixes date cells.*keep-cells.*swap-cells"):
         read(book)
     log = read(book, time_format="swap-cells", timestamps=True)
     assert log.cases.times.tolist() == [datetime(2024, 2, 12, 9), datetime(2024, 2, 13, 10)]

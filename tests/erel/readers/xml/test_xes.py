@@ -159,7 +159,8 @@ def test_an_attribute_that_no_event_has_is_refused(read, options):
 
 
 @pytest.mark.parametrize(
-    ("bad", "cause"), [(event(), "no 'concept:name'"), (event("x", "soon"), "'soon' is not a readable date")]
+    ("bad", "cause"),
+    [(event(), "no 'concept:name'"), (event("x", "soon"), "'soon' is not a readable date")],
 )
 def test_a_bad_event_is_named_by_its_line_or_skipped(read, bad, cause):
     good = event("a", "2024-01-01")
