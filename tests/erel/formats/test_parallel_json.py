@@ -9,8 +9,20 @@ import pytest
 import erel
 from erel.formats.graph_json import dumps, from_document, loads, to_document
 from tests.erel.blocks import order, random_map
+from tests.reference import ROOT
 
 BRANCH = ("blocks", 0, "branches", 1)
+
+
+def test_the_frozen_sample_opens_whole():
+    path = ROOT / "tests" / "frozen" / "model-4.json"
+    model = erel.read_model(path)
+    assert json.loads(dumps(model)) == json.loads(path.read_text("utf-8"))
+    assert (model.size, model.block_activities) == (18, [[["b", "c"], ["d"]]])
+    routes, race = 106 / 109 * 101 / 106 * 101 / 105, 0.64 / (0.64 + 1.51)
+    uninterrupted = (211 / 213) ** 2
+    assert model.probability("adbce") == pytest.approx(routes * race * uninterrupted)
+    assert model.probability("adxbce") == pytest.approx(routes * race * uninterrupted * 2 / 213)
 
 
 @pytest.mark.parametrize("seed", range(5))
