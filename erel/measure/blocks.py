@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from erel.log import EventLog
 from erel.measure.races import races
 from erel.measure.replay import OFF_MODEL, Paths, detour_mask, replay
-from erel.measure.visits import Cut, Indices, Visits, branch_log, cut
+from erel.measure.visits import Cut, Indices, Visits, branch_log, cut, taken, thinned
 from erel.measure.walks import PathReplay, Replay
 from erel.models.model import Model
 from erel.models.parallel.block import Block
@@ -21,6 +21,9 @@ from erel.models.tolerant import TolerantMap
 
 Floats = NDArray[np.float64]
 
+# Races take memory for each event and branch. They are scored in batches of so many events, and
+# one batch is enough to learn weights from.
+_BATCH = 1 << 16
 # The maps of a frontier share their blocks.
 _cuts: WeakKeyDictionary[EventLog, tuple[object, Cut]] = WeakKeyDictionary()
 
@@ -61,7 +64,10 @@ def visit_bits(block: Block, visits: EventLog) -> Floats:
     """`block.visit_bits` of each trace of a log whose activities are the block's, in its order."""
     if not visits.variants:
         return np.zeros(0)
-    bits = races(visits, branch_of(block)).bits(block.weights + block.repeat_weights)
+    count = min(len(visits.symbols) // _BATCH + 1, visits.variants)
+    batches = np.array_split(np.arange(visits.variants), count)
+    held = (races(taken(visits, own, visits.counts[own]), branch_of(block)) for own in batches)
+    bits = np.concatenate([each.bits(block.weights + block.repeat_weights) for each in held])
     for branch, correction in zip(block.branches, block.presence_bits, strict=True):
         part = branch_log(visits, branch.labels)[0]
         bits += PathReplay(part, branch, replay(part, branch)).bits
@@ -71,7 +77,7 @@ def visit_bits(block: Block, visits: EventLog) -> Floats:
 
 def with_counts_of(block: Block, visits: EventLog, hidden: int) -> Block:
     """The block with the best weights for these visits, which pass over so many hidden events."""
-    best = races(visits, branch_of(block)).best_weights().round(2)
+    best = races(thinned(visits, _BATCH), branch_of(block)).best_weights().round(2)
     first, again = map(tuple, best.reshape(2, -1).tolist())
     gaps = max(visits.events - visits.traces, 1)
     return replace(block, weights=first, repeat_weights=again, other=hidden, gaps=gaps)

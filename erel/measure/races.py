@@ -14,6 +14,8 @@ Floats = NDArray[np.float64]
 _HEAVIEST = 4.0
 # A repeat, such as a test on the next day, may well wait until all else is done.
 _LIGHTEST_REPEAT = 0.01
+# Weights are stored in hundredths.
+_SETTLED = 1e-4
 
 
 class Races(NamedTuple):
@@ -46,14 +48,17 @@ class Races(NamedTuple):
         )
         held = np.bincount(self.of_event, counts, len(self.line_ups))
         wins = np.bincount(self.winners, counts, 2 * activities)
-        runs_in = np.zeros((len(held), 2 * activities + 1))
-        np.put_along_axis(runs_in, self.line_ups, 1, axis=1)
-        runs_in, weights = runs_in[:, :-1], np.ones(2 * activities)
+        # No matrix product: on a busy machine, BLAS's threads would spend seconds waiting.
+        races, columns = np.nonzero(self.line_ups >= 0)
+        runners, weights = self.line_ups[races, columns], np.ones(2 * activities)
         least = np.repeat([1 / _HEAVIEST, _LIGHTEST_REPEAT], activities)
         for _ in range(rounds):
-            entered = held / (runs_in @ weights) @ runs_in
-            np.divide(wins, entered, out=weights, where=entered > 0)
-            np.minimum(np.maximum(weights, least), _HEAVIEST, out=weights)
+            fields = np.bincount(races, weights[runners])
+            entered = np.bincount(runners, (held / fields)[races], len(weights))
+            better = np.divide(wins, entered, out=weights.copy(), where=entered > 0)
+            weights, before = np.minimum(np.maximum(better, least), _HEAVIEST), weights
+            if abs(weights - before).max() < _SETTLED:
+                break
         return weights
 
 

@@ -120,9 +120,24 @@ def distinct(log: EventLog) -> EventLog:
     positions = np.arange(len(log.symbols)) - np.repeat(log.offsets[:-1], log.lengths)
     keys = np.add.reduceat(marks[0, positions] * marks[1, log.symbols], log.offsets[:-1])
     _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
-    counts, lengths = np.zeros(len(firsts), np.int64), log.lengths[firsts]
+    counts = np.zeros(len(firsts), np.int64)
     np.add.at(counts, which, log.counts)
-    symbols = log.symbols[runs(log.offsets[firsts], lengths)]
+    return taken(log, firsts, counts)
+
+
+def thinned(log: EventLog, events: int) -> EventLog:
+    """Every so many cases, whose variants have at most this many events. Frequent ones all stay."""
+    counts, every = log.counts, 1
+    while log.lengths[counts > 0].sum() > events and np.count_nonzero(counts) > 1:
+        every += 1 + every // 2
+        counts = np.diff((np.cumsum(log.counts) + every // 2) // every, prepend=0)
+    return taken(log, np.flatnonzero(counts), counts[counts > 0])
+
+
+def taken(log: EventLog, variants: Indices, counts: NDArray[np.int64]) -> EventLog:
+    """These variants, in this order and with these counts."""
+    lengths = log.lengths[variants]
+    symbols = log.symbols[runs(log.offsets[variants], lengths)]
     return EventLog(log.activities, symbols, np.append(0, lengths.cumsum()), counts)
 
 

@@ -12,6 +12,7 @@ from discovery.search.blocks.overview import parallel_overview
 from discovery.search.build_result import frontiers
 from discovery.search.run import Search
 from erel import ErelError, EventLog, relevance
+from erel.log import with_counts
 from erel.measure.relevance import non_dominated
 
 if TYPE_CHECKING:
@@ -40,15 +41,15 @@ def with_blocks(
         unseen = relevance(held_out, point.model, settings.background)
         return replace(point, holdout_bits=unseen.bits, holdout_coverage=unseen.coverage)
 
-    found = result.overview and parallel_overview(search.log, result.overview)
-    if found is None:
+    if not (plain := result.overview) or not (blocks := parallel_overview(search.log, plain)):
         return result
-    result = replace(result, parallel=tested(found.point))
+    result = replace(result, parallel=tested(blocks.point))
     if not settings.parallel or stop.reason not in (None, "time limit"):
         return result
 
-    levels = Levels(found.division, settings.budget)
-    around = _search_around(found.division, settings.budget - levels.least_size, search, jobs)
+    division = Division(search.log, [each.cheapest for each in blocks.found], plain.model.hidden)
+    levels = Levels(division, settings.budget)
+    around = _search_around(division, settings.budget - levels.least_size, search, jobs)
     if around is None:
         return result
     stop.reason = None
@@ -56,7 +57,7 @@ def with_blocks(
     by_stage = frontiers(around, None)
 
     def merged(tolerant: tuple[Point, ...], outers: tuple[Point, ...]) -> tuple[Point, ...]:
-        both = [*tolerant, *levels.points(outers, found.point.background)]
+        both = [*tolerant, *levels.points(outers, plain.background)]
         best = {
             both[i].size: both[i] for i in reversed(non_dominated([(p.size, p.bits) for p in both]))
         }
@@ -81,7 +82,7 @@ def _search_around(division: Division, budget: int, first: Search, jobs: int) ->
         """An outer map's bits are only part of a model's."""
         first.report(replace(progress, bits=None))
 
-    log, given = division.outer, first.settings
+    log, given = with_counts(division.outer, division.outer.counts), first.settings
     kept = (first.log.activities[symbol] for symbol in kept_symbols(first.log, given.keep))
     keep = (*division.names, *(name for name in kept if name in log.activities))
     try:

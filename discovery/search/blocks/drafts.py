@@ -11,7 +11,6 @@ from discovery.outcome.description_length import description_bits
 from discovery.outcome.points import Point
 from discovery.search.overview.follows import Follows, FollowsCounter, Pair
 from erel import EventLog, TolerantMap
-from erel.log import with_counts
 from erel.measure.backgrounds import gamma_bits
 from erel.measure.blocks import visit_bits, with_counts_of
 from erel.measure.visits import branch_log, cut, distinct
@@ -61,7 +60,7 @@ class Series:
 class Division:
     """A log divided by some blocks.
 
-    outer: the log with each visit made one event.
+    outer: the log with each visit made one event, so traces may repeat.
     names: the blocks' names in it.
     branches: the counts of all branches, block after block.
     hidden: the events that visits pass over.
@@ -71,8 +70,7 @@ class Division:
         self.log, self._passing, self.names = log, tuple(passing), _names(log, len(blocks))
         sorted_blocks = [[sorted(branch) for branch in block] for block in blocks]
         members = ([name for branch in block for name in branch] for block in sorted_blocks)
-        outer, _, by_block = cut(log, dict(zip(self.names, members, strict=True)), passing)
-        self.outer = with_counts(outer, outer.counts)
+        self.outer, _, by_block = cut(log, dict(zip(self.names, members, strict=True)), passing)
         self._visits = [distinct(visits.log) for visits in by_block]
         self._hidden = [int(visits.hidden @ visits.log.counts) for visits in by_block]
         self.hidden = sum(self._hidden)

@@ -11,7 +11,7 @@ from discovery.search.blocks.orders import VARYING, Floats, Order, misplaced, or
 from erel import EventLog
 from erel.log import closed_symbols, with_counts
 from erel.measure.races import races
-from erel.measure.visits import branch_log, cut, distinct
+from erel.measure.visits import branch_log, cut, distinct, thinned
 from erel.models.model import reachable
 
 # A block as its branches, each a sorted tuple of symbols.
@@ -32,8 +32,14 @@ _KEPT_GAIN = 0.5
 
 
 class Found(NamedTuple):
-    """A block by its activities' names, and how many activities mostly come before it."""
+    """A block by its activities' names.
 
+    cheapest: the branches that save most bits.
+    branches: the same, unless some activity waits for another branch, and has moved there.
+    position: how many activities mostly come before it.
+    """
+
+    cheapest: tuple[tuple[str, ...], ...]
     branches: tuple[tuple[str, ...], ...]
     position: int
 
@@ -53,21 +59,17 @@ def find_blocks(log: EventLog, shown: Sequence[str], penalty: float) -> list[Fou
         gain, block = max(free, default=(0.0, ()))
         if gain <= 0:
             return found
-        named = tuple(tuple(sample.activities[s] for s in branch) for branch in block)
-        found.append(Found(named, min(map(finder.position, _members(block)))))
+        cheapest, branches = (
+            tuple(tuple(sample.activities[s] for s in branch) for branch in each)
+            for each in (block, finder.in_order(block) or block)
+        )
+        found.append(Found(cheapest, branches, min(map(finder.position, _members(block)))))
         finder.free.difference_update(_members(block))
 
 
 def _sample(log: EventLog, shown: Sequence[str]) -> EventLog:
-    """The shown activities' events in every so many cases. Frequent variants all stay."""
-    counts, every = log.counts, 1
-    while log.lengths[counts > 0].sum() > _SAMPLE and np.count_nonzero(counts) > 1:
-        every += 1 + every // 2
-        counts = np.diff((np.cumsum(log.counts) + every // 2) // every, prepend=0)
-    taken = np.flatnonzero(counts)
-    offsets = np.append(0, np.cumsum(log.lengths[taken]))
-    symbols = log.symbols[np.repeat(counts > 0, log.lengths)]
-    part = branch_log(EventLog(log.activities, symbols, offsets, counts[taken]), sorted(shown))[0]
+    """The shown activities' events in every so many cases."""
+    part = branch_log(thinned(log, _SAMPLE), sorted(shown))[0]
     return with_counts(part, part.counts)
 
 
@@ -113,10 +115,9 @@ class _Finder:
                         break
                     if self._fault(other) is None and self._gain(other) > self._gain(block):
                         block, improved = other, True
-        block = self._in_order(block) or block
         return self._gain(block), block
 
-    def _in_order(self, block: Branches) -> Branches:
+    def in_order(self, block: Branches) -> Branches:
         """The block with its `misplaced` activities moved; empty if that fails or costs much."""
         members, least = _members(block), _KEPT_GAIN * self._gain(block)
         for _ in members:

@@ -18,10 +18,10 @@ _LEAST_PENALTY = 16.0
 
 
 class Blocks(NamedTuple):
-    """The overview with blocks, and the log divided by them."""
+    """The overview with blocks, and those blocks in their order."""
 
     point: Point
-    division: Division
+    found: list[Found]
 
 
 def parallel_overview(log: EventLog, plain: Point) -> Blocks | None:
@@ -30,14 +30,14 @@ def parallel_overview(log: EventLog, plain: Point) -> Blocks | None:
     A node or an arc is worth as many bits as it would buy in a map like `plain`.
     """
     penalty = max(_SIZE_SHARE * plain.bits * log.traces / plain.size, _LEAST_PENALTY)
-    best, point, kept = None, plain, list[Found]()
+    point, kept = plain, list[Found]()
     for block in find_blocks(log, plain.model.shown, penalty):
         blocks = sorted([*kept, block], key=lambda each: each.position)
         division = Division(log, [each.branches for each in blocks], plain.model.hidden)
         tried = _chosen(division, plain)
         if (tried.bits - point.bits) * log.traces < penalty * (point.size - tried.size):
-            best, point, kept = Blocks(tried, division), tried, blocks
-    return best
+            point, kept = tried, blocks
+    return Blocks(point, kept) if kept else None
 
 
 def _chosen(division: Division, plain: Point) -> Point:
