@@ -6,6 +6,7 @@ the tests are exact.
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -119,14 +120,13 @@ def facts_of(traces: Traces) -> Facts:
 def _above_median(pairs: _Pairs) -> _Pairs:
     """The pairs whose value is above their key's median, with that median as their value."""
     firsts = np.flatnonzero(np.diff(pairs.keys, prepend=-1))
-    medians = np.empty(len(pairs.keys))
-    for first, values in zip(firsts, np.split(pairs.values, firsts[1:]), strict=False):
-        ordered = np.sort(values)
-        median = ordered[(len(values) - 1) // 2]
-        # If most cases have the highest value, having it is what tells them apart.
-        if median == ordered[-1]:
-            median = ordered[max(ordered.searchsorted(median) - 1, 0)]
-        medians[first : first + len(values)] = median
+    bounds, ordered = np.append(firsts, len(pairs.keys)), pairs.values.copy()
+    for low, high in pairwise(bounds.tolist()):
+        ordered[low:high].sort()
+    sizes = np.diff(bounds)
+    # If most cases have the highest value, having it is what tells them apart.
+    lower = np.add.reduceat(ordered < ordered[bounds[1:] - 1].repeat(sizes), firsts, dtype=np.int64)
+    medians = ordered[firsts + np.minimum((sizes - 1) // 2, np.maximum(lower - 1, 0))].repeat(sizes)
     return pairs._replace(values=medians).where(pairs.values > medians)
 
 

@@ -62,15 +62,14 @@ class Target:
 
 def _information(classes: Indices, side: Mask, given: Indices) -> float:
     """The mutual information of classes and sides, given a number below 3, summed over steps."""
-
-    def entropy(codes: Indices) -> float:
-        counts = np.bincount(codes)
-        return -float(counts @ np.log2(np.maximum(counts, 1)))
-
     both = 2 * given + side
-    return (
-        entropy(3 * classes + given) - entropy(given) - entropy(6 * classes + both) + entropy(both)
-    )
+    return _bits(3 * classes + given) - _bits(given) - _bits(6 * classes + both) + _bits(both)
+
+
+def _bits(codes: Indices) -> float:
+    """The entropy of the codes, times their number."""
+    counts = np.bincount(codes)
+    return float(counts @ np.log2(len(codes) / np.maximum(counts, 1)))
 
 
 def target_of(steps: Steps, classes: Indices, places: Indices, columns: int) -> Target:
@@ -78,9 +77,8 @@ def target_of(steps: Steps, classes: Indices, places: Indices, columns: int) -> 
     rows = np.flatnonzero(classes >= 0)
     rows = rows[places[rows].argsort(kind="stable")]
     found, firsts = np.unique(places[rows], return_index=True)
-    divided = {
-        place: own
-        for place, own in zip(found.tolist(), np.split(rows, firsts[1:]), strict=False)
-        if classes[own].min() < classes[own].max()
-    }
-    return Target(steps, classes, divided, float(np.log2(max(columns * len(divided), 1))))
+    parts = dict(zip(found.tolist(), np.split(rows, firsts[1:]), strict=False))
+    bits = {place: _bits(classes[own]) for place, own in parts.items()}
+    price = float(np.log2(max(columns * np.count_nonzero([*bits.values()]), 1)))
+    # No question can save more bits than its place has.
+    return Target(steps, classes, {at: own for at, own in parts.items() if bits[at] > price}, price)
