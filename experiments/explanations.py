@@ -79,20 +79,24 @@ def by_chance(log: erel.EventLog) -> dict[str, int]:
     return row
 
 
-def change_points(path: Path) -> list[dict[str, object]]:
-    """For each log of the benchmark, its true changes, those found, and how many agree."""
-    rows: list[dict[str, object]] = []
+def drift_logs(path: Path) -> dict[str, tuple[erel.EventLog, list[int]]]:
+    """Each log of the benchmark, with a case an hour, and its true changes."""
+    logs = {}
     for name, known in json.loads(lzma.decompress(path.read_bytes())).items():
         letters, symbols = np.unique(list("".join(known["traces"])), return_inverse=True)
         lengths = np.array([len(trace) for trace in known["traces"]])
         hours = np.arange(0, 3600 * len(lengths), 3600, np.float64).repeat(lengths)
         log = log_of(Traces(tuple(letters.tolist()), symbols, lengths, hours))
-        found = [change.cases_before for change in erel.changes(log).changes]
-        right = sum(any(abs(x - true) <= TOLERANCE for x in found) for true in known["changes"])
-        rows.append(
-            {"log": name, "true": len(known["changes"]), "found": len(found), "right": right}
-        )
-    return rows
+        logs[name] = log, known["changes"]
+    return logs
+
+
+def change_points(log: erel.EventLog, true: Sequence[int]) -> dict[str, int]:
+    """How many changes are true, found, and both; and how many the shuffled cases show."""
+    found = [change.cases_before for change in erel.changes(log).changes]
+    right = sum(any(abs(place - x) <= TOLERANCE for x in found) for place in true)
+    shuffled = erel.changes(log_of(steady(traces_of(log), np.random.default_rng(0)))).changes
+    return {"true": len(true), "found": len(found), "right": right, "shuffled": len(shuffled)}
 
 
 def main() -> None:
@@ -105,7 +109,8 @@ def main() -> None:
             print(rows[-1], flush=True)
     write_results("explain_chance", rows)
     if (drift := path.resolve().parents[1] / "drift" / "logs.json.xz").is_file():
-        write_results("change_points", change_points(drift))
+        rows = [{"log": name, **change_points(*known)} for name, known in drift_logs(drift).items()]
+        write_results("change_points", rows)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from erel.wording import Table, as_keywords, one_line
+from erel.wording import Table, as_keywords, one_line, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +56,8 @@ class Answer(ABC):
         return b""
 
     def _with_notes(self) -> tuple[str | Table, ...]:
-        return (*self.parts(), *map(as_keywords, self.notes))
+        parts = (*self.parts(), *map(as_keywords, self.notes))
+        return tuple(printable(p) if isinstance(p, str) else _printable(p) for p in parts)
 
 
 def frame(rows: Iterable[object], columns: Iterable[str]) -> "pd.DataFrame":
@@ -66,8 +67,13 @@ def frame(rows: Iterable[object], columns: Iterable[str]) -> "pd.DataFrame":
     return pd.DataFrame(list(rows), columns=list(columns))
 
 
+def _printable(table: Table) -> Table:
+    header, *rows = ([one_line(c, _LONGEST_CELL) for c in r] for r in (table.header, *table.rows))
+    return Table(header, rows)
+
+
 def _text(table: Table) -> str:
-    rows = [[one_line(cell, _LONGEST_CELL) for cell in row] for row in (table.header, *table.rows)]
+    rows = (table.header, *table.rows)
     first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = ("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], others)]) for row in rows)
     return "\n".join(map(str.rstrip, lines))

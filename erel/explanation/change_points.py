@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _LEAST_ROWS = 3
 # The log's end leaves several cuts to be ruled out, so a difference needs a few bits to spare.
-_SURE = 3
+_SURE = 2
 
 
 class Change(NamedTuple):

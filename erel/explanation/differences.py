@@ -212,7 +212,8 @@ def _net_bits(facts: Facts, groups: Indices, number: int) -> Floats:
     counts = facts.counts(groups, number)
     total, tested = counts.sum(0), counts[: 1 if number == 2 else number]
     saved = evidence(tested, tested[:, facts.bases], total, total[facts.bases])
-    net: Floats = np.maximum(abs(saved) - cost(total, total[facts.bases], len(tested)), 0)
+    # One bit is kept in hand, so that chance stays clearly within the odds and not just at them.
+    net: Floats = np.maximum(abs(saved) - cost(total, total[facts.bases], len(tested)) - 1, 0)
     return np.sign(saved) * net * (facts.kinds < TIMED)
 
 
