@@ -1,6 +1,7 @@
 """`erel predict`."""
 
 import json
+import textwrap
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +24,10 @@ from erel.prediction.summary import summary_parts
 from erel.readers.options import names
 from erel.running.cases import RunningCases, running_notes
 from erel.running.durations import seconds_of
+from erel.running.marking import CENSORED
 from erel.wording import Table, counted
+
+_WIDTH = 100
 
 
 @click.command("predict", cls=ManyValuesCommand)
@@ -110,10 +114,10 @@ def command(
 
     own, other = reading_options(source.options, all_running, every_step)
     teacher: EventLog | Learned | None = read_learned(predictor) if predictor else None
-    log = replace(source, options=own).read(**WHOLE)
+    log = _read(replace(source, options=own))
     taught = LogSource(learn_from, other) if learn_from else source
     if learn_from:
-        teacher = known_by(taught.read(**WHOLE), log.as_of)
+        teacher = known_by(_read(taught), log.as_of)
     request = Request(
         names(outcomes), names(use), names(leave_out), every_step or bool(save_predictor)
     )
@@ -126,10 +130,6 @@ def command(
         notes += running_notes(teacher if isinstance(teacher, EventLog) else log)
     for text in notes:
         note(f"note: {text}")
-    written = []
-    if save_predictor:
-        write_learned(prediction.learned, save_predictor)
-        written.append(f"Saved the predictor to {save_predictor}")
 
     parts: list[str | Table] = []
     with naming(log=source):
@@ -140,24 +140,41 @@ def command(
             if doubt := RunningCases(log, prediction.forecast.running).doubt():
                 notes.append(doubt)
                 note(f"note: {doubt}")
-        if out is not None:
-            _write(rows, out)
-            what = "step" if every_step else "running case"
-            written.append(f"Wrote {counted(len(rows['case']), what)} to {out}")
         if backtest:
             result = prediction.backtest(at)
             summary["backtest"] = result.as_json()
             parts += [result.opening(), result.table(), result.closing()]
+    written = []
+    if save_predictor:
+        write_learned(prediction.learned, save_predictor)
+        written.append(f"Saved the predictor to {save_predictor}")
+    if out is not None:
+        _write(rows, out)
+        what = "step" if every_step else "running case"
+        written.append(f"Wrote {counted(len(rows['case']), what)} to {out}")
     if as_json:
         click.echo(json.dumps(summary | {"notes": notes}))
         return
     for part in parts:
         if isinstance(part, str):
-            click.echo(printable(part) + "\n")
+            click.echo("\n".join(map(_wrapped, printable(part).splitlines())) + "\n")
         elif part.rows:
             print_table(part)
     if written:
         click.echo(printable("\n".join(written)))
+
+
+def _read(source: LogSource) -> EventLog:
+    """What censoring does to maps is of no interest here."""
+    log = source.read(quiet=True, **WHOLE)
+    for text in log.notes:
+        note(f"note: {text.replace(f' {CENSORED}', '')}")
+    return log
+
+
+def _wrapped(line: str) -> str:
+    indent = "    " * line.startswith(" ")
+    return textwrap.fill(line, _WIDTH, subsequent_indent=indent, break_on_hyphens=False)
 
 
 def _write(columns: Columns, path: str) -> None:

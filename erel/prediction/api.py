@@ -28,7 +28,10 @@ Names = str | Iterable[str] | None
 WHOLE = {"timestamps": True, "ids": True, "attributes": True}
 _MARKS = ("finished_after", "finished_when", "running_when")
 # These choose among today's cases, and would spoil what is learnt from another log.
-_OF_TODAY = ("as_of", "since", "before", "ends_with")
+_OF_TODAY = (
+    *("as_of", "since", "before", "min_duration", "max_duration"),
+    *("having", "lacking", "ends_with"),
+)
 
 
 def predict(

@@ -14,7 +14,7 @@ from erel.running.durations import DAY
 from erel.running.timeline import Floats, Indices, Mask, Timeline
 from erel.wording import Table, counted, duration, share
 
-_FEW = 30
+_FEW, _POOR_RANGE = 30, 0.6
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Backtest:
     scores: for columns of `erel.predict`, the figure of the rules and that of a naive guess: the
         share that was right for "next", the mean absolute error for "remaining_days", and the
         Brier score for "late" and each outcome that had yet to come.
+    verdicts: for the same columns, "better", "worse" or "no better". The first two need a
+        difference of 5% that chance would rarely give.
     """
 
     at: str
@@ -39,6 +41,7 @@ class Backtest:
     unfinished: int
     in_range: float | None
     scores: Mapping[str, tuple[float, float]]
+    verdicts: Mapping[str, str]
 
     def __str__(self) -> str:
         table = self.table()
@@ -60,16 +63,14 @@ class Backtest:
         """The scores as text."""
         rows = []
         for name, (ours, naive) in self.scores.items():
-            losses, shown = (ours, naive), (f"{ours:.3f}", f"{naive:.3f}")
+            shown = f"{ours:.3f}", f"{naive:.3f}"
             title = f"{name.replace('reaches:', 'reaches ', 1)}, Brier score"
             if name == "next":
-                title, losses = "next step right", (1 - ours, 1 - naive)
-                shown = share(ours), share(naive)
+                title, shown = "next step right", (share(ours), share(naive))
             elif name == "remaining_days":
                 title = "remaining time, mean error"
                 shown = duration(ours * DAY), duration(naive * DAY)
-            better, worse = losses[0] < 0.95 * losses[1], losses[0] > 1.05 * losses[1]
-            rows.append((title, *shown, "better" if better else "worse" if worse else "no better"))
+            rows.append((title, *shown, self.verdicts[name]))
         return Table(("forecast", "rules", "naive", "the rules are"), rows)
 
     def closing(self) -> str:
@@ -79,10 +80,13 @@ class Backtest:
             sentences.append(
                 f"The range held for {share(self.in_range)} of the cases; it aims at 80%."
             )
-        sentences.append(
-            "The naive guess is the usual step after the last activity, and one remaining time and "
-            "one chance for all cases. A Brier score of 0 is perfect."
-        )
+            if self.in_range < _POOR_RANGE and self.found >= _FEW:
+                sentences.append("Do not rely on the remaining times.")
+        if self.scores:
+            sentences.append(
+                "The naive guess is the usual step after the last activity, and one remaining time "
+                "and one chance for all cases. A Brier score of 0 is perfect."
+            )
         if self.unfinished:
             still = counted(self.unfinished, "case is", "cases are")
             sentences.append(f"{still} still running, so times count only up to the export.")
@@ -116,27 +120,36 @@ def default_cut(timeline: Timeline, running: Floats) -> float:
 def scored(then: Forecast, cases: Indices, now: Timeline, running: Mask) -> Backtest:
     """Hold a forecast for these of a log's cases against that log, and its running cases.
 
-    Raises `LogError` if no case was running then.
+    Raises `LogError` if no case was running then, or none of them has ended since.
     """
     at = then.timeline.as_of
     went_on = now.lengths[cases] > then.timeline.lengths
-    was_running, listed = went_on | running[cases], then.running > 0.5
+    # There is no telling whether a case with no time had begun.
+    timed = ~np.isnan(now.began[cases])
+    was_running, listed = timed & (went_on | running[cases]), timed & (then.running > 0.5)
     if not was_running.any():
         raise LogError(
             f"no case was running on {spoken_time(iso_time(at))}; give --backtest-at another time"
         )
+    if running[cases][was_running].all():
+        raise LogError(
+            f"none of the cases that were running on {spoken_time(iso_time(at))} has ended since; "
+            "run the backtest on a log with finished cases, or give --backtest-at an earlier time"
+        )
     rows = (was_running & listed)[then.cases]
     own, naive = cases[then.cases], replace(then, naive=True)
     scores: dict[str, tuple[float, float]] = {}
+    verdicts: dict[str, str] = {}
 
     def score(column: str, known: Mask, loss: Callable[[Any], Any]) -> None:
         if column in then.columns and (known := rows & known).any():
-            ours, guess = (float(loss(f.columns[column])[known].mean()) for f in (then, naive))
-            scores[column] = ours, guess
+            losses = np.array([loss(f.columns[column])[known] for f in (then, naive)], float)
+            ours, guess = (1 - losses if column == "next" else losses).mean(1).tolist()
+            scores[column], verdicts[column] = (ours, guess), _verdict(*losses)
 
     events = np.minimum(now.firsts[own] + then.timeline.lengths[then.cases], now.log.events - 1)
     following = np.array(now.log.activities, object)[event_symbols(now.log)[events]]
-    score("next", went_on[then.cases], lambda names: names == following)
+    score("next", went_on[then.cases], lambda names: names != following)
 
     horizon, ends = (now.as_of - at) / DAY, np.where(running, now.as_of, now.latest)[own]
     left, in_range = (ends - at) / DAY, None
@@ -154,4 +167,13 @@ def scored(then: Forecast, cases: Indices, now: Timeline, running: Mask) -> Back
         known = ~then.reached(name)[then.cases] & (has | ~running[own])
         score(f"reaches:{name}", known, lambda chances: (chances - has) ** 2)  # noqa: B023
     counts = (int(mask.sum()) for mask in (was_running, listed, rows, rows & running[own]))
-    return Backtest(iso_time(at), *counts, in_range, scores)
+    return Backtest(iso_time(at), *counts, in_range, scores, verdicts)
+
+
+def _verdict(ours: Floats, naive: Floats) -> str:
+    """A paired test of the cases' losses, one-sided at 5%."""
+    gain = (naive - ours).mean()
+    chance = 1.645 * np.sqrt(((naive - ours) ** 2).sum()) / len(ours)
+    if abs(gain) <= max(chance, 0.05 * naive.mean()):
+        return "no better"
+    return "better" if gain > 0 else "worse"

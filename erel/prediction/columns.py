@@ -12,10 +12,10 @@ from erel.readers.options import conditions
 from erel.rules.steps import Column, Steps
 from erel.running.context import DATE, attribute_columns, time_columns
 from erel.running.hindsight import filled_in_afterwards, rank_correlation
-from erel.running.timeline import Floats, Indices, Mask, Timeline
+from erel.running.timeline import Floats, Indices, Mask, Timeline, epoch_seconds
 from erel.wording import counted, listed, quoted
 
-_REASONS_GIVEN = 3
+_REASONS_GIVEN, _SAME_TIME = 3, 60
 
 
 def chosen_attributes(
@@ -41,7 +41,7 @@ def chosen_attributes(
     kinds = {
         name: attribute.kind
         for name, attribute in attributes.items()
-        if name not in left_out and name not in late and not _is_serial(attribute, timeline)
+        if name not in left_out and name not in late and not _tells_time(attribute, timeline)
     }
     return kinds, [_left_out(late)] if late else []
 
@@ -56,13 +56,19 @@ def _left_out(late: Mapping[str, str]) -> str:
     )
 
 
-def _is_serial(attribute: Attribute, timeline: Timeline) -> bool:
-    """A number that only grows with time tells the young cases, whose ends are not yet known."""
-    if attribute.kind != "number":
+def _tells_time(attribute: Attribute, timeline: Timeline) -> bool:
+    """Whether it is a copy of its case's or event's time, or a number that only grows with that.
+
+    Such a number tells the young cases, whose ends are not yet known.
+    """
+    if attribute.kind not in ("number", "date"):
         return False
     times = timeline.began if attribute.level == "case" else timeline.times
-    rows = np.flatnonzero(~np.isnan(attribute.values + times))
+    rows = np.flatnonzero(attribute.known & ~np.isnan(times))
     rows = rows[:: 1 + len(rows) // 10_000]
+    if attribute.kind == "date":
+        gaps = np.abs(epoch_seconds(attribute.values[rows]) - times[rows])
+        return bool((gaps < _SAME_TIME).sum() >= 0.99 * len(rows))
     return rank_correlation(attribute.values[rows], times[rows]) > 0.99
 
 

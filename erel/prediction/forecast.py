@@ -9,13 +9,12 @@ from numpy.typing import NDArray
 
 from erel.prediction.columns import steps_at
 from erel.prediction.learning import Learned
+from erel.prediction.reasons import reason
 from erel.rules.steps import Steps
 from erel.rules.trees import Trees
-from erel.rules.words import situation
 from erel.running.cases import NEGLIGIBLE
 from erel.running.durations import DAY
 from erel.running.timeline import Floats, Indices, Mask, Timeline, as_time
-from erel.wording import counted
 
 Columns = dict[str, NDArray[Any]]
 
@@ -150,7 +149,7 @@ class Forecast:
 
     def _words(self, trees: Trees) -> NDArray[np.object_]:
         nodes, places = np.unique(self.leaves(trees), return_inverse=True)
-        return _names([_rule(trees, node) for node in nodes.tolist()], places)
+        return _names([reason(trees, node) for node in nodes.tolist()], places)
 
 
 def every_step(learned: Learned, timeline: Timeline) -> tuple[Indices, Columns]:
@@ -171,13 +170,6 @@ def every_step(learned: Learned, timeline: Timeline) -> tuple[Indices, Columns]:
 def iso_time(seconds: float) -> str:
     """A time in ISO 8601, to the second and in UTC."""
     return str(np.datetime_as_string(as_time(seconds), "s", "UTC"))
-
-
-def _rule(trees: Trees, node: int) -> str:
-    cases = round(trees.cases[node])
-    if not node or not cases:
-        return "No earlier case went on from here, so the figure is that of all cases"
-    return f"{situation(trees, node)} (from {counted(cases, 'case')})"
 
 
 def _names(names: tuple[str, ...] | list[str], places: Indices) -> NDArray[np.object_]:

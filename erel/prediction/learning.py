@@ -24,9 +24,9 @@ from erel.rules.trees import Trees
 from erel.running.context import DATE
 from erel.running.endings import Endings, learn_endings
 from erel.running.timeline import Floats, Timeline
-from erel.wording import counted, nearest, quoted
+from erel.wording import counted, nearest, quoted, share
 
-_FEWEST_CASES = 20
+_FEWEST_CASES, _OLD_AND_RUNNING = 20, 0.15
 # The rules for every step are learnt from a sample of cases with about this many events.
 _MOST_STEPS = 300_000
 
@@ -85,6 +85,7 @@ def learn(log: EventLog, request: Request) -> tuple[Learned, Floats, list[str]]:
             f"forecast needs {_FEWEST_CASES}; export a longer period, or give one to --learn-from"
         )
     kinds, notes = chosen_attributes(timeline, probability > 0.5, request.use, request.leave_out)
+    notes += _too_short(timeline, probability) if timed else []
     moments, outcomes = moments_of(timeline, running, kinds), {}
     for outcome in request.outcomes:
         position = timeline.first_position(outcome)
@@ -110,6 +111,18 @@ def learn(log: EventLog, request: Request) -> tuple[Learned, Floats, list[str]]:
         steps,
     )
     return learned, probability, notes
+
+
+def _too_short(timeline: Timeline, running: Floats) -> list[str]:
+    """No rule can know of a case that takes longer than the log's period."""
+    oldest = running[timeline.began <= np.nanquantile(timeline.began, 0.1)]
+    if oldest.mean() < _OLD_AND_RUNNING:
+        return []
+    return [
+        f"Of the tenth of the cases that began first, {share(oldest.mean())} are still running. "
+        "The log cannot show how such cases end, so do not rely on the times and chances; export "
+        "a longer period, or give one to --learn-from."
+    ]
 
 
 def _learn_steps(timeline: Timeline, running: Floats, kinds: Mapping[str, Kind]) -> Trees:

@@ -13,6 +13,7 @@ from erel.prediction.forecast import Columns, Forecast, every_step, iso_time
 from erel.prediction.learning import Learned, Request, learn
 from erel.readers.options import flag
 from erel.running.cases import HOW_TO_MARK
+from erel.running.durations import DAY
 from erel.running.marking import cut_at
 from erel.running.timeline import Floats, Indices, Timeline, as_time
 from erel.wording import counted, listed, quoted
@@ -78,6 +79,11 @@ class Prediction:
                 f"The rules' log was read with another {' and '.join(map(flag, other))} than this "
                 "one, so they may not fit it."
             )
+        if not self.request.every_step and (learned.as_of or -np.inf) > self._timeline.as_of + DAY:
+            notes.append(
+                "The rules were learnt from later events than this log has, so they may know what "
+                "became of its cases. For a fair test, use --backtest."
+            )
         if not (has_times(log) and learned.remaining):
             which = "The rules' log has no waits" if has_times(log) else "The log has no times"
             notes.append(f"{which}, so there is no remaining time, cycle time or lateness.")
@@ -136,8 +142,10 @@ class Prediction:
         if timeline.cases.running is not None:
             return timeline.cases.running.astype(np.float64)
         if endings is None or not has_times(self.log):
+            which = "the rules' log" if has_times(self.log) else "the log"
             raise LogError(
-                f"without timestamps there is no telling which cases are running; {HOW_TO_MARK}"
+                f"{which} has no timestamps, so there is no telling which cases are running; "
+                + HOW_TO_MARK
             )
         return endings.probability(timeline) if own is None else own
 

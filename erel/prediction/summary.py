@@ -8,28 +8,44 @@ from erel.prediction.backtest import spoken_time
 from erel.prediction.forecast import Columns, Forecast, iso_time
 from erel.running.cases import HOW_TO_MARK, RunningCases
 from erel.running.durations import DAY
-from erel.wording import Table, counted, duration, share
+from erel.running.timeline import Timeline
+from erel.wording import Table, counted, duration, one_line, share
 
-_SHOWN = 5
+_SHOWN, _LONGEST_RULE = 5, 1000
 
 
 def summary_parts(forecast: Forecast, rows: Columns) -> list[str | Table]:
     """What `erel predict` prints of a forecast, whose table has these rows."""
     if not forecast.running.any():
-        return [
-            "No case seems to be running. If the export was made later than its last event, give "
-            f"--as-of. If you know better, {HOW_TO_MARK}."
-        ]
+        return [_none_running(forecast.timeline)]
     parts: list[str | Table] = [_opening(forecast, len(rows["case"])), _sums(forecast)]
+    if not len(rows["case"]):
+        return parts
     if "late" in rows and forecast.deadline is not None:
         overdue = rows["age_days"] * DAY > forecast.deadline
-        more = round(float((rows["late"] * rows["running"])[~overdue].sum()))
+        more = round(float(np.nansum((rows["late"] * rows["running"])[~overdue])))
+        in_time = np.flatnonzero(rows["age_days"] * DAY <= forecast.deadline)
         parts += [
-            f"{counted(int(overdue.sum()), 'running case is', 'running cases are')} past the "
-            f"deadline already, and about {more:,} more will be.",
-            _at_risk(rows, np.flatnonzero(~overdue)[:_SHOWN].tolist()),
+            f"Running cases that are past the deadline: {overdue.sum():,}. Of the others, about "
+            f"{more:,} will pass it.",
+            _at_risk(rows, in_time[:_SHOWN].tolist()),
         ]
     return [*parts, _rules(rows)]
+
+
+def _none_running(timeline: Timeline) -> str:
+    if timeline.cases.running is not None:
+        return "No case is running."
+    sentences = [f"No case seems to be running on {spoken_time(iso_time(timeline.as_of))}."]
+    period = timeline.as_of - np.nanmin(timeline.began)
+    if 3 * np.nanquantile(timeline.latest - timeline.began, 0.9) > period:
+        sentences.append(
+            f"But the log covers only {duration(period)}, which may be too short to show where "
+            "cases end; export a longer period, or give one to --learn-from."
+        )
+    elif timeline.log.as_of is None:
+        sentences.append("That is the last event's time; if the export was earlier, give --as-of.")
+    return " ".join([*sentences, f"If you know of running cases, {HOW_TO_MARK}."])
 
 
 def _opening(forecast: Forecast, listed: int) -> str:
@@ -37,7 +53,8 @@ def _opening(forecast: Forecast, listed: int) -> str:
     when = "" if np.isnan(as_of) else f"As of {spoken_time(iso_time(as_of))}: "
     if listed == round(forecast.running.sum()):
         return when + running.how_many()
-    return f"{when}{running.how_many()} For {listed:,} that is more likely than not."
+    table = f"{listed:,}" if listed else "none"
+    return f"{when}{running.how_many()} Cases with a chance above 50% are listed: {table}."
 
 
 def _sums(forecast: Forecast) -> Table:
@@ -65,16 +82,17 @@ def _at_risk(rows: Columns, places: list[int]) -> Table:
     return Table(("likeliest to become late", "age", "remaining (10% to 90%)", "late"), lines)
 
 
-def _rules(rows: Columns) -> Table:
+def _rules(rows: Columns) -> str:
     is_timed = "rule:remaining_days" in rows
     rules = rows["rule:remaining_days" if is_timed else "rule:next"].tolist()
-    lines = []
+    what = "remaining time (10% to 90%)" if is_timed else "next step"
+    lines = [f"The rules for the {what} that apply to most running cases:"]
     for rule, cases in Counter(rules).most_common(_SHOWN):
         place = rules.index(rule)
-        following = f"{rows['next'][place]} ({share(rows['next_probability'][place])})"
-        lines.append((rule, f"{cases:,}", _remaining(rows, place) if is_timed else following))
-    figure = "remaining (10% to 90%)" if is_timed else "next"
-    return Table(("the rules that apply most", "running", figure), lines)
+        following = f"{one_line(rows['next'][place])} ({share(rows['next_probability'][place])})"
+        figure = _remaining(rows, place) if is_timed else following
+        lines.append(f"  - {counted(cases, 'case')}: {figure}. {one_line(rule, _LONGEST_RULE)}.")
+    return "\n".join(lines)
 
 
 def _remaining(rows: Columns, place: int) -> str:

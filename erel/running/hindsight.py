@@ -5,7 +5,7 @@ let rules read the future of finished cases, which a running case has yet to get
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ from erel.wording import quoted
 
 # No sign counts that rests on fewer cases.
 _FEWEST = 10
+# An event attribute is taken for a case's if it never changes in this share of the cases.
+_CONSTANT = 0.95
 _PLACEHOLDERS = {"", "-", "?", "0", "empty", "n/a", "na", "none", "null", "unknown"}
 _AFTERWARDS = {
     *("actual", "closed", "completed", "duration", "elapsed", "final", "finished"),
@@ -30,17 +32,25 @@ _CHANGING = {"decision", "phase", "stage", "state", "status"}
 
 
 def filled_in_afterwards(log: EventLog, running: Mask | None = None) -> dict[str, str]:
-    """The case attributes that seem not to have been known at the start, each with the reason.
+    """The attributes that seem to hold what was not known at the start, each with the reason.
+
+    An event attribute is judged by its value at a case's first event.
 
     running: which cases are running, if that is known already.
     """
     timeline = Timeline(log)
-    attributes = [a for a in timeline.cases.attributes.values() if a.level == "case"]
-    if not attributes:
+    if not (attributes := timeline.cases.attributes):
         return {}
     signs = _Signs(timeline, running_cases(log).likely if running is None else running)
-    reasons = {attribute.name: signs.reason(attribute) for attribute in attributes}
+    reasons = {name: signs.reason(attribute) for name, attribute in attributes.items()}
     return {name: reason for name, reason in reasons.items() if reason}
+
+
+def blanked(attribute: Attribute, rows: Mask) -> Attribute:
+    """The attribute without its values in these rows."""
+    values = attribute.values.copy()
+    values[rows] = {"number": np.nan, "date": "NaT"}.get(attribute.kind, -1)
+    return replace(attribute, values=values)
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,22 @@ class _Signs:
     running: Mask
 
     def reason(self, attribute: Attribute) -> str:
+        if attribute.level == "case":
+            return self._of_cases(attribute)
+        timeline, values = self.timeline, attribute.values
+        firsts = np.minimum(timeline.firsts, len(values) - 1)
+        at_start = replace(attribute, level="case", values=values[firsts])
+        at_start = blanked(at_start, timeline.lengths == 0)
+        # A case's column is an event's as soon as one row differs.
+        others = np.bincount(timeline.case_of, values != at_start.values[timeline.case_of])
+        compared = np.flatnonzero(at_start.known & (timeline.lengths > 1))
+        if len(compared) >= _FEWEST and (others[compared] == 0).mean() >= _CONSTANT:
+            return self._of_cases(at_start)
+        if attribute.kind == "date":
+            return self._of_dates(epoch_seconds(at_start.values))
+        return self._of_numbers(at_start.values) if attribute.kind == "number" else ""
+
+    def _of_cases(self, attribute: Attribute) -> str:
         words = set(
             re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", attribute.name).lower())
         )

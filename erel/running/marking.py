@@ -5,23 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from erel.cases import Attribute, spellings
+from erel.cases import spellings
 from erel.errors import LogError
 from erel.log import EventLog, grouped, has_times, single_cases, with_events, with_traces
 from erel.readers.labels import matching
 from erel.readers.options import Condition, ReadOptions
 from erel.readers.where import of_log
 from erel.running.cases import HOW_TO_MARK, running_cases
-from erel.running.hindsight import filled_in_afterwards
+from erel.running.hindsight import blanked, filled_in_afterwards
 from erel.running.timeline import Indices, Mask, Timeline, epoch_seconds
 from erel.wording import counted, nearest, quoted
 
+CENSORED = (
+    "Rules, analysis and times count their steps but no end. Maps and bits need whole traces and "
+    "take them for finished, which --running drop avoids."
+)
 _DONE = {
     "keep": "--running keep takes them for finished.",
     "drop": "--running drop left them out. Long cases are the likeliest to be running, so those "
     "that are left took less time than cases do.",
-    "censor": "Rules, analysis and times count their steps but no end. Maps and bits need whole "
-    "traces and take them for finished, which --running drop avoids.",
+    "censor": CENSORED,
 }
 
 
@@ -86,7 +89,10 @@ def cut_at(log: EventLog, time: np.datetime64) -> tuple[EventLog, Indices]:
     went_on, own = timeline.latest > epoch_seconds(time), timeline.cases
     attributes = dict(own.attributes)
     for name in filled_in_afterwards(log):
-        attributes[name] = _blanked(attributes[name], went_on)
+        of_cases = attributes[name].level == "case"
+        attributes[name] = blanked(
+            attributes[name], went_on if of_cases else went_on[timeline.case_of]
+        )
     running = None if own.running is None else own.running | went_on
     log = replace(log, cases=replace(own, attributes=attributes, running=running), as_of=time)
     return _trimmed(with_events(log, kept).select(cases)), cases
@@ -120,20 +126,13 @@ def _meeting(timeline: Timeline, conditions: Sequence[Condition], option: str) -
             if (attribute := attributes[name]).level == "event":
                 last = timeline.last_known(attribute.known, np.arange(log.traces), timeline.lengths)
                 of_cases = replace(attribute, level="case", values=attribute.values[last])
-                attributes[name] = _blanked(of_cases, last < 0)
+                attributes[name] = blanked(of_cases, last < 0)
         try:
-            found |= of_log(replace(log, cases=replace(cases, attributes=attributes)), [condition])[
-                0
-            ]
+            at_last = replace(log, cases=replace(cases, attributes=attributes))
+            found |= of_log(at_last, [condition])[0]
         except LogError as error:
             raise LogError(str(error).replace("--where", option)) from None
     return found
-
-
-def _blanked(attribute: Attribute, rows: Mask) -> Attribute:
-    values = attribute.values.copy()
-    values[rows] = {"number": np.nan, "date": "NaT"}.get(attribute.kind, -1)
-    return replace(attribute, values=values)
 
 
 def _with_marks(log: EventLog, running: Mask | None) -> EventLog:

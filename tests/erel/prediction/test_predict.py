@@ -150,7 +150,8 @@ def test_a_complete_log_gives_an_empty_table(cli, tmp_path, ending):
     tickets(cases=100).to_csv(path := tmp_path / "log.csv", index=False)
     asked = ["--deadline", "3w", "--outcome", "Fix", "--out", tmp_path / f"out.{ending}"]
     result = cli("erel", "predict", "--log", path, *asked)
-    assert (result.code, result.err) == (0, "") and "No case seems to be running" in result.out
+    assert result.code == 0 and "No case seems to be running" in result.out
+    assert "warning" not in result.err and (tmp_path / f"out.{ending}").stat().st_size
 
 
 @pytest.mark.parametrize(
@@ -176,3 +177,30 @@ def test_bad_input_is_refused(cli, tmp_path, monkeypatch, words, message):
     export(cases=100).to_csv("log.csv", index=False)
     result = cli("erel", "predict", "--log", "log.csv", *words)
     assert result.code == 2 and message in result.err
+
+
+def test_a_running_case_without_a_time_has_no_age(cli, tmp_path):
+    frame = export(cases=200)
+    frame.loc[frame["case"] == "t199", "timestamp"] = pd.NaT
+    frame.to_csv(path := tmp_path / "log.csv", index=False)
+    asked = ["--running-when", "ticket state=open", "--deadline", "3w", "--backtest"]
+    result = cli("erel", "predict", "--log", path, *asked, "--out", tmp_path / "out.csv")
+    row = pd.read_csv(tmp_path / "out.csv").set_index("case").loc["t199"]
+    assert np.isnan(row["late"]) and row["remaining_days"] > 0
+    assert "nan" not in result.out and "Maps and bits" not in result.err
+
+
+def test_a_short_export_is_called_too_short(cli, tmp_path):
+    export(EXPORT - 160 * DAY, cases=2500).to_csv(path := tmp_path / "log.csv", index=False)
+    assert "export a longer period" in cli("erel", "predict", "--log", path).err
+
+
+def test_a_backtest_needs_cases_that_have_ended(log):
+    frame = export(cases=2500)
+    with pytest.raises(erel.LogError, match="has ended since"):
+        erel.backtest(frame[frame["ticket state"] == "open"], learn_from=log, as_of=EXPORT)
+
+
+def test_rules_from_a_later_log_get_a_warning(log):
+    with pytest.warns(UserWarning, match="may know what became of its cases"):
+        erel.predict(export(EXPORT - 30 * DAY, cases=100), learn_from=log)

@@ -21,6 +21,12 @@ def test_running_cases_are_found_even_where_other_cases_end():
     assert f"About {truth.sum()} of 900 cases" in found.note and "cannot tell" not in found.note
 
 
+def test_a_large_log_is_judged_from_a_sample(monkeypatch):
+    monkeypatch.setattr("erel.running.endings._MOST_EVENTS", 3000)
+    log = read(export(cases=3000))
+    assert (erel.running_cases(log).likely == truly_running(log, cases=3000)).mean() > 0.998
+
+
 def test_the_finished_cases_are_weighted_to_the_true_cycle_time():
     log = read(export(cases=3000, at=EXPORT - 120 * DAY))
     timeline, events = Timeline(log), tickets(cases=3000)

@@ -37,3 +37,15 @@ def test_a_value_that_foretells_a_step_is_kept_if_running_cases_have_it():
     will_be_fixed = frame["case"].isin(future["case"][future["activity"] == "Fix"])
     frame["warranty"] = frame["amount"].where(will_be_fixed)
     assert "warranty" not in filled_in_afterwards(read(frame))
+
+
+def test_an_event_attribute_that_tells_the_future_is_named():
+    frame = export()[["case", "activity", "timestamp", "billed"]].copy()
+    times = frame.groupby("case")["timestamp"]
+    frame.loc[frame.index[1], "billed"] = 1.5
+    frame["days left"] = (times.transform("max") - frame["timestamp"]) / DAY
+    frame["handed on"] = times.shift(-1)
+    frame["result"] = np.where(frame["activity"] == "Check", "fine", None)
+    log = read(frame, timestamp="timestamp")
+    assert {attribute.level for attribute in log.cases.attributes.values()} == {"event"}
+    assert set(filled_in_afterwards(log)) == {"billed", "days left", "handed on"}
