@@ -121,8 +121,16 @@ class Model(ABC):
 
     @property
     def shown(self) -> tuple[str, ...]:
-        """The activities that its picture shows, sorted."""
-        return tuple(sorted(set(self.drawn().labels)))
+        """The activities that its picture shows or, if it has none, that it simulates; sorted."""
+        try:
+            return tuple(sorted(set(self.drawn().labels)))
+        except ModelError:
+            return tuple(sorted(self.sampler().activities))
+
+    @property
+    def block_activities(self) -> list[list[list[str]]]:
+        """The activities of each branch of each parallel block; none unless it has blocks."""
+        return []
 
     @property
     def hidden(self) -> tuple[str, ...]:

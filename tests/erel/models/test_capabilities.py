@@ -37,7 +37,7 @@ class Coin(Sampler):
 class Unlisted(erel.Model):
     """The same language, with no list of steps."""
 
-    kind, size, shown = "coin", 1, ("a",)
+    kind, size = "coin", 1
 
     def __init__(self, outcomes=(0, STOP)):
         self.outcomes = outcomes
@@ -57,11 +57,22 @@ def test_a_small_subclass_is_scored_and_simulated(model):
     assert erel.simulate(model, 20_000).events / 20_000 == pytest.approx(2, abs=0.05)
 
 
+@pytest.mark.parametrize("model", [Listed(), Unlisted()])
+def test_a_small_subclass_is_analysed_with_times_and_a_what_if(model):
+    timed = erel.simulate(model, 500)  # An event a second.
+    found = erel.analyse(model, timing_from=timed, what_if=erel.WhatIf(wait={"a": 3}))
+    times = found.expected_cycle_time, found.what_if.expected_cycle_time
+    assert (found.expected_length, *times) == pytest.approx((2, 1, 3), rel=0.02)
+    assert erel.simulate(model, 50, timing_from=timed).traces == 50
+
+
 def test_start_steps_and_size_give_every_capability(tmp_path):
     model = Listed()
     assert all(can(model, what) for what in ("score", "step", "sample", "draw"))
     assert erel.analyse(model).expected_length == pytest.approx(2)
     assert erel.retune(LOG, model).probability(["a"]) == pytest.approx(3 / 4)
+    erel.draw(model, tmp_path / "m.svg")
+    assert ">a<" in (tmp_path / "m.svg").read_text()
     erel.write_model(model, tmp_path / "m.json")
     assert erel.read_model(tmp_path / "m.json").probability("aa") == 0.25
 
