@@ -134,7 +134,8 @@ class Scenario:
             # Pauses stay as long as they are.
             work = (1 + (work - 1) * shares) * self.kept(traces, activities)
         elif shares is not None:
-            wait = wait * (1 - shares) + work * shares
+            # Work goes on from the event that starts it, so it is that of the event before.
+            wait = wait * (1 - shares) + np.roll(work, 1) * shares
         return rescheduled(traces.lengths, ends if starts is None else starts, ends, wait, work)
 
     def check_times(self, log: EventLog | None) -> None:

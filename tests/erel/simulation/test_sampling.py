@@ -1,6 +1,7 @@
 import csv
 import tracemalloc
 from fractions import Fraction
+from xml.etree import ElementTree
 
 import numpy as np
 import polars as pl
@@ -15,6 +16,7 @@ from tests.erel.formats.samples import (
     looping_log,
     orders,
 )
+from tests.reference import words
 
 ENDINGS = [".xes", ".xes.gz", ".csv", ".csv.gz", ".parquet"]
 
@@ -145,3 +147,18 @@ def test_the_command_writes_a_what_if_beside_the_original(cli, tmp_path):
     assert erel.read_log(new).activities == ("a", "b")
     assert erel.read_log(old) == erel.simulate(model, 50)
     assert "overwritten" in cli(*arguments, "--out", old, "--timing-from", old).err
+
+
+def test_an_output_that_cannot_be_written_is_refused_before_times_are_learnt(cli, tmp_path):
+    model, missing = context_graph(words(ab=1)), tmp_path / "missing.csv"
+    (file,) = erel.write_model(model, tmp_path / "m.json")
+    options = ("--model", file, "--cases", 5, "--timing-from", missing, "--out", file / "log.csv")
+    result = cli("erel", "simulate", *options)
+    assert (result.code, "log.csv" in result.err, "missing" in result.err) == (2, True, False)
+    with pytest.raises(erel.ErelError, match=r"log\.csv"):
+        erel.simulate_to_file(model, file / "log.csv", timing_from=missing)
+
+
+def test_the_version_of_an_xes_file_is_a_decimal_as_its_schema_asks(tmp_path):
+    erel.simulate_to_file(context_graph(words(ab=1)), tmp_path / "log.xes", 1)
+    assert float(ElementTree.parse(tmp_path / "log.xes").getroot().get("xes.version")) == 1849.2016
