@@ -1,10 +1,14 @@
 """Maps and rules side by side: their bits on held-out cases, and their simulated cases.
 
 Each log is searched with a fifth of its cases held out. Simulated cases are compared with the
-searched ones, and so are the held-out cases, which shows the sampling noise.
+searched ones, and so are the held-out cases, which shows the sampling noise. Two logs are also cut
+at a date, to hold the rules of an export against what became of its cases.
 
-Run as `python -m experiments.rules --logs FOLDER`; writes results/rules.csv and rules_shares.csv.
+Run as `python -m experiments.rules --logs FOLDER`; writes results/rules.csv, rules_shares.csv and
+rules_running.csv.
 """
+
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +20,13 @@ from discovery.settings import Settings
 from experiments.loan_log import Rows
 from experiments.measuring import write_results
 from experiments.public_logs import log_files
+from experiments.simulation_realism import DAY, Times
 
 HOLDOUT, CASES = 0.2, 20_000
 # Activities in fewer of the cases than this are not compared.
 COMMON = 0.05
+# Each export's date, and an outcome that comes late.
+EXPORTS = {"bpic2012": ("2011-12-15", "A_CANCELLED"), "helpdesk": ("2012-06-01", "Closed")}
 
 
 class Shares:
@@ -84,11 +91,37 @@ def rows_for(name: str, whole: erel.EventLog) -> tuple[Rows, Rows]:
     return [*rows, {"log": name, "model": "held-out cases", **noise}], by_activity
 
 
+def running_rows(name: str, path: Path, date: str, outcome: str) -> Rows:
+    """The mean cycle time and the outcome's share for the cases that had begun by that date."""
+    whole = erel.read_log(path, lifecycle="complete", timestamps=True)
+
+    def of_log(log: erel.EventLog) -> tuple[float, float]:
+        return Times(log).days.mean(), Shares(log, [outcome]).once[0]
+
+    found = {"the cases in the end": of_log(erel.read_log(whole, before=date, timestamps=True))}
+    for running in ("keep", "censor"):
+        export = erel.read_log(whole, as_of=date, running=running, timestamps=True)
+        model = erel.learn_rules(export)
+        analysis = erel.analyse(model, 0, timing_from=export)
+        days = (analysis.expected_cycle_time or 0) / DAY
+        found["the export"] = of_log(export)
+        found[f"analyse, {running}"] = days, analysis.reach[outcome]
+        found[f"simulate, {running}"] = of_log(erel.simulate(model, CASES, timing_from=export))
+    known = {"log": name, "as_of": date, "outcome": outcome}
+    return [
+        known | {"source": source, "cycle_days": round(days, 2), "share": round(share, 3)}
+        for source, (days, share) in found.items()
+    ]
+
+
 def main() -> None:
     """Compare on every log."""
-    found = [rows_for(name, erel.read_log(path)) for name, path in log_files(__doc__).items()]
+    logs = log_files(__doc__)
+    found = [rows_for(name, erel.read_log(path)) for name, path in logs.items()]
     print(write_results("rules", [row for rows, _ in found for row in rows]).read_text())
     write_results("rules_shares", [row for _, rows in found for row in rows])
+    cut = [row for name in EXPORTS for row in running_rows(name, logs[name], *EXPORTS[name])]
+    print(write_results("rules_running", cut).read_text())
 
 
 if __name__ == "__main__":
