@@ -84,7 +84,9 @@ def learning(name: str, path: Path) -> list[dict[str, object]]:
         (source,) = erel.write_model(erel.learn_rules(real), Path(folder, "source.json"))
         cases = LARGE_EVENTS * real.traces // real.events
         simulate = (*EREL, "simulate", "--timing-from")
-        measure([*simulate, path, "--model", source, "--cases", cases, "--out", log])
+        # They arrive faster, so that they span the years that the real ones do.
+        many = ("--cases", cases, "--arrivals", cases / real.traces)
+        measure([*simulate, path, "--model", source, *many, "--out", log])
         small = (*simulate, log, "--cases", 1000, "--out", Path(folder, "new.csv"), "--model")
         commands = {
             "discover": [*DISCOVER, "--log", log, "--out", out, "--quiet"],
