@@ -16,7 +16,6 @@ from discovery.search.blocks.overview import parallel_overview
 from discovery.search.holdout import split_log
 from discovery.search.overview import overviews
 from discovery.settings import Settings
-from erel.models.parallel.map import ParallelMap
 from experiments.curves import Curve, plot_panels
 from experiments.frontiers import HOLDOUT, row
 from experiments.inductive_miner import mine
@@ -35,19 +34,23 @@ def earlier(table: str, log: str) -> list[dict[str, str]]:
         return [each for each in csv.DictReader(file) if each["log"] == log]
 
 
+def arcs(model: erel.Model) -> int:
+    """The drawn arcs of a map with one node an activity."""
+    return model.size - len(model.shown) - 2 - 2 * len(model.block_activities)
+
+
 def overview_rows(log: erel.EventLog) -> Iterator[Row]:
     """The overview and, if blocks pay, the one with them; on all cases, and with some held out."""
     for holdout in (None, HOLDOUT):
         searched, unseen = split_log(log, settings := Settings(holdout=holdout))
         plain = overviews(searched, settings, unseen).overview
         run: Row = {"holdout": holdout or 0}
-        yield run | {"kind": "plain", "arcs": len(plain.model.drawn().arcs)} | row(plain)
+        yield run | {"kind": "plain", "arcs": arcs(plain.model)} | row(plain)
         if found := parallel_overview(searched, plain):
             model = found.point.model
-            assert isinstance(model, ParallelMap)
             blocks = "; ".join(" | ".join(map(", ".join, each)) for each in model.block_activities)
             held = {"holdout_bits": round(erel.relevance(unseen, model).bits, 4)} if unseen else {}
-            run |= {"kind": "blocks", "arcs": len(model.diagram.arcs)} | row(found.point)
+            run |= {"kind": "blocks", "arcs": arcs(model)} | row(found.point)
             yield run | held | {"blocks": blocks}
 
 
@@ -55,7 +58,7 @@ def frontier_rows(name: str, log: erel.EventLog) -> Iterator[Row]:
     """The three kinds of model, on all cases and with some held out."""
     for holdout in (None, HOLDOUT):
         for point in discovery.discover(log, parallel=True, holdout=holdout):
-            blocks = len(point.model.blocks) if isinstance(point.model, ParallelMap) else 0
+            blocks = len(point.model.block_activities)
             yield {"kind": "parallel", "holdout": holdout or 0, "blocks": blocks} | row(point)
     for each in earlier("frontiers", name):
         if each["kind"] == "tolerant":
