@@ -16,6 +16,7 @@ from experiments.public_logs import log_files
 EXPERIMENTS = (
     "bench_discover",
     "bench_overview",
+    "bench_parallel",
     "bench_storage",
     "bench_scaling",
     "bench_reading",
@@ -28,6 +29,7 @@ EXPERIMENTS = (
     "inductive_miner",
     "peers",
     "frontiers",
+    "parallel",
     "backgrounds",
     "rules",
     "simulation_realism",

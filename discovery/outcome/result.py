@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from discovery.outcome.advice import advice, overfitting
 from discovery.outcome.picks import picks
@@ -11,7 +11,7 @@ from discovery.outcome.recommendations import Recommendation, recommendations
 from discovery.outcome.stages import Stage, stages_of
 from discovery.progress import StopReason
 from discovery.settings import Pick
-from erel import ErelError, EventLog, ParallelMap
+from erel import ErelError, EventLog
 from erel.simulation.fidelity import ShareCheck
 
 _STOPPED: dict[StopReason, str] = {
@@ -100,7 +100,7 @@ class Result:
     @property
     def blocks(self) -> list[list[list[str]]]:
         """The blocks of `parallel`, each a list of branches, each a list of shown activities."""
-        return cast("ParallelMap", self.parallel.model).block_activities if self.parallel else []
+        return self.parallel.model.block_activities if self.parallel else []
 
     @property
     def by_stage(self) -> tuple[StageFrontier, ...]:

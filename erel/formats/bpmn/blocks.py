@@ -1,13 +1,15 @@
 """A map with blocks as BPMN runs it: a parallel gateway at each fork and join."""
 
 from collections.abc import Iterator
+from functools import singledispatch
 from typing import NamedTuple
 
 import numpy as np
 
-from erel.formats.bpmn.routing import Route, Routing
+from erel.formats.bpmn.routing import Route, Routing, routing_of
 from erel.log import EventLog
 from erel.measure.blocks import walked_parts
+from erel.models.model import Model
 from erel.models.parallel.map import ParallelMap
 from erel.simulation.timing.local_time import Integers
 from erel.simulation.timing.timed_events import TimedEvents
@@ -27,8 +29,15 @@ class Examples(NamedTuple):
     since: Integers
 
 
-def block_routing(model: ParallelMap) -> Routing:
-    """The routing of the drawn arcs, whose steps are the arcs of the model's `diagram`."""
+@singledispatch
+def drawn_routing(model: Model) -> Routing:
+    """The routing of the model's drawn arcs."""
+    return routing_of(model.drawn())
+
+
+@drawn_routing.register
+def _through_gates(model: ParallelMap) -> Routing:
+    """Its steps are the arcs of the model's `diagram`."""
     labels, _, gates, parts = model.diagram
     parallel = frozenset(node for pair in gates for node in pair)
     nodes: dict[int, tuple[str, ...]] = dict.fromkeys(range(len(labels)), ())
@@ -47,10 +56,19 @@ def block_routing(model: ParallelMap) -> Routing:
     return Routing(nodes, routes, len(labels) - 1, gates)
 
 
+@singledispatch
 def block_examples(
-    log: EventLog, real: TimedEvents, model: ParallelMap
+    model: Model, log: EventLog, real: TimedEvents
 ) -> Iterator[tuple[int, Examples]]:
-    """The waits on each arc of the `diagram`. In a branch, they pass over the other branches.
+    """The waits on each step of the `drawn_routing` of a model with blocks; none for any other."""
+    return iter(())
+
+
+@block_examples.register
+def _by_part(
+    model: ParallelMap, log: EventLog, real: TimedEvents
+) -> Iterator[tuple[int, Examples]]:
+    """In a branch, the waits pass over the other branches.
 
     An arc into a block has the wait until the visit's first work begins, and a branch's first arc
     has the rest.

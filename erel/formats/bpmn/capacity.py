@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erel.formats.bpmn.blocks import Examples, block_examples, block_routing
+from erel.formats.bpmn.blocks import Examples, block_examples, drawn_routing
 from erel.formats.bpmn.calendars import arrival_gaps, calendar_of, periods, timers_for, working_time
 from erel.formats.bpmn.distributions import Json, fitted, fixed, histogram
 from erel.formats.bpmn.pools import Pool, pools_of
@@ -14,7 +14,6 @@ from erel.log import EventLog
 from erel.measure.replay import OFF_MODEL, replay
 from erel.models.chain import Chain, chain_of
 from erel.models.model import Model
-from erel.models.parallel.map import ParallelMap
 from erel.models.sampler import Sampler
 from erel.simulation.fidelity import check_shares
 from erel.simulation.timing.arrivals import arrivals_of
@@ -71,14 +70,14 @@ def artificial_capacity(model: Model) -> Capacity:
         for number, activity in enumerate(chain.activities, 1)
     ]
     note = "The times for Prosimos are artificial; --timing-from LOG learns real ones."
-    routing = block_routing(model) if isinstance(model, ParallelMap) else routing_of(model.drawn())
+    routing = drawn_routing(model)
     notes = [note, *[_ORDER] * bool(routing.gates)]
     return Capacity(routing, fixed(CASE_SPACING / SECOND), always, pools, {}, notes)
 
 
 def _exported(model: Model) -> Chain | Sampler:
     """What runs as the export will. Raises `ModelError` if that can run forever."""
-    return model.sampler() if isinstance(model, ParallelMap) else chain_of(model)
+    return model.sampler() if model.block_activities else chain_of(model)
 
 
 def learn_capacity(source: object, model: Model) -> Capacity:
@@ -113,8 +112,7 @@ def learn_capacity(source: object, model: Model) -> Capacity:
         ]
         model = chain.model
     else:
-        assert isinstance(model, ParallelMap)
-        routing, waits = block_routing(model), list(block_examples(log, real, model))
+        routing, waits = drawn_routing(model), list(block_examples(model, log, real))
     off = check_shares(model, log).warning(_BETTER, "The exported map")
     return Capacity(
         routing,
