@@ -85,7 +85,7 @@ def drift_logs(path: Path) -> dict[str, tuple[erel.EventLog, list[int]]]:
     for name, known in json.loads(lzma.decompress(path.read_bytes())).items():
         letters, symbols = np.unique(list("".join(known["traces"])), return_inverse=True)
         lengths = np.array([len(trace) for trace in known["traces"]])
-        hours = np.arange(0, 3600 * len(lengths), 3600, np.float64).repeat(lengths)
+        hours = np.arange(0, 3600 * len(lengths), 3600, dtype=np.float64).repeat(lengths)
         log = log_of(Traces(tuple(letters.tolist()), symbols, lengths, hours))
         logs[name] = log, known["changes"]
     return logs

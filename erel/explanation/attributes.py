@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from erel.errors import ErelError, LogError
 from erel.explanation.answer import Answer, frame
 from erel.explanation.columns import unfit_columns
-from erel.explanation.findings import Finding
+from erel.explanation.findings import HAS_VALUE, Finding
 from erel.explanation.questions import Asked, Branches, Reaching, Slowness
 from erel.explanation.savings import Saving, Target
 from erel.explanation.traces import read, require_times, traces_of
@@ -132,11 +132,10 @@ def explain(log: object, *, outcome: str | None = None, slow: bool = False) -> E
         for name, bits, same_as in _ranked(found, asked.target)
     )
     notes = list(_left_out_notes(left_out))
-    of_cases = (each for each in attributes if columns[each.attribute].level == "case")
-    if perfect := [each.attribute for each in of_cases if _is_certain(each.findings[0])]:
+    if suspect := [each.attribute for each in attributes if _is_suspect(each.findings[0])]:
         notes.append(
-            f"What is told by {listed(perfect, _NAMES_SHOWN)} has no exception. Check that the "
-            "value is known beforehand, and not filled in afterwards."
+            "A column that tells without exception, or just by having a value, may have been "
+            f"filled in afterwards. Check that for {listed(suspect, _NAMES_SHOWN)}."
         )
     if running.likely.any():
         notes.append(f"{running.how_many()} They are left out of the shares of cases.")
@@ -144,9 +143,10 @@ def explain(log: object, *, outcome: str | None = None, slow: bool = False) -> E
     return Explanation(asked.subject, attributes, tried, left_out, tuple(notes))
 
 
-def _is_certain(finding: Finding) -> bool:
-    """Whether a value comes only with an outcome that is far from usual without it."""
-    return finding.share == 1 and finding.otherwise < 1 / 2 and not finding.period_effect
+def _is_suspect(finding: Finding) -> bool:
+    """Whether the finding is of a sort that a value which is entered later would give."""
+    is_certain = finding.share == 1 and finding.otherwise < 1 / 2
+    return (is_certain or finding.condition.endswith(HAS_VALUE)) and not finding.period_effect
 
 
 def _line(finding: Finding) -> str:

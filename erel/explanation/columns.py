@@ -12,8 +12,9 @@ from erel.running.timeline import epoch_seconds
 
 ID = "it has a new value nearly every time, as an id does"
 CLOCK = "it only tells when something happened"
+RARE = "it has a value in too few cases"
 _ID_WORDS = {"id", "key", "no", "nr", "number", "ref", "reference"}
-# Fewer values tell neither an id nor a clock from anything else.
+# Fewer values cannot show that a column is an id or a clock, or was filled in afterwards.
 _FEWEST = 20
 _IN_STEP = 0.95
 _SAMPLE = 20_000
@@ -33,6 +34,8 @@ def unfit_columns(log: EventLog, traces: Traces, running: Mask) -> dict[str, str
 
 def _reason(attribute: Attribute, traces: Traces) -> str:
     known = np.flatnonzero(attribute.known)
+    if len(known) < _FEWEST and attribute.level == "case" and 2 * len(known) < len(traces):
+        return RARE
     if len(known) < _FEWEST or attribute.kind == "boolean":
         return ""
     if attribute.kind == "text":

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from erel.drawing.picture import Picture
 
 _OUTCOMES, _OUTCOMES_OF_MANY = 5, 3
+# A notebook would drop ordinary spaces.
+_INDENT = "\N{NO-BREAK SPACE}" * 2
 # Groups are apart in time if their shares in the log's earlier half differ by more than this.
 _APART = 0.2
 
@@ -102,7 +104,8 @@ class GroupComparison(Answer):
         rows = []
         for group in self.groups[:top]:
             if own := leading([d for d in self._lasting if d.group == group.name]):
-                rows += [(group.name, "", ""), *((f"  {d.subject}", *d.figures) for d in own[:2])]
+                rows.append((group.name, "", ""))
+                rows += [(_INDENT + d.subject, *d.figures) for d in own[:2]]
         return Table(("share of cases, or median time", "in the group", "in the rest"), rows)
 
     def _groups_table(self) -> Table:

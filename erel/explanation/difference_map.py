@@ -117,14 +117,16 @@ def _arcs(
     for arc in marked:
         drawn[arc] = True
     for root, weights, arcs in ((0, shares, drawn), (end, shares.T, drawn.T)):
-        while len(joined := list(reachable([root], np.argwhere(arcs).tolist()))) <= end:
+        while len(joined := list(reachable([root], _pairs(arcs)))) <= end:
             outward = np.zeros_like(weights)
             outward[joined] = weights[joined]
             outward[:, joined] = 0
             arcs[np.unravel_index(outward.argmax(), outward.shape)] = True
-    return tuple(
-        Arc(a, b, float(shares[a, b]) * len(traces) + 0.5) for a, b in np.argwhere(drawn).tolist()
-    )
+    return tuple(Arc(a, b, float(shares[a, b]) * len(traces) + 0.5) for a, b in _pairs(drawn))
+
+
+def _pairs(arcs: Mask) -> list[tuple[int, int]]:
+    return [(source, target) for source, target in np.argwhere(arcs).tolist()]
 
 
 def _with_arcs_marked(

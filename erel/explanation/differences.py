@@ -182,7 +182,7 @@ def differences(traces: Traces, groups: Indices, names: Sequence[str]) -> list[G
     """
     facts = facts_of(traces)
     bits = _net_bits(facts, groups, len(names))
-    return _described(traces, facts, groups, names, bits, periods_of(traces.began))
+    return _described(traces, facts, groups, names, bits, periods_of(traces))
 
 
 def differences_over_time(

@@ -42,7 +42,7 @@ def within_edges(every: Traces) -> tuple[Traces, Mask, tuple[str, ...]]:
     Also those of them that the log's beginning has neither cut nor chosen, and notes for the user.
     """
     traces = every.take(np.argsort(every.began, kind="stable")[: np.sum(~np.isnan(every.began))])
-    whole = ~(_fragments(traces) | _survivors(traces))
+    whole = ~(_fragments(traces) | survivors(traces))
     long_cycle = np.quantile(traces.cycle_times[whole], _NEARLY_ALL)
     traces = replace(traces, unsure_from=end_of(traces) - long_cycle)
     return traces, whole, tuple(_notes(traces, whole, len(every) - len(traces)))
@@ -89,7 +89,7 @@ def _fragments(traces: Traces) -> Mask:
     return found
 
 
-def _survivors(traces: Traces) -> Mask:
+def survivors(traces: Traces) -> Mask:
     """The cases from before any case ended, if many like the later ones would have ended sooner."""
     opening = np.nanquantile(traces.ended, _STRAY)
     early: Mask = traces.began < opening

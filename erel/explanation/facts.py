@@ -75,7 +75,7 @@ def facts_of(traces: Traces) -> Facts:
     size, n = len(traces.activities) + 1, max(len(traces), 1)
     if traces.running is not None:
         real = (targets < size - 1) | ~traces.running[cases]
-        cases, sources, targets, waits = (column[real] for column in traces.steps)
+        cases, sources, targets, waits = cases[real], sources[real], targets[real], waits[real]
     square, everyone = size**2, np.arange(len(traces))
 
     def moved(pairs: _Pairs, kinds: int) -> _Pairs:

@@ -11,6 +11,7 @@ from erel.rules.steps import Column, Steps
 from erel.rules.words import condition
 from erel.wording import counted, one_line, share
 
+HAS_VALUE = (" has a value", " has no value")
 _LABELS_SHOWN = 4
 # So few missing values may change sides for the sake of a plainer question.
 _STRAY = 0.05
@@ -104,7 +105,7 @@ class Division(NamedTuple):
         missing = rest < 0 if is_coded else np.isnan(rest)
         labels = [*map(one_line, self._labels(self.side))]
         if question.kind == "known" or (missing.all() and len(labels) > 1):
-            return f"{name} has {'a' if is_likelier else 'no'} value", is_likelier
+            return name + HAS_VALUE[not is_likelier], is_likelier
         if len(labels) > _LABELS_SHOWN:
             first = ", ".join(labels[: _LABELS_SHOWN - 1])
             return f"{name} is one of {len(labels):,} values ({first}, …)", True

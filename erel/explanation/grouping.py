@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erel.cases import Attribute
 from erel.errors import LogError
 from erel.explanation.traces import Indices, Traces, day
 from erel.log import EventLog, require_read, single_cases
@@ -17,7 +16,9 @@ from erel.wording import counted, quoted
 _MOST_GROUPS = 20
 # Hardly any difference could be told from chance in a smaller group.
 LEAST_CASES = 20
-_RANGES = 4
+# A few numbers may be codes, such as those of plants. So many more are amounts.
+_MOST_CODES = 100
+_RANGES, _POOLED_NAMED = 4, 3
 _NO_VALUE = "(no value)"
 
 
@@ -71,11 +72,8 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
     large = np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]
     large = large[sizes[large] >= min(LEAST_CASES, max(sizes[large[1]], 2), sizes.max())]
     pooled = np.setdiff1d(np.flatnonzero(sizes), large)
-    if (
-        len(pooled) > _MOST_GROUPS
-        and 2 * sizes[pooled].sum() > sizes[:-1].sum()
-        and _is_ordered(attribute)
-    ):
+    is_spread = len(pooled) > _MOST_GROUPS and 2 * sizes[pooled].sum() > sizes[:-1].sum()
+    if attribute.kind in ("number", "date") and (is_spread or len(pooled) > _MOST_CODES):
         notes.append(f"{name} has {len(text.labels):,} values, so its quartiles make the groups.")
         return Grouping(*_ranges(codes, labels), tuple(notes), attribute.name)
     kept = np.flatnonzero(sizes) if len(pooled) < 2 else np.sort(large)
@@ -86,16 +84,14 @@ def by_column(log: EventLog, traces: Traces, column: str) -> Grouping:
     groups[kept] = np.arange(len(kept))
     names = [labels[code] for code in kept]
     if len(pooled) > 1:
-        names.append(f"({len(pooled):,} other values)")
+        *first, last = (labels[code] for code in pooled[:_POOLED_NAMED])
+        few = f"{', '.join(first)} or {last}"
+        names.append(f"({len(pooled):,} other values)" if pooled[_POOLED_NAMED:].size else few)
         notes.append(
             f"The {len(pooled):,} rarest values of {name} are pooled, with "
             f"{counted(int(sizes[pooled].sum()), 'case')}."
         )
     return Grouping(groups[codes], names, tuple(notes), attribute.name)
-
-
-def _is_ordered(attribute: Attribute) -> bool:
-    return attribute.kind in ("number", "date")
 
 
 def _ranges(codes: Indices, labels: Sequence[str]) -> tuple[Indices, list[str]]:

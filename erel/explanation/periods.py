@@ -6,18 +6,21 @@ a difference between them.
 
 import numpy as np
 
-from erel.explanation.traces import Floats, Indices, Mask
+from erel.explanation.edges import survivors
+from erel.explanation.traces import Indices, Mask, Traces
 
 _PERIODS = 20
 _MOSTLY = 2 / 3
 
 
-def periods_of(began: Floats) -> Indices:
+def periods_of(traces: Traces) -> Indices:
     """(cases,) each case's period. Periods have about equally many cases; the last is "unknown"."""
-    known = np.sort(began[~np.isnan(began)])
-    if not len(known):
-        return np.zeros(len(began), np.int64)
-    return known[np.arange(1, _PERIODS + 1) * (len(known) - 1) // _PERIODS].searchsorted(began)
+    known = np.sort(traces.began[~np.isnan(traces.began)])
+    # In a log of the cases that ended lately, an early beginning only says that a case was slow.
+    if not len(known) or survivors(traces).mean() > 1 / _PERIODS:
+        return np.zeros(len(traces), np.int64)
+    lasts = known[np.arange(1, _PERIODS + 1) * (len(known) - 1) // _PERIODS]
+    return lasts.searchsorted(traces.began)
 
 
 def is_period_effect(periods: Indices, side: Mask, comes_about: Mask) -> bool:

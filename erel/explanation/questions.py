@@ -82,7 +82,7 @@ class Asked(ABC):
 
     @cached_property
     def _periods(self) -> Indices:
-        return periods_of(self.traces.began)
+        return periods_of(self.traces)
 
     @cached_property
     def _starts(self) -> Steps:

@@ -79,6 +79,6 @@ def target_of(steps: Steps, classes: Indices, places: Indices, columns: int) -> 
     found, firsts = np.unique(places[rows], return_index=True)
     parts = dict(zip(found.tolist(), np.split(rows, firsts[1:]), strict=False))
     bits = {place: _bits(classes[own]) for place, own in parts.items()}
-    price = float(np.log2(max(columns * np.count_nonzero([*bits.values()]), 1)))
+    price = float(np.log2(max(columns * sum(map(bool, bits.values())), 1)))
     # No question can save more bits than its place has.
     return Target(steps, classes, {at: own for at, own in parts.items() if bits[at] > price}, price)

@@ -133,5 +133,5 @@ def _notes(traces: Traces, times: Floats, untimed: int, waiting_since: Floats) -
         if recent := int(np.sum(np.nanmax(traces.times) - waiting_since < usual)):
             yield (
                 f"Of the cases that never get there, {recent:,} had less than {duration(usual)} "
-                "until the log's last event, so they may yet. --before keeps to older cases."
+                "until the log's last event, so they may yet."
             )

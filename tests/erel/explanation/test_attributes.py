@@ -57,6 +57,13 @@ def test_ids_noise_and_later_values_are_never_offered(seed):
         assert named(erel.explain(log, **question)) == {"amount": None}
 
 
+def test_a_value_that_a_few_cases_got_on_their_way_is_not_offered():
+    traces = forks(np.full(600, 0.05))
+    fee = np.where((traces == "abd") & (np.cumsum(traces == "abd") <= 10), "paid", None)
+    found = erel.explain(table(traces, fee=fee), outcome="b")
+    assert (found.attributes, list(found.left_out)) == ((), ["fee"])
+
+
 def test_a_column_that_only_repeats_the_history_tells_nothing():
     traces = [trace + ("e" if "b" in trace else "f") for trace in forks(np.full(400, 0.5))]
     log = table(traces)

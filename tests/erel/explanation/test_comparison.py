@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import erel
@@ -59,6 +60,15 @@ def test_a_change_over_time_is_not_taken_for_a_difference_between_units():
     found = erel.compare(late_joiner(), by="unit")
     assert {d.period_effect for d in found.differences} == {True}
     assert "mostly because their cases began at different times" in str(found)
+
+
+def test_a_slow_team_is_no_period_effect_in_a_log_of_lately_finished_cases():
+    slow = np.arange(600) % 2 == 0
+    days = np.random.default_rng(0).exponential(np.where(slow, 90, 10))
+    log = table(["ab"] * 600, team=np.where(slow, "x", "y"))
+    log["timestamp"] = pd.Timestamp("2020-06-01") + pd.to_timedelta(log["case"], "h")
+    log.loc[log["activity"] == "a", "timestamp"] -= pd.to_timedelta(days * 24, "h").round("s")
+    assert {d.period_effect for d in erel.compare(log, by="team").differences} == {False}
 
 
 def test_groups_that_are_periods_differ_all_the_same():
