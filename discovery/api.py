@@ -66,9 +66,6 @@ def discover(
         budget, split, trials, seed, background, kept, holdout, holdout_by, pick, tolerant, parallel
     )
     jobs, time_limit, stop = threads(jobs), seconds(time_limit), Stop()
-    if time_limit and parallel:
-        # There are two searches: one without blocks, and one around them.
-        time_limit /= 2
 
     with reporting(progress) as report:
         # Numba and Optuna take a second to load.
@@ -89,9 +86,7 @@ def discover(
             result = build_result(
                 search, name=_name(log, name), whole=whole, held_out=held_out, comparisons=others
             )
-            result = with_blocks(
-                result, search, held_out, jobs=jobs, storage=database, time_limit=time_limit
-            )
+            result = with_blocks(result, search, held_out, jobs=jobs, storage=database)
             result = checked(result, whole)
     return Frontier.of(result)
 

@@ -26,12 +26,12 @@ def with_blocks(
     *,
     jobs: int,
     storage: "RDBStorage | None",
-    time_limit: float | None,
 ) -> Result:
     """The search's result with the blocks that pay, if any do.
 
     With `parallel`, a second tolerant search finds the maps around them, and each size takes the
     better of its two maps. That search has its own log, and so its own stored studies.
+    It has what the first left of a time limit; even with none, its sweeps give maps.
     """
     settings, stop = search.settings, search.stop
 
@@ -52,8 +52,7 @@ def with_blocks(
     around = _search_around(division, settings.budget - levels.least_size, search, jobs)
     if around is None:
         return result
-    stop.reason = None
-    around.run(None, storage, time_limit)
+    around.run(None, storage)
     by_stage = frontiers(around, None)
 
     def merged(tolerant: tuple[Point, ...], outers: tuple[Point, ...]) -> tuple[Point, ...]:

@@ -135,15 +135,25 @@ def test_a_budget_too_small_for_the_block_gives_the_tolerant_frontier():
     assert frontier.parallel is not None
 
 
+def test_a_time_limit_that_the_first_search_uses_up_still_gives_blocks():
+    log = planted(with_notes)
+    frontier = discovery.discover(log, 30, parallel=True, time_limit=0, jobs=1)
+    tolerant = discovery.discover(log, 30, tolerant=True, time_limit=0, jobs=1)
+    assert frontier.stopped == "time limit"
+    assert all(frontier.best(point.size).bits <= point.bits for point in tolerant)
+    assert frontier.best(25).model.block_activities
+
+
 def test_a_storage_keeps_the_search_around_blocks_apart_from_the_tolerant_one(tmp_path):
     log, url = planted(with_notes), f"sqlite:///{tmp_path / 'trials.db'}"
 
     def search(**options):
         return discovery.discover(log, 30, trials=3, jobs=1, **options).points
 
-    assert search(parallel=True, storage=url) == search(parallel=True)
+    unstored = search(parallel=True)
+    assert search(parallel=True, storage=url) == unstored
     assert search(tolerant=True, storage=url) == search(tolerant=True)
-    assert search(parallel=True, storage=url) == search(parallel=True)
+    assert search(parallel=True, storage=url) == unstored
     assert len(finished_trials(url)) == 6
 
 
