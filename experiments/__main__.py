@@ -24,6 +24,7 @@ EXPERIMENTS = (
     "bench_nets",
     "bench_simulation",
     "bench_rules",
+    "bench_explanations",
     "paper",
     "peer_tools",
     "inductive_miner",
@@ -33,6 +34,7 @@ EXPERIMENTS = (
     "backgrounds",
     "rules",
     "simulation_realism",
+    "explanations",
     "ablation",
 )
 PACKAGES = ("erel", "numpy", "numba", "optuna", "polars", "pandas", "pm4py", "ebi-pm", "aalpy")
