@@ -101,24 +101,24 @@ class _Boosted(Forecast):
 def at_cut(log: erel.EventLog, outcome: str, begun: float) -> dict[str, object]:
     """The figures of one cut. Errors are those of `erel.backtest`."""
     now, unfinished = Timeline(log), erel.running_cases(log).likely
-    at, lengths = np.nanquantile(now.began, begun) // DAY * DAY, now.latest - now.began
+    at, lengths = np.nanquantile(now.began, begun) // 3600 * 3600, now.latest - now.began
     cut, cases = cut_at(log, as_time(at))
     deadline, running = float(np.nanquantile(lengths, IN_TIME)), (now.latest > at)[cases]
     then = Prediction(cut, None, Request([outcome]), deadline).forecast
-    figures = boosted(then, running, outcome)
+    figures = boosted(then, running, outcome) if len(then.cases) else {}
     peer = _Boosted(then.learned, then.timeline, then.running, deadline, figures=figures)
     ours, theirs = (scored(each, cases, now, unfinished) for each in (then, peer))
     cycle = then.summary()["cycle_days"] | {"true": np.nanmean(lengths[cases]) / DAY}
-    row: dict[str, Any] = {"at": ours.at[:10], "running": ours.running}
+    row: dict[str, Any] = {"at": ours.at[:16], "running": ours.running}
     row |= {"listed": ours.listed, "found": ours.found, "expected": round(then.running.sum())}
     finished = log.select((now.latest <= at) & ~unfinished)
-    row["alarm_without_them"] = int(erel.running_cases(finished).note is not None)
+    row["expected_among_finished"] = round(erel.running_cases(finished).probability.sum())
     row |= {f"cycle_{name}": days for name, days in cycle.items()} | {"in_range": ours.in_range}
     for column, (rules, naive) in ours.scores.items():
         name = column.partition(":")[0]
         row |= {f"{name}_rules": rules, f"{name}_naive": naive}
         row |= {f"{name}_boosting": theirs.scores[column][0]} if column in figures else {}
-    return {key: round(x, 3) if isinstance(x, float) else x for key, x in row.items()}
+    return {key: round(float(x), 3) if isinstance(x, float) else x for key, x in row.items()}
 
 
 def next_activity(folder: Path) -> list[dict[str, object]]:

@@ -46,7 +46,7 @@ class RunningCases:
         """Sentences on how many there are and what that does to the figures; None if none is."""
         if round(self.probability.sum()) == 0:
             return None
-        effect = "Taken for finished, they add false endings"
+        effect = f"{'If so' if self._is_guess else 'Taken for finished'}, they add false endings"
         seen, expected = self._cycle_times
         if expected > 1.02 * seen:
             effect += f" and shorten the mean cycle time from about {duration(expected)}"
@@ -63,7 +63,8 @@ class RunningCases:
         part = f"{number:,} of {cases} ({share(number / self.log.traces)})"
         if self.log.cases is not None and self.log.cases.running is not None:
             return f"{part} {'is' if number == 1 else 'are'} still running."
-        return f"About {part} {'seems' if number == 1 else 'seem'} to be still running."
+        verb = "may" if self._is_guess else "seems to" if number == 1 else "seem to"
+        return f"About {part} {verb} be still running."
 
     def doubt(self) -> str | None:
         """A sentence on the cases that the log cannot tell about, if they are enough to matter."""
@@ -78,6 +79,11 @@ class RunningCases:
             f"{quoted(self.log.activities[commonest])}, some cases end and others go on, even "
             f"after {duration(silence)} of silence. If you can, {HOW_TO_MARK}."
         )
+
+    @property
+    def _is_guess(self) -> bool:
+        """Whether their number comes mostly from cases that have more likely ended."""
+        return bool(self.probability[self.likely].sum() < self.probability.sum() / 2)
 
     @cached_property
     def _timeline(self) -> Timeline:

@@ -15,8 +15,9 @@ from erel.running.timeline import Floats, Indices, Mask, Timeline
 # The intervals of the life table grow by 9% each, from a second to more than a century.
 _PER_DOUBLING = 8
 INTERVALS = 32 * _PER_DOUBLING
-_ROUNDS = 40
-_SETTLED = 0.001
+# Where waits are nearly as long as the log, the estimate moves slowly. A place is settled once a
+# round moves less than this much of a case.
+_ROUNDS, _SETTLED = 200, 0.02
 
 
 class LifeTable(NamedTuple):
@@ -64,7 +65,8 @@ def life_table(
         rows = np.flatnonzero(silent.any(1))
         for _ in range(_ROUNDS):
             before, running[rows] = running[rows], silent[rows] * table_of(rows).running()
-            if np.abs(running[rows] - before).sum() < _SETTLED * max(10, before.sum()):
+            rows = rows[np.abs(running[rows] - before).sum(1) > _SETTLED]
+            if not len(rows):
                 break
     return table_of(np.arange(count))
 

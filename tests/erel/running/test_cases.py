@@ -54,6 +54,7 @@ def test_a_case_that_may_come_back_is_in_doubt():
         rows += [(case, name, EXPORT + (t - 400) * DAY) for name, t in steps if t < 400]
     found = erel.running_cases(pd.DataFrame(rows, columns=["case", "activity", "timestamp"]))
     assert found.doubtful.sum() > 3 * found.likely.sum()
+    assert "may be still running. If so," in found.note
     assert "The log cannot tell" in found.note and "after 'Release'" in found.note
 
 
