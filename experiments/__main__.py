@@ -25,6 +25,7 @@ EXPERIMENTS = (
     "bench_simulation",
     "bench_rules",
     "bench_explanations",
+    "bench_prediction",
     "paper",
     "peer_tools",
     "inductive_miner",
@@ -35,6 +36,7 @@ EXPERIMENTS = (
     "rules",
     "simulation_realism",
     "explanations",
+    "forecasts",
     "ablation",
 )
 PACKAGES = ("erel", "numpy", "numba", "optuna", "polars", "pandas", "pm4py", "ebi-pm", "aalpy")
