@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 Names = str | Iterable[str] | None
 
-WHOLE = {"timestamps": True, "ids": True, "attributes": True}
+WHOLE: dict[str, Any] = {"timestamps": True, "ids": True, "attributes": True}
 _MARKS = ("finished_after", "finished_when", "running_when")
 # These choose among today's cases, and would spoil what is learnt from another log.
 _OF_TODAY = (

@@ -166,8 +166,16 @@ def scored(then: Forecast, cases: Indices, now: Timeline, running: Mask) -> Back
         has = today.reached(name)[own]
         known = ~then.reached(name)[then.cases] & (has | ~running[own])
         score(f"reaches:{name}", known, lambda chances: (chances - has) ** 2)  # noqa: B023
-    counts = (int(mask.sum()) for mask in (was_running, listed, rows, rows & running[own]))
-    return Backtest(iso_time(at), *counts, in_range, scores, verdicts)
+    return Backtest(
+        at=iso_time(at),
+        running=int(was_running.sum()),
+        listed=int(listed.sum()),
+        found=int(rows.sum()),
+        unfinished=int((rows & running[own]).sum()),
+        in_range=in_range,
+        scores=scores,
+        verdicts=verdicts,
+    )
 
 
 def _verdict(ours: Floats, naive: Floats) -> str:

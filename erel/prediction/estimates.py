@@ -18,7 +18,7 @@ from erel.running.timeline import Floats, Indices, Mask
 # those of all cases, and then those of each leaf.
 _CLASSES, _CLASSES_AT_LEAF = 8, 3
 # A leaf's distribution has a bin between each two of these quantiles of all remaining times.
-_QUANTILES = np.r_[0 : 1 : 1 / 64, 0.992, 0.996, 0.999, 1]
+_QUANTILES: Floats = np.append(np.arange(64) / 64, [0.992, 0.996, 0.999, 1])
 _ROUNDS = 3
 # A node's figures lean on its parent's as if those were this many more cases.
 _PARENT_CASES = 3
@@ -57,7 +57,7 @@ class RemainingTime(Estimate):
 
     @property
     def _below(self) -> Floats:
-        return np.c_[np.zeros(len(self.shares)), self.shares.cumsum(1)]
+        return np.column_stack([np.zeros(len(self.shares)), self.shares.cumsum(1)])
 
 
 def learn_next(moments: Moments) -> Estimate:

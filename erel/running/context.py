@@ -9,9 +9,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from erel.cases import Attribute
+from erel.log import Integers
 from erel.rules.steps import Column, Steps
 from erel.running.durations import DAY
-from erel.running.timeline import Floats, Indices, Timeline, epoch_seconds
+from erel.running.timeline import Floats, Timeline, epoch_seconds
 
 AGE, LAST_WAIT, SILENCE = "the case's age", "the last wait", "the silence"
 HOUR, WEEKDAY, DATE = "the hour (UTC)", "the weekday", "the date"
@@ -65,6 +66,6 @@ def time_columns(steps: Steps, silences: Floats | None = None) -> tuple[Column, 
     ) + (() if silences is None else (Column(SILENCE, silences, unit="duration"),))
 
 
-def _cases(steps: Steps) -> Indices:
+def _cases(steps: Steps) -> Integers:
     assert steps.cases is not None
     return steps.cases

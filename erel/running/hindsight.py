@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from erel.cases import Attribute
-from erel.log import EventLog
+from erel.log import EventLog, Integers
 from erel.running.cases import running_cases
 from erel.running.durations import DAY
 from erel.running.timeline import Floats, Indices, Mask, Timeline, epoch_seconds
@@ -169,7 +169,7 @@ class _Signs:
         return np.bincount(symbols, counts[variants], len(log.activities)).astype(np.float64)
 
     @cached_property
-    def _first_times(self) -> tuple[Indices, Indices, Indices]:
+    def _first_times(self) -> tuple[Integers, Integers, Integers]:
         """The variant, the activity and the position of each activity's first time in a variant."""
         log = self.timeline.log
         variants = np.repeat(np.arange(log.variants), log.lengths)
@@ -193,4 +193,4 @@ def rank_correlation(first: Floats, second: Floats) -> float:
         if len(counts) < 2:
             return 0.0
         ranks.append((np.cumsum(counts) - counts / 2)[places])
-    return float(np.corrcoef(ranks)[0, 1])
+    return float(np.asarray(np.corrcoef(ranks))[0, 1])

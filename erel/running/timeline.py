@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erel.cases import Cases
-from erel.log import EventLog, runs
+from erel.log import EventLog, Integers, runs
 from erel.readers.labels import matching
 
 Floats = NDArray[np.float64]
@@ -106,9 +106,10 @@ class Timeline:
         log, names = self.log, matching(pattern, self.log.activities)
         hits = np.flatnonzero(np.array([a in names for a in log.activities], bool)[log.symbols])
         first = np.append(hits, len(log.symbols))[hits.searchsorted(log.offsets[:-1])]
-        return (np.minimum(first, log.offsets[1:]) - log.offsets[:-1])[self.cases.variants]
+        positions: Indices = np.minimum(first, log.offsets[1:]) - log.offsets[:-1]
+        return positions[self.cases.variants]
 
-    def last_known(self, known: Mask, cases: Indices, positions: Indices) -> Indices:
+    def last_known(self, known: Mask, cases: Integers, positions: Integers) -> Indices:
         """The last known event among the first `positions` of each of these cases, or else -1."""
         before = np.maximum.accumulate(np.append(-1, np.where(known, np.arange(len(known)), -1)))
         found = before[self.firsts[cases] + positions]
