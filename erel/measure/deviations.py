@@ -95,10 +95,12 @@ def strays(log: EventLog, model: Model) -> Strays:
     found = moves(log, model)
     hidden, rows = found.passed(np.flatnonzero(found.sources != NONE))
     tree, shown = found.tree, strays_between_nodes(found)
-    passed = (found.owners[rows], found.sources[rows], tree.symbols[hidden])
-    is_direct = ~found.hidden[tree.symbols[tree.parents[hidden]]]
-    columns = (np.append(*pair) for pair in zip(shown, (*passed, is_direct), strict=False))
-    return shown._replace(**dict(zip(Strays._fields, columns, strict=False)))
+    return shown._replace(
+        owners=np.append(shown.owners, found.owners[rows]),
+        nodes=np.append(shown.nodes, found.sources[rows]),
+        goals=np.append(shown.goals, tree.symbols[hidden]),
+        is_direct=np.append(shown.is_direct, ~found.hidden[tree.symbols[tree.parents[hidden]]]),
+    )
 
 
 def _is_followed_by_node(model: Model) -> bool:

@@ -117,9 +117,8 @@ class Moves:
     def owners_of_undrawn(self, origin: str | None, goal: str | None) -> Indices:
         """The owners of the `undrawn` rows between two of the `names`."""
         rows, keys = self.undrawn
-        return self.owners[
-            rows[keys == self.names.index(origin) * len(self.names) + self.names.index(goal)]
-        ]
+        key = self.names.index(origin) * len(self.names) + self.names.index(goal)
+        return self.owners[rows[np.flatnonzero(keys == key)]]
 
     def of_variants(self, variants: int) -> Iterator[tuple[Indices, Indices]]:
         """For each of the first variants, its rows in order, and the step of each, from 0."""

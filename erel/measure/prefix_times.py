@@ -114,9 +114,9 @@ class PrefixTimes:
 
         def measure() -> Floats:
             gaps = self._gaps(spans, self._waited)
-            if self._has_starts or not self.working:
-                return gaps
-            return gaps[(gaps != 0) | (self._gaps(spans, self._ends) == 0)]
+            if self.working and not self._has_starts:
+                gaps = gaps[(gaps != 0) | (self._gaps(spans, self._ends) == 0)]
+            return gaps
 
         return self._remembered("waits", spans, measure)
 

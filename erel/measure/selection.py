@@ -74,7 +74,7 @@ def _with_detour(log: EventLog, model: Model, source: str, target: str) -> Indic
     found = strays(log, model)
     is_there = np.isin(found.nodes, _nodes("--detour", source, found.labels))
     goal = found.names.index(_name("--detour", target, found.names, END))
-    return found.owners[is_there & (found.goals == goal)]
+    return found.owners.compress(is_there & (found.goals == goal))
 
 
 def _on_arc(found: Moves, source: str, target: str) -> Indices:

@@ -159,18 +159,22 @@ def waits(log: object, model: Model, *, undrawn: int = 3) -> Waits:
 def waits_of(found: Moves, undrawn: int) -> Waits:
     """The waits of these moves, whose log has timestamps."""
     clock, labels = prefix_times_of(found.log), found.labels
+
+    def on_arc(source: int, target: int, gaps: Gaps) -> ArcWait:
+        return ArcWait(source, target, labels[source], labels[target], *_figures(gaps, clock))
+
     waiting, work, overlapping = [], [], []
     for (source, target), rows in zip(found.ends, found.rows_by_arc, strict=False):
-        ends, spans = (source, target, labels[source], labels[target]), found.spans(rows)
+        spans = found.spans(rows)
         gaps = clock.waits(spans)
         if found.overlaps[rows[:1]].any():
-            overlapping += [ArcWait(*ends, *_figures(gaps, clock))] if gaps.total else []
+            overlapping += [on_arc(source, target, gaps)] if gaps.total else []
             continue
         # The arcs of the start and the end take time only where they pass hidden activities.
-        if gaps.total or (gaps.steps and None not in ends):
-            waiting.append(ArcWait(*ends, *_figures(gaps, clock)))
+        if gaps.total or (gaps.steps and None not in (labels[source], labels[target])):
+            waiting.append(on_arc(source, target, gaps))
         if (gaps := clock.works(spans)).total:
-            work.append(ArcWait(*ends, *_figures(gaps, clock)))
+            work.append(on_arc(source, target, gaps))
     rest = clock.cycle_time - clock.working - sum(arc.total for arc in waiting)
     return Waits(
         tuple(sorted(waiting, key=lambda arc: -arc.total)),

@@ -91,8 +91,8 @@ def _in_columns(sketch: Sketch, rows: Rows, columns: int) -> Fit | None:
         return fit
     # The columns are not equally tall, so all rows move closer.
     least = _tallness(rows, boxes, LEAST_GAP)
-    height = max(height, least) - 2 * columns * (fit.plan.height - PAGE_HEIGHT)
-    return cut(_flattened(rows, boxes, least - height), height)
+    lower = max(height, least) - 2 * columns * (fit.plan.height - PAGE_HEIGHT)
+    return cut(_flattened(rows, boxes, least - lower), lower)
 
 
 def _tallness(rows: Rows, boxes: tuple[Box, ...], gap: float) -> float:
