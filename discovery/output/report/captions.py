@@ -22,8 +22,8 @@ _SIZE = re.compile(r'width="(\d+)" height="(\d+)" viewBox="[^"]*"([^>]*>)')
 _LEAST_WIDTH = 560
 _TITLE_SIZE, _TEXT_SIZE, _LINE = 16, 12, 16
 _MOST_LINES = 8
-# The clauses at the end of a note that name options; shorter ones are not worth folding away.
-_CLAUSE_END, _SHORT_REMEDY = re.compile(r"(?<=[.;]) "), 70
+# A note may end in clauses that only offer options. Shorter ones are not worth folding away.
+_CLAUSE_END, _OFFERS, _SHORT_REMEDY = re.compile(r"(?<=[.;]) "), ("--", "If you "), 70
 
 
 def all_cases(frontier: Result) -> EventLog | None:
@@ -45,7 +45,7 @@ def notes(frontier: Result) -> list[Note]:
 
 def _divided(note: str) -> Note:
     clauses = _CLAUSE_END.split(note)
-    last = max(at for at, clause in enumerate(clauses) if not at or "--" not in clause)
+    last = max(at for at, clause in enumerate(clauses) if not at or not clause.startswith(_OFFERS))
     fact, remedy = " ".join(clauses[: last + 1]), " ".join(clauses[last + 1 :])
     return Note(f"{fact[:-1]}.", remedy) if len(remedy) > _SHORT_REMEDY else Note(note)
 

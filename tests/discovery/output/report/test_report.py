@@ -17,6 +17,7 @@ import erel
 from discovery.outcome.points import Comparison
 from discovery.output.plot import plot
 from discovery.output.report import findings, notebook_html, report_files
+from discovery.output.report.captions import notes
 from discovery.output.report.curves import close_up, cost_chart
 from discovery.output.report.selection import SPREAD, select
 from erel.drawing import to_svg
@@ -113,6 +114,19 @@ def test_a_log_in_which_no_time_passes_says_why_it_has_no_time_view(stamp, why):
     )
     html = report_files(discovery.discover(frame, trials=1))["report.html"]
     assert why in html and "time" not in opening(page_data(html), "overview")["detail"]
+
+
+@pytest.mark.parametrize(
+    ("fact", "remedy"),
+    [
+        ("Some run.", f"If you can, mark them. --running drop {'leaves them out ' * 5}."),
+        (f"Some run. The maps {'take them for finished, ' * 4}which --running drop avoids.", ""),
+        ("Kept duplicates; --drop-duplicates drops them.", ""),
+    ],
+)
+def test_only_a_long_offer_of_options_is_folded_away_from_a_note(frontier, fact, remedy):
+    facts = replace(frontier.facts, notes=(f"{fact} {remedy}".strip(),))
+    assert notes(replace(frontier, facts=facts))[0] == (fact, remedy)
 
 
 def test_a_count_of_mixed_events_is_told_from_the_completions():
