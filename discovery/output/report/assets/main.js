@@ -105,6 +105,8 @@ function showModel(before) {
   fill("legend", legend(shown));
   fill("change", change && describeChanges(change, before, shown));
   byId("marking").hidden = !marked;
+  // An overview needs all of the map's height.
+  if (!isSameView) byId(view === "frontier" ? "stage" : "overview-controls").after(byId("changes"));
   byId("measures").hidden = !detail.time;
   fill("simulating", modelCommand(shown, (file) => simulateCommand(file, model.detours)));
   const hadFocus = byId("map").contains(document.activeElement);

@@ -2,6 +2,7 @@ import colorsys
 import re
 import xml.etree.ElementTree as ET
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -49,6 +50,8 @@ def test_a_map_that_fills_the_page_is_whole_and_legible(visit, tmp_path, length)
     steps = [f"Request for payment approved by office {n}" for n in range(length)]
     log = erel.read_log([steps] * 9 + [steps[:n] + steps[n + 1 :] for n in range(0, length, 3)])
     page = visit(saved(discovery.discover(log, budget=56, trials=1), tmp_path))
+    for key in ("ArrowLeft", "ArrowRight"):
+        after(page, partial(page.keyboard.press, key))
     assert in_view(page, EVERYTHING) and name_size(page) >= 11
 
 
