@@ -26,9 +26,9 @@ def main() -> None:
         options = ["--log", str(_DOCS / "orders.xes.gz"), "--out", folder, "--quiet"]
         subprocess.run([*discover, *options], check=True)
         browser = driver.chromium.launch(executable_path=chromium, args=_OFFLINE)
-        page = browser.new_page(viewport={"width": 1440, "height": 900}, device_scale_factor=1.25)
+        page = browser.new_page(viewport={"width": 1366, "height": 768}, device_scale_factor=1.25)
         page.goto(Path(folder, "report.html").as_uri())
-        page.wait_for_selector("#map svg")
+        page.wait_for_selector('main[aria-busy="false"]')
         page.screenshot(path=_DOCS / "report.png")
         browser.close()
 

@@ -13,6 +13,7 @@ from erel.cli.terminal import note, printable
 from erel.measure.background_names import Background
 from erel.measure.case_files import table_ending, write_table
 from erel.measure.cases import case_table
+from erel.measure.deviations import in_words
 from erel.measure.overlap import require_overlap
 from erel.measure.selection import Selection
 from erel.models.model import Model
@@ -93,7 +94,7 @@ def _sum_up(
         erel.deviations(log, model, by="activity"),
     )
     if places:
-        print_table(_deviations(places, top, log.traces, model.hidden))
+        print_table(_deviations(places, top, log, model.hidden))
     deviating, mean = table["leaves_at"].count(), table["bits"].to_numpy().mean()
     counts = (
         "Every detour counts" if table["detours"].sum() else "Only a case's first deviation counts"
@@ -132,18 +133,15 @@ def _costliest(table: "pl.DataFrame") -> Table:
 
 
 def _deviations(
-    places: "list[erel.Deviation]", top: int, cases: int, hidden: tuple[str, ...]
+    places: "list[erel.Deviation]", top: int, log: "erel.EventLog", hidden: tuple[str, ...]
 ) -> Table:
+    def words(place: "erel.Deviation") -> str:
+        if place.instead in hidden:
+            place = place._replace(instead=f"{place.instead} (hidden)")
+        return in_words(place, log.activities)
+
     rows = [
-        (
-            str(
-                place._replace(instead=f"{place.instead} (hidden)")
-                if place.instead in hidden
-                else place
-            ),
-            share(place.cases / cases),
-            f"{place.steps:,}",
-        )
+        (words(place), share(place.cases / log.traces), f"{place.steps:,}")
         for place in places[:top]
     ]
     if rest := places[top:]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from erel.log import EventLog
 from erel.measure.blocks import Walked, cut_by, walked_parts
-from erel.measure.moves import NONE, Moves, hidden_symbols
+from erel.measure.moves import JOIN, NONE, Moves, hidden_symbols
 from erel.measure.prefixes import Indices, prefixes_of
 from erel.measure.replay import replay
 from erel.measure.visit_times import visit_times
@@ -30,7 +30,7 @@ def block_moves(model: ParallelMap, log: EventLog) -> Moves:
     diagram, tree = model.diagram, prefixes_of(log)
     labels = list(diagram.labels)
     for _, join in diagram.gates:
-        labels[join] = f"end of {labels[join]}"
+        labels[join] = f"{JOIN}{labels[join]}"
     gates = (labels[node] for pair in diagram.gates for node in pair)
     names = (*log.activities, None, *gates)
     code = {name: symbol for symbol, name in enumerate(names)}

@@ -1,5 +1,6 @@
 """Where cases leave a process map, and what they do instead."""
 
+from collections.abc import Container
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from erel.errors import ErelError
 from erel.log import EventLog
-from erel.measure.moves import NONE, Moves, moves
+from erel.measure.moves import JOIN, NONE, Moves, moves
 from erel.measure.prefixes import Indices, prefixes_of
 from erel.measure.walks import log_for, walk
 from erel.models.capabilities import can
@@ -51,6 +52,23 @@ class Deviation(NamedTuple):
             return said
         some = "" if self.indirect == self.cases else f", {self.indirect:,} of them"
         return f"{said}{some} via hidden activities"
+
+
+def in_words(place: Deviation, activities: Container[str]) -> str:
+    """Its `str`, with words of their own for a block's fork and join, which are no activities."""
+
+    def block_ended_by(name: str | None) -> str | None:
+        if name is None or name in activities or not name.startswith(JOIN):
+            return None
+        return name.removeprefix(JOIN)
+
+    after, instead, cases = place.after, place.instead, counted(place.cases, "case")
+    if block := block_ended_by(after):
+        return str(place._replace(after=block))
+    if after is not None and after not in activities:
+        did = "left out a branch" if block_ended_by(instead) else f"began a branch with {instead}"
+        return f"in {after}, {cases} {did}"
+    return f"after {after}, {cases} ended the branch" if block_ended_by(instead) else str(place)
 
 
 class Strays(NamedTuple):

@@ -20,6 +20,8 @@ from erel.models.parallel.map import ParallelMap
 
 # In place of an arc that is not drawn, or of the node of a case that has left a strict map.
 NONE = -1
+# Before a block's name, it makes the label of its join.
+JOIN = "end of "
 
 
 class Via(NamedTuple):
@@ -34,7 +36,7 @@ class Moves:
     """A row for each passage from one node to the next. Hidden activities are passed over.
 
     labels: each node's activity; None for the start, which is first, and the end, which is last.
-        A block's fork has the block's name, and its join "end of" that.
+        A block's fork has the block's name, and its join `JOIN` and that.
     ends: each arc's source and target. After the drawn arcs, each block has one from its fork to
         its fork, which stands for a whole visit.
     names: the log's activities, None for the start or end, and the labels of forks and joins.

@@ -34,8 +34,8 @@ def read_timed(source: object) -> EventLog:
     log = source if isinstance(source, EventLog) else read_log(source, timestamps=True)
     if not has_times(log):
         raise LogError(
-            "the log to learn times from has no timestamps; give one that has them "
-            "(in Python, read it with timestamps=True)"
+            "the log to learn times from has no timestamps; name their column with --timestamp, "
+            "or give a log that has them (in Python, read it with timestamps=True)"
         )
     return log
 

@@ -99,9 +99,23 @@ class _Plot:
 
     def marks(self) -> Iterator[str]:
         taken: list[tuple[float, float, float]] = []
+        for curve in self.chart.curves:
+            if curve.is_named:
+                yield self._name_of_level(curve, taken)
         for mark in self.chart.marks:
             if self.holds(mark.size, mark.bits):
                 yield self._mark(mark, taken)
+
+    def _name_of_level(self, line: Curve, taken: list[tuple[float, float, float]]) -> str:
+        """A level line's name over its left end, unless the first curve runs through there."""
+        y, half = self.y(line.points[0][1]), width(line.name, _FONT_SIZE) / 2
+        middle, points = _LEFT + 3 + half, self.chart.curves[0].points
+        # A pick's name on this line would pass for the line's.
+        taken.append((_LEFT, y + 4, math.inf))
+        if any(self.x(size) < middle + half and self.y(bits) > y - _ROW for size, bits in points):
+            return ""
+        taken.append((middle, y - 4, half))
+        return f'<g class="mark">{_name(line.name, middle, y - 4)}</g>'
 
     def _mark(self, mark: Mark, taken: list[tuple[float, float, float]]) -> str:
         """The mark with its name on a leader, at a height where no earlier name is `taken`."""
@@ -127,9 +141,15 @@ class _Plot:
         )
         return (
             f'<g class="mark" stroke="{INK}"><path d="{leader}" stroke-width="0.6"/>{shape}'
-            f'<text x="{middle:.1f}" y="{baseline:.1f}" text-anchor="middle" fill="{INK}" '
-            f'stroke="{PAPER}" stroke-width="3" paint-order="stroke">{escape(name)}</text></g>'
+            f"{_name(name, middle, baseline)}</g>"
         )
+
+
+def _name(name: str, middle: float, baseline: float) -> str:
+    return (
+        f'<text x="{middle:.1f}" y="{baseline:.1f}" text-anchor="middle" fill="{INK}" '
+        f'stroke="{PAPER}" stroke-width="3" paint-order="stroke">{escape(name)}</text>'
+    )
 
 
 def _stroke(curve: Curve, path: str) -> str:

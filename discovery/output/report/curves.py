@@ -33,13 +33,17 @@ _BASELINE_STYLES = (
 
 
 class Curve(NamedTuple):
-    """Bits by size. Each value holds until the next, since a budget may be left unspent."""
+    """Bits by size. Each value holds until the next, since a budget may be left unspent.
+
+    is_named: whether it is a level line that has its name on it, besides that in the legend.
+    """
 
     name: str
     points: tuple[tuple[int, float], ...]
     tone: str
     thickness: float
     dashes: tuple[float, ...] = ()
+    is_named: bool = False
 
     def until(self, size: float) -> list[tuple[float, float]]:
         """The points up to this size, and the last value once more at it."""
@@ -149,7 +153,7 @@ def _rule_lines(frontier: Result) -> list[Curve]:
     """The rule model's bits, as level lines: its rules have no size."""
     if frontier.rules is None:
         return []
-    lines = [Curve("Rule model", ((0, frontier.rules.bits),), "green", 1.6)]
+    lines = [Curve("Rule model", ((0, frontier.rules.bits),), "green", 1.6, is_named=True)]
     if (held_out := frontier.rules.holdout_bits) is not None:
         lines.append(Curve("Rule model, held-out cases", ((0, held_out),), "green", 1.4, (4, 1.5)))
     return lines

@@ -5,7 +5,7 @@ import gzip
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from discovery.output.report.captions import (
 )
 from discovery.output.report.findings import Record
 from discovery.output.report.words import log_line
-from erel import ParallelMap
 from erel.drawing.layout import pictures
 from erel.drawing.picture import Picture
 from erel.drawing.svg import svg
@@ -94,7 +93,7 @@ class Packer:
             "labels": labels,
             "shown": model.shown,
             "blocks": [(frame.fork, frame.join) for frame in picture.frames],
-            "branches": cast("ParallelMap", model).block_activities if picture.frames else [],
+            "branches": model.block_activities,
             "weights": [round(arrow.weight, 3) for arrow in picture.arrows],
             "ends": [(arrow.source, arrow.target) for arrow in picture.arrows],
             "hidden": [(name, self._events.get(name)) for name in hidden],

@@ -21,8 +21,9 @@ def notebook_html(frontier: Result) -> str:
     parts += [f"<ul>{elements('li', notes)}</ul>"] * bool(notes)
     if first := frontier.parallel or frontier.overview:
         parts += [
-            "<p><strong>The overview</strong> is the map to read first: each main activity once, "
-            "with its number of events.</p>",
+            "<p><strong>The overview</strong> is the map to read first. It shows "
+            f"{len(first.model.shown):,} of {counted(facts.activities, 'activity', 'activities')}, "
+            f"and {percent(first.on_map or 0)} of all steps follow its arcs.</p>",
             to_svg(first.model),
         ]
     kind = "tolerant map" if tolerant else "strict map"

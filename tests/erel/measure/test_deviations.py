@@ -1,7 +1,7 @@
 import pytest
 
 import erel
-from erel.measure.deviations import deviations
+from erel.measure.deviations import deviations, in_words
 from erel.models.tolerant import uncounted_map
 from tests.reference import words
 
@@ -45,6 +45,20 @@ def test_a_wide_net_is_not_unfolded_so_its_places_are_activities():
     rows = [(f"do {name}", name, 1, name, name.upper()) for name in names]
     net = erel.PetriNet(names + names.upper(), rows, names)
     assert deviations(words(bax=2), net) == [(None, "a", "x", 2, 2, 0)]
+
+
+@pytest.mark.parametrize(
+    ("after", "instead", "said"),
+    [
+        ("Block 1", "end of Block 1", "in Block 1, 2 cases left out a branch"),
+        ("Block 1", "a", "in Block 1, 2 cases began a branch with a"),
+        ("a", "end of Block 1", "after a, 2 cases ended the branch"),
+        ("end of Block 1", None, "after Block 1, 2 cases ended"),
+        ("a", "end of day", "after a, 2 cases went to end of day"),
+    ],
+)
+def test_a_blocks_fork_and_join_are_put_in_words(after, instead, said):
+    assert in_words(erel.Deviation(None, after, instead, 2, 2), ["a", "end of day"]) == said
 
 
 def test_a_log_that_fits_has_none():
