@@ -131,7 +131,7 @@ OFFERS = """async () => {
     control.dispatchEvent(new MouseEvent("click", { bubbles: true }));
     await new Promise((done) => setTimeout(done));
     const text = (part) => document.querySelector(`#selection:not([hidden]) ${part}`)?.textContent;
-    if (text("h3")) offers.push([text("h3"), text("code")]);
+    if (text("code")) offers.push([text("h3:last-of-type"), text("code")]);
   }
   return offers;
 }"""
