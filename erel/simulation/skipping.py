@@ -21,7 +21,8 @@ MAX_EXACT_NODES = 2000
 Shares = dict[int, float]
 
 _DIGITS = 12
-_WORTH_A_WARNING = 1e-9
+# Less than this changes no figure that is printed.
+_WORTH_A_WARNING = 1e-6
 
 
 class _Skipping(Model):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from numbers import Real
 
 import numpy as np
@@ -157,6 +158,14 @@ class Scenario:
                 f"Cases can begin with {listed(gone, 3)}. They still arrive when they did, and the "
                 "next step keeps its wait. The expected cycle time counts that wait, but a "
                 "simulated log cannot show it, as it comes before the case's first event."
+            )
+        changed = {*self.what_if.remove, *self.what_if.wait, *self.what_if.work}
+        branches = [branch for block in self.original.block_activities for branch in block]
+        if beside := sorted(changed.intersection(chain.from_iterable(branches))):
+            yield (
+                f"Other branches of a parallel block run beside {listed(beside, 3)}, and would go "
+                "on meanwhile. The what-if moves their later events too, so its change in time is "
+                "an upper limit. The report's time view shows which branch ends last."
             )
 
 

@@ -9,6 +9,7 @@ import erel
 from erel import WhatIf
 from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP
 from erel.simulation.timing.rescheduling import rescheduled
+from tests.erel.blocks import order
 from tests.erel.formats.samples import context_graph
 from tests.erel.simulation.offices import cycle_hours, side_by_side, timed
 
@@ -128,12 +129,14 @@ def test_removing_one_of_two_overlapping_steps_gains_only_until_the_other_is_ove
         ("complete", WhatIf(wait={"b": 0.5}), -5),
         ("complete", WhatIf(remove=["b"]), -(10 + 2 + 30)),
         (None, WhatIf(work={"b": 0.5}), -1),
+        ("start", WhatIf(work={"b": 0.5}), -1),
         (None, WhatIf(wait={"b": 0.5}), -(10 + 30) / 2),
     ],
 )
 def test_a_lifecycle_keeps_work_apart_from_waits_and_pauses(lifecycle, what_if, change):
     steps = [("a", "complete", 0), ("b", "start", 10), ("b", "suspend", 11)]
     steps += [("b", "resume", 41), ("b", "complete", 42)]
+    steps += [("c", "start", 42), ("c", "complete", 42)]
     arrivals = np.cumsum(np.random.default_rng(0).integers(1, HOUR, 400))
     rows = [
         (case, name, stage, pd.Timestamp(now + hour * HOUR, unit="s"))
@@ -165,6 +168,14 @@ def test_a_change_that_rests_on_borrowed_times_is_marked():
         )
     assert (own.what_if.change.unreliable, borrowed.what_if.change.unreliable) == (False, True)
     assert "Unreliable" in borrowed._repr_html_()
+
+
+@pytest.mark.parametrize(("removed", "notes"), [("bill", 1), ("close", 0)])
+def test_a_change_within_a_parallel_block_is_told_to_be_an_upper_limit(removed, notes):
+    model = order()
+    log = erel.simulate(model, 50)
+    found = erel.analyse(model, timing_from=log, what_if=WhatIf(remove=[removed]))
+    assert sum("upper limit" in note for note in found.notes) == notes
 
 
 def test_a_branch_of_a_rule_model_is_measured_on_the_same_random_numbers():
