@@ -45,12 +45,12 @@ def recommendations(
     found = []
     if parallel:
         reason = (
-            "The overview, with the steps that come in any order side by side: every main activity "
-            f"once, and {_reach(parallel)}."
+            "The overview, with the steps that come in any order side by side: "
+            f"{_shown(facts, parallel)}, and {_reach(parallel)}."
         )
         found.append(Recommendation("To read", parallel, "parallel.json", reason))
     elif overview:
-        reason = f"The overview: every main activity once, and {_reach(overview)}."
+        reason = f"The overview: {_shown(facts, overview)}, and {_reach(overview)}."
         found.append(Recommendation("To read", overview, "overview.json", reason))
     fair = min(points, key=fair_bits)
     found.append(_rules(rules, fair) if rules else _map_to_simulate(facts, fair, overview))
@@ -138,6 +138,11 @@ def _how_to_simulate(point: Point) -> str:
         f"Simulate only its arcs, for the main flow: --detours would make {rest} of the steps "
         "at random."
     )
+
+
+def _shown(facts: LogFacts, point: Point) -> str:
+    activities = counted(facts.activities, "activity", "activities")
+    return f"{len(point.model.shown)} of {activities}, each once"
 
 
 def _reach(point: Point) -> str:
