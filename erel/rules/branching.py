@@ -4,6 +4,7 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from erel.errors import ModelError
 from erel.rules.pricing import Floats
@@ -40,7 +41,7 @@ def branched_trees(trees: Trees, source: str | None, target: str | None, share: 
             "an earlier branch, or remove the activity"
         )
     leaves = np.flatnonzero((trees.last == root - 1) & (trees.asks < 0))
-    counts = np.array([trees.counts_at(leaf, symbols)[1] for leaf in leaves])
+    counts = np.array([trees.counts_at(leaf, symbols)[1] for leaf in leaves.tolist()])
     is_target = np.array([name == target for name in followers])
     odds = (counts + _NEVER * overall / overall.sum()) / counts.sum(axis=1, keepdims=True)
 
@@ -67,7 +68,7 @@ def branched_trees(trees: Trees, source: str | None, target: str | None, share: 
     return found
 
 
-def _scaled(odds: Floats, is_target: Floats, visits: Floats, share: float) -> Floats:
+def _scaled(odds: Floats, is_target: NDArray[np.bool_], visits: Floats, share: float) -> Floats:
     """Each leaf's probabilities, with the one factor on the target's that gives the share."""
     own, rest = odds[:, is_target].sum(axis=1), odds[:, ~is_target].sum(axis=1)
     low, high = -200.0, 200.0

@@ -1,7 +1,7 @@
 """The questions among which the learner chooses, and the steps' values as bins."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,7 @@ class _Scale(NamedTuple):
 
     kind: Kind
     subject: str
-    values: Integers | NDArray[np.float64]
+    values: NDArray[Any]
     weights: NDArray[np.float64]
     column: Column | None = None
 

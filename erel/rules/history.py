@@ -89,7 +89,7 @@ class History:
     def figures(self, rows: Integers, kinds: Integers, symbols: Integers) -> Integers:
         """As for any `Past`."""
         cells = self.slots.take(rows) * self.table.shape[1] + self._offsets.take(kinds) + symbols
-        return self.table.take(cells) - (kinds == RECENCY) * self.length.take(rows)
+        return np.asarray(self.table.take(cells) - (kinds == RECENCY) * self.length.take(rows))
 
     @cached_property
     def _offsets(self) -> Indices:

@@ -119,8 +119,8 @@ def _sample(steps: Steps, targets: Integers) -> tuple[Steps, Integers]:
     width = min(len(steps.log.activities), int(steps.positions.max(initial=0))) + len(steps.context)
     used = targets >= 0
     by_weight = steps.cases is None and steps.weights is not None
-    rows = np.count_nonzero(used)
-    total = steps.weights[used].sum() if by_weight and steps.weights is not None else rows
+    rows = int(np.count_nonzero(used))
+    total = float(steps.weights[used].sum()) if by_weight and steps.weights is not None else rows
     share = min(MOST_STEPS / max(total, 1), _MOST_VALUES / max(rows * width, 1))
     if share >= 1:
         return steps, targets

@@ -22,7 +22,7 @@ from erel.rules.counting import Counted, parts_of
 from erel.rules.learning import grown
 from erel.rules.sampling import RuleSampler
 from erel.rules.steps import prefix_steps
-from erel.rules.trees import Cells, Trees, stumps
+from erel.rules.trees import Trees, stumps
 from erel.rules.unfolding import unfolded
 from erel.rules.words import Rule, rules_of, situation
 from erel.wording import quoted
@@ -198,8 +198,7 @@ def _counted(trees: Trees, counted: Counted) -> RuleModel:
         traps = RuleSampler(trees).trial(_TRIAL_CASES, _TRIAL_STEPS).traps if trees.forks else []
         if not traps:
             return RuleModel(trees, counted.log.preparation)
-        kept = ~np.isin(trees.leaf_cells.nodes, traps)
-        cells = Cells(*(column[kept] for column in trees.leaf_cells))
+        cells = trees.leaf_cells.take(~np.isin(trees.leaf_cells.nodes, traps))
         trees = replace(trees, leaf_cells=cells).rebuilt(trees.activities)
 
 

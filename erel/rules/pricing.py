@@ -29,7 +29,7 @@ def gains(yes: Floats, totals: Floats) -> Floats:
     counts = np.concatenate([yes, np.maximum(totals - yes, 0), totals[None], totals[None] * 0])
     counts += prior
     logs = _log_gamma(counts).sum(axis=1) - _log_gamma(counts.sum(axis=1))
-    return np.asarray(logs[: len(yes)] + logs[len(yes) : -2] - logs[-2] - logs[-1]) / math.log(2)
+    return np.asarray((logs[: len(yes)] + logs[len(yes) : -2] - logs[-2] - logs[-1]) / math.log(2))
 
 
 def grouped_gains(yes: Floats, totals: Floats, groups: Integers, size: int) -> Floats:

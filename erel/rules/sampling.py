@@ -73,7 +73,7 @@ class RuleSampler(Sampler):
     def trial(self, cases: int, most_steps: int) -> Trial:
         """What a fixed sample of cases does within so many steps."""
         history, random = History.empty(self.activities, cases), np.random.default_rng(0)
-        visited, traps = [], list[int]()
+        visited, traps = list[Indices](), list[int]()
         while len(history) and len(visited) < most_steps:
             leaves, symbols = self._step(history, random.random(cases)[history.slots], traps)
             visited.append(leaves)

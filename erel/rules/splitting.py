@@ -133,8 +133,9 @@ class Splitter:
         weights, cells = self.weights[rows], lines.take(self.bins[rows])
         cells += targets[:, None]
         counts = np.bincount(cells.ravel(), weights.repeat(cells.shape[1]), (len(bins) + 1) * width)
-        totals = np.bincount(targets, weights, width)
-        return Tally(rows, bins, classes, counts.reshape(-1, width)[:-1], totals)
+        table = np.asarray(counts, np.float64).reshape(-1, width)[:-1]
+        totals = np.asarray(np.bincount(targets, weights, width), np.float64)
+        return Tally(rows, bins, classes, table, totals)
 
     def _prices(self, numbers: Indices, classes: Indices) -> Floats:
         """The bits that name each question among these.
@@ -184,7 +185,8 @@ class Splitter:
         is_yes = np.zeros(len(self.candidates), bool)
         is_yes[numbers] = True
         rows = tally.rows
-        side = is_yes.take(self.bins[:, self.candidates.place(numbers[0])][rows]).any(axis=1)
+        bins = self.bins[:, self.candidates.place(numbers[0])][rows]
+        side = np.asarray(is_yes.take(bins).any(axis=1))
         if self.cases is not None:
             effect = design_effect(side, self.targets[rows], self.weights[rows], self.cases[rows])
             saved = gains(yes[None] / effect, tally.totals / effect)[0] - price

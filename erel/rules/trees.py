@@ -12,7 +12,7 @@ from erel.log import Integers
 from erel.rules.history import Indices, Past
 from erel.rules.pricing import Floats, grouped_gains
 from erel.rules.questions import Answers, Question
-from erel.rules.steps import Column, Steps
+from erel.rules.steps import Column, Rows, Steps
 
 # Smoothing: each count gives up `_DISCOUNT` to the parent's odds, which also get `_BASE` and
 # `_PER_CLASS` for each class seen. A parent counts a child's n as n to the power of `_DAMPING`.
@@ -38,6 +38,10 @@ class Cells(NamedTuple):
     nodes: Indices
     classes: Indices
     counts: Floats
+
+    def take(self, rows: Rows) -> "Cells":
+        """These of the cells."""
+        return Cells(self.nodes[rows], self.classes[rows], self.counts[rows])
 
 
 _NO_CELLS = Cells(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
@@ -212,7 +216,7 @@ class Trees:
     @cached_property
     def saved(self) -> Floats:
         """The bits that each node's split saves on its counts, less its price; 0 at a leaf."""
-        nodes, classes, counts = (column[self.asks[self.cells.nodes] >= 0] for column in self.cells)
+        nodes, classes, counts = self.cells.take(self.asks[self.cells.nodes] >= 0)
         effects, saved = np.ones(len(self)), np.zeros(len(self))
         for node, fork in self.forks.items():
             effects[node], saved[node] = fork.design_effect, -fork.price

@@ -79,7 +79,7 @@ def traps_of(trees: Trees, odds: Cells, cases: History) -> list[int | None]:
     for key, row in dict(zip(keys, range(len(keys)), strict=True)).items():
         case = cases.take(np.array([row]))
         found = _explored(trees, odds, limits, case, _MOST_FOR_AN_END, until_end=True)
-        leaves = found.leaves[found.leaves >= trees.first_child] if found else []
+        leaves = found.leaves[found.leaves >= trees.first_child].tolist() if found else list[int]()
         known[key] = int(min(leaves, key=trees.totals.__getitem__)) if len(leaves) else None
     return [known[key] for key in keys]
 

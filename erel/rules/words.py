@@ -107,7 +107,7 @@ def condition(question: Question, answer: bool, by_activity: bool = True) -> str
 
 def _told(trees: Trees) -> Iterator[tuple[int, int, float, float]]:
     """For each split, the child and the class on which it saves most, and that class's shares."""
-    nodes, classes, counts = (column[trees.asks[trees.cells.nodes] >= 0] for column in trees.cells)
+    nodes, classes, counts = trees.cells.take(trees.asks[trees.cells.nodes] >= 0)
     children = np.array([trees.yes[nodes], trees.no[nodes]])
     seen, totals = trees.count(children, classes), trees.totals[children]
     shares = seen / np.maximum(totals, 1e-300)
