@@ -1,6 +1,5 @@
 """A log's timestamps, laid out so that the time between two steps of a trace is quick to find."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -59,7 +58,7 @@ class PrefixTimes:
         self._bases = blocks - tree.firsts
         # The sum of some prefixes' random marks tells their set from any other.
         self._marks = np.random.default_rng(0).bit_generator.random_raw(len(blocks))
-        self._known: dict[tuple[object, ...], Gaps] = {}
+        self._known: dict[tuple[int, ...], tuple[Gaps, Gaps]] = {}
 
         # Two clocks for each event: the time since its case began, and how much of that it waited.
         self._ends = self._waited = np.full(int(tree.sizes.sum()), np.nan)
@@ -106,33 +105,29 @@ class PrefixTimes:
         self.cycle_time += float(np.fmax(spans, passed).sum()) / _SECOND
         self.working += float(np.nansum(spans - np.fmax.reduceat(waited, heads))) / _SECOND
 
-    def waits(self, spans: Spans) -> Gaps:
-        """The waiting between the two events of each span.
+    def waits_and_work(self, spans: Spans) -> tuple[Gaps, Gaps]:
+        """The waiting between the two events of each span, and the work in the steps that have any.
 
         Where starts are events of their own, a step that lies wholly within work is no wait.
         """
+        # Most arcs of a frontier's models are taken by the same prefixes as in another model.
+        key = tuple(int(self._marks.take(prefixes).sum()) for prefixes in spans)
+        if key not in self._known:
+            self._known[key] = self._measured(spans)
+        return self._known[key]
 
-        def measure() -> Floats:
-            gaps = self._gaps(spans, self._waited)
-            if self.working and not self._has_starts:
-                gaps = gaps[(gaps != 0) | (self._gaps(spans, self._ends) == 0)]
-            return gaps
-
-        return self._remembered("waits", spans, measure)
-
-    def works(self, spans: Spans) -> Gaps:
-        """As `waits`, for the work between the two events, in the steps that have any."""
-
-        def measure() -> Floats:
-            gaps = self._gaps(spans, self._ends) - self._gaps(spans, self._waited)
-            return gaps[gaps > 0]
-
+    def _measured(self, spans: Spans) -> tuple[Gaps, Gaps]:
+        earlier, later = self._places(spans)
+        waits = self._waited.take(later) - self._waited.take(earlier)
         if not self.working:
-            return Gaps(0, 0.0, 0.0)
-        return self._remembered("works", spans, measure)
+            return _summed_up(waits), Gaps(0, 0.0, 0.0)
+        work = self._ends.take(later) - self._ends.take(earlier) - waits
+        if not self._has_starts:
+            waits = waits[(waits != 0) | (work == 0)]
+        return _summed_up(waits), _summed_up(work[work > 0])
 
     def totals(self, spans: Spans) -> Floats:
-        """The sum of the `waits` of each span, in seconds."""
+        """The sum of the waits of each span, in seconds."""
         earlier, later, owners = spans
         totals = self._direct_totals[later]
         far = (earlier != self.prefixes.parents[later]) | (owners != later)
@@ -146,21 +141,15 @@ class PrefixTimes:
         return np.concatenate([self._totals(Spans(parents[each], each, each)) for each in batches])
 
     def _totals(self, spans: Spans) -> Floats:
-        gaps, sizes = np.fmax(self._gaps(spans, self._waited), 0), self.prefixes.sizes[spans.owners]
+        (earlier, later), sizes = self._places(spans), self.prefixes.sizes[spans.owners]
+        gaps = np.fmax(self._waited.take(later) - self._waited.take(earlier), 0)
         return np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / _SECOND
 
-    def _remembered(self, kind: str, spans: Spans, measure: Callable[[], Floats]) -> Gaps:
-        """Most arcs of a frontier's models are taken by the same prefixes as in another model."""
-        key = kind, *(int(self._marks.take(prefixes).sum()) for prefixes in spans)
-        if key not in self._known:
-            self._known[key] = _summed_up(measure())
-        return self._known[key]
-
-    def _gaps(self, spans: Spans, clock: Floats) -> Floats:
+    def _places(self, spans: Spans) -> tuple[Indices, Indices]:
+        """Where the clocks have the earlier and the later event, for each case of each span."""
         firsts, sizes = self.prefixes.firsts[spans.owners], self.prefixes.sizes[spans.owners]
-        gaps = clock.take(runs(self._bases[spans.later] + firsts, sizes))
-        gaps -= clock.take(runs(self._bases[spans.earlier] + firsts, sizes))
-        return gaps
+        earlier, later = (runs(self._bases[each] + firsts, sizes) for each in spans[:2])
+        return earlier, later
 
 
 def _waited(began: Floats, ended: Floats, lengths: Indices) -> Floats:

@@ -165,16 +165,15 @@ def waits_of(found: Moves, undrawn: int) -> Waits:
 
     waiting, work, overlapping = [], [], []
     for (source, target), rows in zip(found.ends, found.rows_by_arc, strict=False):
-        spans = found.spans(rows)
-        gaps = clock.waits(spans)
+        gaps, worked = clock.waits_and_work(found.spans(rows))
         if found.overlaps[rows[:1]].any():
             overlapping += [on_arc(source, target, gaps)] if gaps.total else []
             continue
         # The arcs of the start and the end take time only where they pass hidden activities.
         if gaps.total or (gaps.steps and None not in (labels[source], labels[target])):
             waiting.append(on_arc(source, target, gaps))
-        if (gaps := clock.works(spans)).total:
-            work.append(on_arc(source, target, gaps))
+        if worked.total:
+            work.append(on_arc(source, target, worked))
     rest = clock.cycle_time - clock.working - sum(arc.total for arc in waiting)
     return Waits(
         tuple(sorted(waiting, key=lambda arc: -arc.total)),
@@ -201,5 +200,5 @@ def _undrawn(clock: PrefixTimes, found: Moves, top: int) -> Iterator[UndrawnWait
     for pair in np.argsort(-totals, kind="stable")[:top]:
         if totals[pair]:
             source, target = (names[symbol] for symbol in divmod(pairs[pair], len(names)))
-            gaps = clock.waits(found.spans(rows[which == pair]))
+            gaps, _ = clock.waits_and_work(found.spans(rows[which == pair]))
             yield UndrawnWait(source, target, *_figures(gaps, clock))

@@ -79,7 +79,7 @@ function dashedRows({ detail }) {
 function variantRows(shown) {
   const { listed, staying } = shown.detail.paths;
   const some = report.allVariants > listed.length ? `The ${listed.length} most frequent of ` : "";
-  const stay = shown.model.onMap === null ? "fit" : "never go off map";
+  const stay = shown.model.onMap === null ? "fit" : `never go off map${shown.detail.hidden.length ? ", hidden activities aside" : ""}`;
   fill("variants-note", `${some}${counted(report.allVariants, "variant")}. Of all cases, ${percent(staying / report.allTraces)} ${stay}.`);
   return listed.map(({ offMap }, index) => {
     const count = element("b", "", ofAllCases(report.variants[index].cases));
