@@ -109,6 +109,10 @@ class Order:
             yield self.with_rows(self.rows[start:end])
             start = end
 
+    def cases_among(self, events: Mask) -> int:
+        """How many cases have one of these events."""
+        return int(np.count_nonzero(np.diff(self.events.cases[self.rows[events]], prepend=-1)))
+
     def directions(self) -> tuple[int, int]:
         """How many of the steps that take time go down the table, and how many up."""
         timed = self.within & ~self.tied

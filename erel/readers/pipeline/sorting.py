@@ -1,7 +1,6 @@
 """A column that numbers each case's events: finding it under any name, and reading it."""
 
 from contextlib import suppress
-from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +52,8 @@ def sort_keys(attribute: Attribute) -> Keys:
     if attribute.kind == "date":
         keys = np.unique(keys, return_inverse=True)[1]
     elif attribute.kind == "text":
+        from decimal import Decimal
+
         # Numbers with a leading zero, or too long for a float, or with a word among them.
         numbers = {}
         for code, label in enumerate(attribute.labels):

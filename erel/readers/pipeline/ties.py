@@ -31,7 +31,7 @@ def settle_ties(order: Order, table: EventTable, options: ReadOptions, notes: No
         settled = order.with_rows(np.concatenate(parts))
     if keys and options.ties is None and (moved := settled.symbols != order.symbols).any():
         what = "the events" if order.times is None else "events with equal timestamps"
-        cases = len(np.unique(table.cases[settled.rows[moved]]))
+        cases = settled.cases_among(moved)
         notes.count(f"Ordered {what} by {' and then '.join(keys)} in", cases, "case", f"; {_KEEP}.")
     elif table.columns.ties is None:
         _note_unsettled(order, table.columns, options, notes)

@@ -103,7 +103,7 @@ def note_doubts(order: Order, table: EventTable, notes: Notes) -> None:
     # Under any other names, the note on the columns says what orders the events.
     if table.columns.is_standard:
         is_upward = order.within & ~order.tied & (order.rows[1:] < order.rows[:-1])
-        cases = len(np.unique(table.cases[order.rows[1:][is_upward]]))
+        cases = order.cases_among(np.append(False, is_upward)[: len(order.rows)])
         notes.count("Sorted the events of", cases, "case", " by time.")
 
 

@@ -104,7 +104,7 @@ def _of_transitions(
     if not (stretches >= 0).any():
         return {}
     found["starts"] = np.where(starts >= 0, times[starts], NO_TIME)
-    if options.lifecycle is None:
+    if options.lifecycle is None or not having(*_ENDS)[order.events.kept[rows]].all():
         found = {}
     found["worked"] = _worked(cases, times, stretches)
     for name, values in found.items():

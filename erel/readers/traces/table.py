@@ -12,7 +12,7 @@ from erel.cases import CASE_PREFIX, Attribute
 from erel.errors import LogError
 from erel.log import Integers
 from erel.readers.attributes import typed
-from erel.readers.byte_columns import Column, distinct
+from erel.readers.byte_columns import Column, distinct, filled
 from erel.readers.columns import Columns
 from erel.readers.events import EventTable, Fault, Labels
 from erel.readers.labels import clean
@@ -31,9 +31,15 @@ class Packed(NamedTuple):
 
     @classmethod
     def of(cls, column: Column) -> "Packed":
+        if not filled(column).any():
+            return cls.blank(len(column))
         texts, codes = distinct(column)
         texts = [clean(text).replace("\0", "\ufffd") for text in texts]
         return cls("\0".join(texts), codes.astype(np.min_scalar_type(len(texts))), "" in texts)
+
+    @classmethod
+    def blank(cls, size: int) -> "Packed":
+        return cls("", np.zeros(size, np.uint8), True)
 
 
 class Kept(NamedTuple):
@@ -191,7 +197,7 @@ def _merged(columns: Sequence[Packed | None], sizes: Integers) -> Labels:
     numbers: dict[str, int] = {}
     codes = []
     for column, size in zip(columns, sizes.tolist(), strict=True):
-        texts, own, _ = column or Packed("", np.zeros(size, np.uint8), True)
+        texts, own, _ = column or Packed.blank(size)
         found = [numbers.setdefault(text, len(numbers)) for text in texts.split("\0")]
         codes.append(np.array(found, np.int32)[own])
     return Labels(list(numbers), np.concatenate(codes))

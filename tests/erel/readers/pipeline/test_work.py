@@ -34,3 +34,9 @@ def test_nested_runs_get_their_own_ends_if_instances_tell_them_apart(instances, 
     steps = zip(["start"] * 2 + ["complete"] * 2, [0, 10, 15, 60], instances, strict=True)
     for cases in completed(list(steps), tmp_path):
         assert (cases.times - cases.starts).tolist() == [m * MINUTE for m in minutes]
+
+
+def test_start_events_have_no_starts_of_their_own(read):
+    text = "case,activity,lifecycle,time\n1,a,start,2024-03-18\n1,a,complete,2024-03-19\n"
+    cases = read(text, lifecycle="start", timestamps=True).cases
+    assert (cases.starts, cases.worked.tolist()) == (None, [timedelta(0)])
