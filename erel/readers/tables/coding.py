@@ -45,10 +45,15 @@ def labels_of(values: pl.Series, relabel: Callable[[pl.Series], pl.Series] | Non
         values = values.replace_strict(distinct, spelled, return_dtype=pl.String)
     first, codes = _numbered(values)
     written = as_text(values.gather(first)).fill_null("")
-    texts = written if relabel is None else relabel(written)
-    if len(unclean := texts.str.contains(_MAY_BE_UNCLEAN).arg_true()):
-        texts = texts.clone().scatter(unclean, [clean(text) for text in texts.gather(unclean)])
+    texts = cleaned(written if relabel is None else relabel(written))
     return Coded(texts, codes) if texts.equals(written) else Coded(texts, codes).merged(texts)
+
+
+def cleaned(texts: pl.Series) -> pl.Series:
+    """The texts as `clean` gives them."""
+    if len(unclean := texts.str.contains(_MAY_BE_UNCLEAN).arg_true()):
+        return texts.clone().scatter(unclean, [clean(text) for text in texts.gather(unclean)])
+    return texts
 
 
 def joined(parts: Sequence[Coded]) -> Coded:

@@ -51,9 +51,9 @@ class PolarsTable(Table):
         return table.filter(~self.collect(self._frame.select(blank)).to_series())
 
     def cells(self, places: Sequence[int], numbers: Integers) -> list[pl.Series]:
-        rows = pl.Series(numbers - self._first_number)
-        top = self._select(places).head(int(rows[-1]) + 1 if len(rows) else 0)
-        return self._plain(places, top.select(pl.all().gather(rows)))
+        first, last = (int(numbers[0]), int(numbers[-1])) if len(numbers) else (1, 0)
+        part = self._select(places).slice(max(first - self._first_number, 0), last - first + 1)
+        return self._plain(places, part.select(pl.all().gather(pl.Series(numbers - first))))
 
     def collect(self, frame: pl.LazyFrame) -> pl.DataFrame:
         """Compute a part of the frame."""

@@ -10,7 +10,7 @@ from erel.log import Integers
 ROW = "row"
 NO_ROWS = "the table has a header but no rows; export the log again with its events"
 PEEKED_ROWS = 100
-_CHUNK = 1 << 19
+_CHUNK = 1 << 18
 # A cell of the line that a printed list draws between its rows.
 RULE = r"^[-=_:+|─━═┼│ ]{3,}$"
 

@@ -85,10 +85,16 @@ def test_codes_and_mixed_values_stay_text(texts):
 
 def test_columns_of_many_values_are_read_as_those_of_few(read, monkeypatch):
     def seen():
-        found = read(CLAIMS + "505,Open,2024-04-01,u0,West,many,,\n", attributes=True).cases
+        found = read(export, attributes=True).cases
         return [(a.kind, list(a.labels), str(a.values)) for a in found.attributes.values()]
 
+    def cells(e):
+        row = IN_ORDER.index(e)
+        return e.end, f" k{row}" * bool(row), row % 3 or "", "many" if row == 12 else row, e.start
+
+    export = table("timestamp,key,count,mixed,due", cells, IN_ORDER)
     few = seen()
+    assert [kind for kind, *_ in few] == ["text", "number", "text", "date"]
     monkeypatch.setattr(of_tables, "_MANY", 1)
     monkeypatch.setattr(of_tables, "SAMPLE", 5)
     assert seen() == few
