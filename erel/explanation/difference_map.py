@@ -13,7 +13,7 @@ from erel.drawing.sketch import Sketch
 from erel.drawing.text import percent
 from erel.drawing.timing import brief
 from erel.explanation.differences import GroupDifference
-from erel.explanation.traces import END, START, Floats, Indices, Mask, Traces
+from erel.explanation.traces import END, START, Floats, Indices, Mask, Traces, distinct_pairs
 from erel.models.graph import ActionGraph, Arc
 from erel.models.model import reachable
 
@@ -44,8 +44,8 @@ def difference_map(
         key += f" Not marked: {passing:,} that mostly come from when the cases began."
     found = [d for d in found if not d.period_effect]
     on_nodes = [d for d in found if len(d.activities) == 1][:_MOST_MARKED_NODES]
-    on_arcs = [d for d in found if len(d.activities) == 2 and not _repeats(d, on_nodes)]
-    on_arcs = on_arcs[:_MOST_MARKED_ARCS]
+    on_arcs = [d for d in found if len(d.activities) == 2][:_MOST_MARKED_ARCS]
+    on_arcs = [d for d in on_arcs if not _repeats(d, on_nodes)]
     shown = _shown(traces, first, [name for d in (*on_nodes, *on_arcs) for name in d.activities])
     node = {START: 0, END: len(shown) + 1} | {name: at for at, name in enumerate(shown, 1)}
     marks: dict[tuple[int, ...], list[GroupDifference]] = {}
@@ -96,7 +96,7 @@ def _shown(traces: Traces, first: Mask, wanted: Sequence[str]) -> list[str]:
 
 def _shares(cases: Indices, items: Indices, first: Mask, size: int) -> Floats:
     """(size,) the share of the cases that have each item, in the group where it is higher."""
-    cases, items = divmod(np.unique(cases * size + items), size)
+    cases, items = distinct_pairs(cases, items, size)
     both = (np.bincount(items[own[cases]], minlength=size) / own.sum() for own in (first, ~first))
     return np.asarray(np.maximum(*both))
 

@@ -77,7 +77,7 @@ class Division(NamedTuple):
         clause, answer = self._clause(is_likelier=self.gap(comes_about) >= 0)
         side = self.side == answer
         ours, theirs = _mean(comes_about[side]), _mean(comes_about[~side])
-        cases = len(np.unique(self.cases[side]))
+        cases = int(np.count_nonzero(np.bincount(self.cases[side])))
         text = (
             f"{place}: {outcome} {share(ours)} of the time where {clause}, and {share(theirs)} "
             "otherwise."

@@ -177,20 +177,20 @@ class Branches(Asked):
             if (attribute.values != firsts)[attribute.known].mean() > 1 / ODDS:
                 return None
         divided = division(question, column, self._starts, np.flatnonzero(told))
-        size, own = len(traces.activities), traces.take(divided.cases)
-        cases, symbols = own.done
-        had, total = (
-            np.bincount(s, minlength=size) for s in (symbols[divided.side[cases]], symbols)
-        )
+        size, (cases, symbols), yes = len(traces.activities), traces.done, told.copy()
+        yes[told] = divided.side
+        had, total = (np.bincount(symbols[own[cases]], minlength=size) for own in (yes, told))
         # A value cannot tell of an activity that has often happened before it is known.
-        early = traces.only(~self.from_position(positions)).take(divided.cases).done[1]
+        early = traces.only(~self.from_position(positions) & told[traces.case_of]).done[1]
         is_later = np.bincount(early, minlength=size) * ODDS <= total
         bits = abs(evidence(had, divided.side.sum(), total, told.sum())) * is_later
         if bits.max() <= np.log2(ODDS * size):
             return None
         symbol = int(bits.argmax())
         outcome = f"get to {quoted(traces.activities[symbol])}"
-        return self.of_cases(name, divided, own.first(own.symbols == symbol) >= 0, outcome)
+        return self.of_cases(
+            name, divided, traces.first(traces.symbols == symbol)[told] >= 0, outcome
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,6 +92,9 @@ class Segmentation:
 
     def _candidates(self, low: int, high: int) -> list[int]:
         """Places between these two at which a cut saves bits."""
+        # Any cut in so short a period would be merged with the one that bounds it.
+        if high - low < self._cases * _NEAR:
+            return []
         for parts in _parts(low, high):
             bits, place = max(self._cut(*part) for part in parts)
             if bits:

@@ -96,8 +96,7 @@ class Traces:
     @cached_property
     def done(self) -> tuple[Indices, Indices]:
         """The cases and symbols of all pairs in which the case does the activity, case by case."""
-        size = max(len(self.activities), 1)
-        return divmod(np.unique(self.case_of * size + self.symbols), size)
+        return distinct_pairs(self.case_of, self.symbols, len(self.activities))
 
     def symbol(self, activity: str) -> int:
         """The activity's index. Raises `LogError`, with the nearest names, if it is unknown."""
@@ -132,6 +131,13 @@ class Traces:
         """The cases with only these of their events."""
         lengths = np.bincount(self.case_of[kept], minlength=len(self))
         return replace(self, symbols=self.symbols[kept], lengths=lengths, times=self.times[kept])
+
+
+def distinct_pairs(cases: Indices, items: Indices, size: int) -> tuple[Indices, Indices]:
+    """The cases and items of the different pairs, in order. Items are below `size`."""
+    # `np.unique` hashes, which is many times slower here than sorting.
+    codes = np.sort(cases * size + items)
+    return divmod(codes[np.diff(codes, prepend=-1) > 0], max(size, 1))
 
 
 def read(source: object, **options: Any) -> EventLog:

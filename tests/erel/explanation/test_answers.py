@@ -67,6 +67,13 @@ def test_the_map_says_each_difference_in_words(claims, tmp_path):
     assert "slower: " in text
 
 
+def test_slight_differences_do_not_crowd_the_main_activities_off_the_map(permits, tmp_path):
+    erel.compare(permits, by="OrganizationalEntity").draw(tmp_path / "map.svg")
+    drawn = texts_of((tmp_path / "map.svg").read_bytes())
+    assert re.search(r"Payment Handled\s", drawn.partition("are hidden")[0])
+    assert "Payment Handled" not in drawn.partition("are hidden")[2]
+
+
 def test_the_map_of_a_date_speaks_of_the_later_cases(claims, tmp_path):
     erel.compare(claims, at="2024-07-01").draw(tmp_path / "map.svg")
     text = texts_of((tmp_path / "map.svg").read_bytes())
