@@ -27,9 +27,12 @@ def without_duplicates(
         return order
     by_row = np.argsort(rows)
     rows, groups = rows[by_row], groups[by_row]
-    contents = table.contents(rows)
-    by_content = np.lexsort((contents, groups))
-    repeats = (np.diff(groups[by_content]) == 0) & (np.diff(contents[by_content]) == 0)
+    keys = [table.contents(rows), groups]
+    if table.times is not None:
+        # A bare date may have been given the time of the row before it.
+        keys.append(table.times.under(order.events.reading)[rows])
+    by_content = np.lexsort(keys)
+    repeats = np.all([np.diff(key[by_content]) == 0 for key in keys], axis=0)
     notes.tally["duplicates"] += int(repeats.sum())
     if not options.drop_duplicates:
         return order

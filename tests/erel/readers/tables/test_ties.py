@@ -146,3 +146,9 @@ def test_an_event_with_no_time_of_day_gets_a_note_in_unsorted_rows(read, claims)
 def test_midnight_is_an_hour_like_any_other_in_an_hourly_log(read):
     rows = "".join(f"1,a{hour % 3},2024-01-01 {hour}:00\n" for hour in range(24))
     assert len(read("case,activity,time\n" + rows).notes) == 1
+
+
+def test_an_event_with_no_time_of_day_is_no_duplicate_of_the_row_before(read, claims):
+    text = claims.csv("timestamp", lambda step, time: [time], claims.events())
+    log = read(text + "504,Deny,2024-03-21\n", drop_duplicates=True)
+    assert ("Open", "Check", "Deny", "Deny") in dict(log)
