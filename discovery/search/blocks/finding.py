@@ -123,7 +123,7 @@ class _Finder:
         for _ in members:
             places, target = misplaced(self._visits(members)[0], _branch_of(block))
             if not places:
-                return block if self._fault(block) is None and self._gain(block) >= least else ()
+                return block if self._gain(block) >= least else ()
             moved = {members[place] for place in places}
             branches = [set(branch) - moved for branch in block]
             branches[target] |= moved

@@ -9,6 +9,7 @@ import discovery
 import erel
 from discovery.search.blocks.orders import misplaced
 from discovery.search.blocks.overview import parallel_overview
+from discovery.search.holdout import split_log
 from discovery.search.overview import overviews
 from discovery.settings import Settings
 from erel.log import log_of_traces
@@ -157,8 +158,9 @@ def test_a_storage_keeps_the_search_around_blocks_apart_from_the_tolerant_one(tm
     assert len(finished_trials(url)) == 6
 
 
-def test_sepsis_loses_a_third_of_its_arcs_and_registers_first(shared):
-    log = erel.read_log(shared / "logs" / "sepsis.xes.gz")
+@pytest.mark.parametrize("holdout", [None, 0.2])
+def test_sepsis_loses_a_third_of_its_arcs_and_registers_first(shared, holdout):
+    log = split_log(erel.read_log(shared / "logs" / "sepsis.xes.gz"), Settings(holdout=holdout))[0]
     plain, point = overviews(log, Settings()).overview, found_in(log)
     assert len(point.model.diagram.arcs) <= 2 / 3 * len(plain.model.arcs)
     assert point.bits <= 1.01 * plain.bits
