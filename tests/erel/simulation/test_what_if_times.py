@@ -129,6 +129,7 @@ def test_removing_one_of_two_overlapping_steps_gains_only_until_the_other_is_ove
         ("complete", WhatIf(wait={"b": 0.5}), -5),
         ("complete", WhatIf(remove=["b"]), -(10 + 2 + 30)),
         (None, WhatIf(work={"b": 0.5}), -1),
+        ("start", WhatIf(work={"b": 0.5}), -1),
         (None, WhatIf(wait={"b": 0.5}), -(10 + 30) / 2),
     ],
 )
