@@ -62,6 +62,22 @@ def test_an_output_folder_of_version_2_opens_and_can_be_replaced(tmp_path):
     assert discovery.Frontier.load(copy) == frontier
 
 
+def test_an_output_folder_of_version_3_opens_and_can_be_replaced(tmp_path):
+    """Its log has x, y and z in any order, and a last step that the first one decides."""
+    frontier = discovery.Frontier.load(FROZEN / "folder-3")
+    assert frontier.settings["parallel"]
+    assert frontier.blocks == [[["x"], ["y"], ["z"]]]
+    assert frontier.parallel.model == erel.read_model(FROZEN / "folder-3" / "parallel.json")
+    assert frontier.best().model.block_activities == frontier.blocks
+    chances = [frontier.rules.model.probability(trace) for trace in ("axyzc", "axyzd")]
+    assert chances == pytest.approx([0.07742506, 0.00123459], rel=1e-5)
+    assert frontier.rules.holdout_bits == pytest.approx(3.8088402)
+    assert [each.file for each in frontier.recommendations][:2] == ["parallel.json", "rules.json"]
+    copy = shutil.copytree(FROZEN / "folder-3", tmp_path / "copy")
+    frontier.save(copy)
+    assert discovery.Frontier.load(copy) == frontier
+
+
 @pytest.mark.parametrize("name", ["study-1", "study-2", "study-2-tolerant"])
 def test_a_study_is_found_resumed_and_extended(name, tmp_path):
     with closing(sqlite3.connect(tmp_path / "study.db")) as database:
