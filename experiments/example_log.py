@@ -97,7 +97,7 @@ def xes_lines() -> Iterator[str]:
     """The log as XES."""
     rng = Random(SEED)
     yield '<?xml version="1.0" encoding="UTF-8"?>'
-    yield '<log xes.version="1849-2016" xmlns="http://www.xes-standard.org/">'
+    yield '<log xes.version="1849.2016" xmlns="http://www.xes-standard.org/">'
     for name in ("Concept", "Time"):
         uri = f"http://www.xes-standard.org/{name.lower()}.xesext"
         yield f'<extension name="{name}" prefix="{name.lower()}" uri="{uri}"/>'

@@ -108,10 +108,13 @@ def _as_text(frontier: Result, folder: Path) -> str:
     files = {
         "report.html": "open this first: the overview, the frontier and its maps",
         "overview.json": "the overview; overview.svg shows it",
+        "parallel.json": "the overview with blocks; parallel.svg shows it",
         "rules.json": "the rule model, to simulate; rules.csv has its rules in words",
         "model.json": f"the pick (size {picked.size}, {picked.bits:.3f} bits); model.svg shows it",
         "frontier.csv": f"the figures of the {counted(len(frontier), 'model')} in models/",
     }
+    if not frontier.parallel:
+        del files["parallel.json"]
     for stage, _ in frontier.by_stage[:-1]:
         table, subfolder = place_of(stage)
         files[table] = f"{stage.models}, which are in {subfolder}/"
