@@ -180,6 +180,10 @@ class _Tags:
         word, bits = int.from_bytes(name[:8], "little"), (1 << 8 * len(name[:8])) - 1
         tags = np.flatnonzero(self._key_words & np.uint64(bits) == np.uint64(word))
         tags = tags[self.kinds[tags] >= _ATTRIBUTE]
+        if len(name) > 8:
+            # Keys such as concept:name and concept:instance begin alike.
+            lasts = np.frombuffer(self._data, np.uint8)[len(name) - 1 :]
+            tags = tags[lasts.take(self._key_firsts.take(tags)) == name[-1]]
         exact = self._begin_with(tags, name + b'" value="')
         if len(others := tags[~exact]):
             for ending in (b'"', b' "', b"  ", b"\t", b"\n", b"\r"):
