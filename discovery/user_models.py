@@ -37,7 +37,9 @@ def starting_models(log: EventLog, starts: Starts | None, settings: Settings) ->
             start = Frontier.load(start)
         if isinstance(start, Frontier):
             points = (*start.plain, *(start.points if settings.split else ()))
-            models = list(dict.fromkeys(point.model for point in points))
+            # No search starts from a map with blocks.
+            maps = (point.model for point in points if not point.model.block_activities)
+            models = list(dict.fromkeys(model.as_map() for model in maps))
         else:
             models = [_map_of(_model(start), name)]
         if settings.holdout and not _knows_only(start, log):

@@ -34,7 +34,7 @@ def main() -> None:
                     for point in frontier
                 ]
                 if kind == "strict" and (overview := frontier.overview):
-                    shown = {"activities": len(overview.model.labels)}
+                    shown = {"activities": len(overview.model.shown)}
                     overviews.append({"log": name, "holdout": holdout or 0} | shown | row(overview))
             panels[name][kind] = [(p.size, p.bits) for p in frontier]
             panels[name][f"{kind}, held out"] = [(p.size, p.holdout_bits or 0) for p in frontier]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from erel import ActionGraph, RuleModel, TolerantMap
+from erel import ActionGraph, ParallelMap, RuleModel, TolerantMap
 from erel.wording import Table, counted, share
 
 _RULES_SHOWN = 10
@@ -20,7 +20,7 @@ class Point:
     on_map: for a tolerant map, the share of steps that follow a drawn arc.
     """
 
-    model: ActionGraph | TolerantMap
+    model: ActionGraph | TolerantMap | ParallelMap
     size: int
     bits: float
     coverage: float

@@ -145,6 +145,17 @@ def test_a_time_limit_that_the_first_search_uses_up_still_gives_blocks():
     assert frontier.best(25).model.block_activities
 
 
+@pytest.mark.parametrize("parallel", [False, True])
+def test_a_folder_with_blocks_opens_whole_and_can_start_a_search(tmp_path, parallel):
+    log = planted(with_notes)
+    first = discovery.discover(log, 25, parallel=True, trials=0, jobs=1)
+    assert first.best().model.block_activities
+    first.save(tmp_path)
+    assert discovery.Frontier.load(tmp_path).points == first.points
+    again = discovery.discover(log, 25, parallel=parallel, trials=0, jobs=1, warm_start=tmp_path)
+    assert bool(again.best().model.block_activities) == parallel
+
+
 def test_a_storage_keeps_the_search_around_blocks_apart_from_the_tolerant_one(tmp_path):
     log, url = planted(with_notes), f"sqlite:///{tmp_path / 'trials.db'}"
 
