@@ -71,10 +71,12 @@ def discover(
         # Numba and Optuna take a second to load.
         from discovery.search.blocks import with_blocks
         from discovery.search.build_result import build_result
-        from discovery.search.rules import checked
+        from discovery.search.pool import meanwhile
+        from discovery.search.rules import checked, rule_point
         from discovery.search.run import Search
         from discovery.search.scoring import compared
         from discovery.search.studies.storage import opened_storage
+        from erel.running.cases import running_notes
 
         whole = log if isinstance(log, EventLog) else read_log(log, timestamps=True)
         searched, held_out = split_log(whole, settings)
@@ -82,9 +84,21 @@ def discover(
         others = compared(named_models(compare), searched, settings)
         search = Search(searched, settings, jobs=jobs, stop=stop, report=report)
         with opened_storage(storage) as database, stop.on_interrupt(report):
+            # These need no map, and Python is free for them while the kernels search.
+            learnt = meanwhile(
+                lambda: (rule_point(searched, held_out, settings.background), running_notes(whole)),
+                jobs,
+            )
             search.run(starts, database, time_limit)
+            rules, notes = learnt()
             result = build_result(
-                search, name=_name(log, name), whole=whole, held_out=held_out, comparisons=others
+                search,
+                name=_name(log, name),
+                whole=whole,
+                held_out=held_out,
+                comparisons=others,
+                rules=rules,
+                notes=notes,
             )
             result = with_blocks(result, search, held_out, jobs=jobs, storage=database)
             result = checked(result, whole)

@@ -2,18 +2,16 @@
 
 from dataclasses import asdict
 
-from discovery.outcome.points import Comparison, LogFacts, Point
+from discovery.outcome.points import Comparison, LogFacts, Point, RulePoint
 from discovery.outcome.result import Result
 from discovery.progress import Progress
 from discovery.search.archive import Archive
 from discovery.search.overview import overviews
-from discovery.search.rules import rule_point
 from discovery.search.run import Search
 from discovery.search.scoring import Scorer
 from erel import EventLog
 from erel.log import full_size, has_times
 from erel.measure.relevance import non_dominated
-from erel.running.cases import running_notes
 
 
 def build_result(
@@ -23,6 +21,8 @@ def build_result(
     whole: EventLog,
     held_out: EventLog | None,
     comparisons: tuple[Comparison, ...],
+    rules: RulePoint,
+    notes: tuple[str, ...],
 ) -> Result:
     """The frontiers of a search that has run, with the user's models beside them."""
     log, settings = search.log, search.settings
@@ -44,7 +44,7 @@ def build_result(
             entropy=log.entropy,
             no_model_bits=search.space.no_model_bits / log.traces,
             fingerprint=log.fingerprint,
-            notes=(*whole.notes, *running_notes(whole)),
+            notes=(*whole.notes, *notes),
             full_size=full_size(log),
             holdout_traces=held_out.traces if held_out else 0,
             saw_holdout=search.saw_holdout,
@@ -60,7 +60,7 @@ def build_result(
         overview=maps.overview,
         overviews=maps.by_detail,
         timed_log=whole if has_times(whole) else None,
-        rules=rule_point(log, held_out, settings.background),
+        rules=rules,
         whole_log=whole,
     )
 

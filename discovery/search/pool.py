@@ -16,6 +16,30 @@ Worker = TypeVar("Worker")
 LAG = 12
 
 
+def meanwhile(job: Callable[[], T], jobs: int) -> Callable[[], T]:
+    """Begin the job in a thread, and return what waits for its result. With one job, that does it.
+
+    Unlike an executor's thread, this one does not hold up the exit after an error or a Ctrl-C.
+    """
+    if jobs == 1:
+        return job
+    future: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(job())
+        except BaseException as error:
+            future.set_exception(error)
+
+    def result() -> T:
+        thread.join()
+        return future.result()
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return result
+
+
 @dataclass
 class _Drawn(Generic[Worker, T]):
     task: Callable[[Worker], T]

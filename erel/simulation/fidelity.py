@@ -10,7 +10,7 @@ from erel.measure.log_statistics import cases_with
 from erel.models.model import Model
 from erel.models.sampler import Sampler
 from erel.simulation.differences import Difference, is_large
-from erel.simulation.traces import draw_traces, joined, log_of, mean_steps
+from erel.simulation.traces import draw_traces, joined, mean_steps
 from erel.wording import counted, quoted, share
 
 # The main activities are in this share of the cases, or are the so many in most cases.
@@ -78,6 +78,10 @@ def _reach(sampler: Sampler, names: list[str]) -> tuple[dict[str, float], int]:
     """The share of a sample's cases that have each activity, and the sample's size."""
     cases = max(_CASES // 4, min(_CASES, int(_STEPS / mean_steps(sampler))))
     traces = joined(draw_traces(sampler, cases, np.random.default_rng(0)))
-    sample = log_of(traces, sampler.activities)
-    found = dict(zip(sample.activities, cases_with(sample, sample.counts).tolist(), strict=True))
-    return {name: found.get(name, 0) / cases for name in names}, cases
+    case_of = np.repeat(np.arange(cases), traces.lengths)
+    found = dict.fromkeys(names, 0.0)
+    for symbol, name in enumerate(sampler.activities):
+        if name in found:
+            having = case_of[traces.symbols == symbol]
+            found[name] = int(np.count_nonzero(np.diff(having, prepend=-1))) / cases
+    return found, cases

@@ -77,7 +77,7 @@ def pools_of(log: TimedEvents, activities: int) -> list[Pool]:
         everyone = np.flatnonzero(
             np.isin(log.resources, log.resources[events]) & (log.symbols < activities)
         )
-        people = log.resources[everyone]
+        people = log.resources[everyone].astype(np.int64)
         # People who also work in another pool count by the part of their work that is in this one.
         effort = log.ends - log.starts if log.has_work else np.ones(len(log.ends))
         part = effort[events].sum() / max(effort[everyone].sum(), 1)
