@@ -20,10 +20,11 @@ _UNITS = (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60))
 _FORMULA = re.compile(r"^(?='*(?:[\t\r]|\s*[=+\-@]))|(?<=[;\t\r\n])(?='*\"?[=+\-@])")
 _FLAG = re.compile(
     r"`(?:erel|discover) [^`]*`"
-    r"|(?<![\w'-])--(?:(?P<chooser>pick|holdout-by|lifecycle|time-format) (?P<choice>[a-z][a-z-]*)"
+    r"|(?<![\w'-])--(?:(?P<chooser>pick|holdout-by|lifecycle|time-format|running)"
+    r" (?P<choice>[a-z][a-z-]*)"
     r"|(?P<name>[a-z][a-z-]*)(?: (?P<value>\d+(?:\.\d+)?|'[^']*'))?)"
 )
-_SWITCHES = {"tolerant", "detours", "skip-bad-rows"}
+_SWITCHES = {"tolerant", "parallel", "detours", "skip-bad-rows", "drop-duplicates", "all-running"}
 
 
 def quoted(value: object) -> str:

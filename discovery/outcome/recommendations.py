@@ -54,7 +54,7 @@ def recommendations(
         found.append(Recommendation("To read", overview, "overview.json", reason))
     fair = min(points, key=fair_bits)
     found.append(_rules(rules, fair) if rules else _map_to_simulate(facts, fair, overview))
-    found.append(_for_bits(points[-1], overview))
+    found.append(_for_bits(points[-1], overview, parallel))
     unsaid = dict(checks)
     for each in found:
         verdict = (
@@ -95,14 +95,17 @@ def _rules(rules: RulePoint, fair: Point) -> Recommendation:
     return Recommendation("To simulate", rules, "rules.json", reason)
 
 
-def _for_bits(best: Point, overview: Point | None) -> Recommendation:
+def _for_bits(best: Point, overview: Point | None, parallel: Point | None) -> Recommendation:
+    file, option = "overview.json", "--tolerant"
+    if parallel and overview and parallel.bits < overview.bits:
+        overview, file, option = parallel, "parallel.json", "--parallel"
     if overview and overview.bits < best.bits:
-        wider = "--tolerant" if best.on_map is None else "a larger --budget"
+        wider = option if best.on_map is None else "a larger --budget"
         reason = (
             f"Among the maps: {overview.bits:.3f} bits per trace, where the frontier's best needs "
             f"{best.bits:.3f}. Search with {wider} for fewer still."
         )
-        return Recommendation("For the fewest bits", overview, "overview.json", reason)
+        return Recommendation("For the fewest bits", overview, file, reason)
     reason = f"Among the maps: {best.bits:.3f} bits per trace, with {_reach(best)}."
     return Recommendation("For the fewest bits", best, model_file(best.size), reason)
 

@@ -1,6 +1,7 @@
 import csv
 import random
 from dataclasses import replace
+from itertools import permutations
 
 import discovery
 import erel
@@ -30,6 +31,14 @@ def test_where_no_strict_map_explains_the_log_the_overview_serves_and_python_get
     assert {each.file for each in frontier.recommendations} == {"overview.json", "rules.json"}
     assert "tolerant=True" in frontier.advice[0]
     assert "--" not in repr(frontier)
+
+
+def test_the_map_with_blocks_is_named_if_it_has_the_fewest_bits():
+    log = {("a", *order, "b"): 20 for order in permutations("wxyz")}
+    frontier = discovery.discover(log, 15, trials=2)
+    assert frontier.parallel.bits < min(frontier.overview.bits, frontier.best().bits)
+    assert frontier.recommendations[-1].file == "parallel.json"
+    assert "parallel=True" in repr(frontier)
 
 
 def test_a_recommended_map_that_simulates_wrongly_says_so_and_the_rules_do_not(tmp_path):
