@@ -183,6 +183,12 @@ class Model(ABC):
 
         return chain_sampler(self, detours)
 
+    def branch_place(
+        self, source: str | int | None, target: str | None
+    ) -> tuple["Model", str | int | None, str | None]:
+        """The part of the model that holds this branch, and what that calls its two ends."""
+        return self, source, target
+
     def branched(self, source: str | int | None, target: str | None, probability: float) -> "Model":
         """The model for `erel.with_branch`, which documents the arguments and checks them."""
         from erel.models.branching import branched_graph

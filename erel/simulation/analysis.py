@@ -17,6 +17,7 @@ from erel.models.model import Model
 from erel.readers import read_log
 from erel.readers.preparation import preparation_notes
 from erel.simulation.analysis_tables import analysis_html
+from erel.simulation.caveats import branch_notes, time_notes, warn_of_lifecycles
 from erel.simulation.cycle_time import CycleTime
 from erel.simulation.exact_language import ExactLanguage
 from erel.simulation.figures import Change, Figures
@@ -93,6 +94,8 @@ def analysis_of(
     """The analysis of the first scenario, with the second as its what-if."""
     model, timed = scenarios[0].original, log if log and has_times(log) else None
     scenarios[-1].check_times(timed)
+    if log:
+        warn_of_lifecycles(scenarios[-1], log)
     languages = _languages(scenarios)
     found = [language.figures(top) for language in languages]
     needs_times |= bool(scenarios[-1].what_if.wait or scenarios[-1].what_if.work)
@@ -111,8 +114,8 @@ def analysis_of(
         first = replace(
             first, what_if=replace(changed[0], change=_change(*times) if times else None)
         )
-    assumed = scenarios[-1].notes(timed) if timed and times else ()
-    return replace(first, notes=(*_notes(model, first), *assumed))
+    assumed = time_notes(scenarios[-1], timed) if timed and times else ()
+    return replace(first, notes=(*_notes(model, first), *branch_notes(scenarios[-1]), *assumed))
 
 
 def _languages(scenarios: list[Scenario]) -> list[_Language]:

@@ -32,7 +32,8 @@ def with_branch(
     as a target. An activity stands for all of its nodes that have this choice; a number picks one
     node of the graph. What can no longer be reached is dropped. Of a tolerant map, only the drawn
     arcs are kept, with a warning.
-    A rule model keeps its rules, and gets this probability over all its cases.
+    A rule model keeps its rules, and gets this probability over all its cases. In a map with
+    blocks, a block's name or any of its activities stands for it if the other end is outside it.
     Raises `ModelError` if there is no such branch, or no other way on to take up the rest.
     """
     return branched(model_to_change(model, source, target), source, target, probability)
@@ -44,7 +45,8 @@ def branched(
     """`with_branch`, without a warning of lost detours."""
     if not 0 <= probability <= 1:
         raise ModelError(f"the branch's probability is {probability}; give one from 0 to 1")
-    if isinstance(source, str):
+    part, leaves, _ = model.branch_place(source, target)
+    if isinstance(source, str) and leaves is not None and leaves not in part.shown:
         check_activity(model, source)
     return model.without_detours().branched(source, target, probability)
 

@@ -16,6 +16,7 @@ from erel.measure.walks import log_for
 from erel.models.capabilities import can
 from erel.models.model import Model
 from erel.models.sampler import Sampler
+from erel.simulation.caveats import branch_notes, time_notes, warn_of_lifecycles
 from erel.simulation.fidelity import check_shares
 from erel.simulation.timing.arrivals import check_before_year_10000
 from erel.simulation.timing.source import EvenTiming, Moment, Pace, Timed, Timing, pace_of
@@ -73,7 +74,7 @@ def prepare(
     if pace.until is not None and pace.start is None and timing_from is None:
         raise ErelError("a time to stop at needs a start, or a log to take the start from")
     model, sampler = scenario.original, scenario.branched.sampler(detours)
-    notes = list(model_notes(model, detours))
+    notes = [*model_notes(model, detours), *branch_notes(scenario)]
     timing: Timing
     if timing_from is None:
         scenario.check_times(None)
@@ -84,6 +85,7 @@ def prepare(
 
         log = read_timed(log_for(model, timing_from, timestamps=True))
         scenario.check_times(log)
+        warn_of_lifecycles(scenario, log)
         lending = timing_log(log, model, detours=detours)
         timing = BorrowedTiming(lending, scenario.branched, sampler, pace)
         notes += _against_log(scenario, log, detours)
@@ -104,7 +106,7 @@ def _against_log(scenario: Scenario, log: EventLog, detours: bool) -> Iterator[s
     # A branch may be what lets the model stop.
     if can(model, "sample"):
         yield from filter(None, [check_shares(model, log, detours=detours).warning()])
-    yield from scenario.notes(log)
+    yield from time_notes(scenario, log)
     if scenario.changes_times:
         yield "The what-if moves later events by clock time, so some fall outside working hours."
 

@@ -1,10 +1,9 @@
 """A what-if: other odds at some branches, steps left out, and other waits or work."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
 from numbers import Real
 
 import numpy as np
@@ -150,24 +149,6 @@ class Scenario:
                 "to scale; scale the wait before it instead"
             )
 
-    def notes(self, log: EventLog) -> Iterator[str]:
-        """What a user must know of the what-if's times, if they come from this log."""
-        firsts = np.unique(log.symbols[log.offsets[:-1][log.lengths > 0]]).tolist()
-        if gone := [log.activities[a] for a in firsts if log.activities[a] in self.what_if.remove]:
-            yield (
-                f"Cases can begin with {listed(gone, 3)}. They still arrive when they did, and the "
-                "next step keeps its wait. The expected cycle time counts that wait, but a "
-                "simulated log cannot show it, as it comes before the case's first event."
-            )
-        changed = {*self.what_if.remove, *self.what_if.wait, *self.what_if.work}
-        branches = [branch for block in self.original.block_activities for branch in block]
-        if beside := sorted(changed.intersection(chain.from_iterable(branches))):
-            yield (
-                f"Other branches of a parallel block run beside {listed(beside, 3)}, and would go "
-                "on meanwhile. The what-if moves their later events too, so its change in time is "
-                "an upper limit. The report's time view shows which branch ends last."
-            )
-
 
 def scenario_of(model: Model, what_if: WhatIf | None = None) -> Scenario:
     """The model with the what-if. Raises `ModelError` if that names what the model lacks."""
@@ -184,11 +165,11 @@ def scenario_of(model: Model, what_if: WhatIf | None = None) -> Scenario:
         return Scenario(original, original, replace(what_if, remove=(*removed, *what_if.remove)))
     changed = model
     for source, target, probability in what_if.branch:
-        changed = branched(changed, _renumbered(source, model, changed), target, probability)
+        changed = branched(changed, renumbered(source, model, changed), target, probability)
     return Scenario(model, changed, what_if)
 
 
-def _renumbered(source: str | int | None, model: Model, changed: Model) -> str | int | None:
+def renumbered(source: str | int | None, model: Model, changed: Model) -> str | int | None:
     """A node of the model as the changed one numbers it, which may have lost some."""
     if changed is model or source is None or isinstance(source, str):
         return source

@@ -232,15 +232,42 @@ class ParallelMap(Model):
             part.map.sampler(detours)
         return ParallelSampler(self.outer, self.blocks, self.passing, detours)
 
+    def branch_place(
+        self, source: str | int | None, target: str | None
+    ) -> tuple[TolerantMap, str | int | None, str | None]:
+        """A block's branch if both ends are in it, and else the outer map.
+
+        There, an activity stands for its block. A block's name before one of its own activities
+        is the start of that branch. The end is that of a branch if `source` has the choice there.
+        Raises `ModelError` if the two are in different branches of one block.
+        """
+        owner = {name: block.name for block in self.blocks for name in block.activities}
+        leaves = owner.get(source, source) if isinstance(source, str) else source
+        for branch in (branch for block in self.blocks for branch in block.branches):
+            if target in branch.labels and leaves == owner[target]:
+                if source != leaves and source not in branch.labels:
+                    raise ModelError(
+                        f"{quoted(source)} and {quoted(target)} run side by side in "
+                        f"{quoted(leaves)}, so no arc joins them; name two activities of one "
+                        "branch, or one outside the block"
+                    )
+                return branch, None if source == leaves else source, target
+            if target is None and source in branch.labels:
+                node = branch.labels.index(source) + 1
+                ways = {arc.target for arc in branch.arcs if arc.source == node and arc.frequency}
+                if ways > {branch.end}:
+                    return branch, source, None
+        return self.outer, leaves, target and owner.get(target, target)
+
     def branched(self, source: str | int | None, target: str | None, probability: float) -> Model:
-        """The drawn arcs with one branch changed. In a block, the end is that of the branch."""
+        """The drawn arcs with one of them changed, which `branch_place` finds."""
+        part, source, target = self.branch_place(source, target)
 
         def drawn_only(graph: ActionGraph) -> TolerantMap:
             return TolerantMap(graph.labels, graph.arcs, graph.shown, (0,) * graph.end)
 
         def changed(each: TolerantMap) -> TolerantMap:
-            inside = any(source in block.activities for block in self.blocks)
-            if source in each.labels or (each is self.outer and not inside):
+            if each is part:
                 return drawn_only(branched_graph(each.drawn(), source, target, probability))
             return drawn_only(each.drawn())
 

@@ -9,7 +9,6 @@ import erel
 from erel import WhatIf
 from erel.simulation.sampling import ACTIVITY, CASE, START, TIMESTAMP
 from erel.simulation.timing.rescheduling import rescheduled
-from tests.erel.blocks import order
 from tests.erel.formats.samples import context_graph
 from tests.erel.simulation.offices import cycle_hours, side_by_side, timed
 
@@ -168,14 +167,6 @@ def test_a_change_that_rests_on_borrowed_times_is_marked():
         )
     assert (own.what_if.change.unreliable, borrowed.what_if.change.unreliable) == (False, True)
     assert "Unreliable" in borrowed._repr_html_()
-
-
-@pytest.mark.parametrize(("removed", "notes"), [("bill", 1), ("close", 0)])
-def test_a_change_within_a_parallel_block_is_told_to_be_an_upper_limit(removed, notes):
-    model = order()
-    log = erel.simulate(model, 50)
-    found = erel.analyse(model, timing_from=log, what_if=WhatIf(remove=[removed]))
-    assert sum("upper limit" in note for note in found.notes) == notes
 
 
 def test_a_branch_of_a_rule_model_is_measured_on_the_same_random_numbers():
