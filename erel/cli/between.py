@@ -19,6 +19,6 @@ def command(source: LogSource, first: str, second: str, within: str | None, as_j
 
     It runs from a case's first FROM to its first TO after that.
     """
-    log = source.read(timestamps=True)
+    log = source.read(timestamps=True, finds_running=True)
     with naming(log=source):
         print_answer(erel.between(log, first, second, within=within), as_json)

@@ -185,11 +185,15 @@ class LogSource:
 
         models: those that the log is for, with their names. One that was made from a log with other
             options gets a note.
-        more: further keywords of `read_log`.
+        more: further fields of `ReadOptions`.
         """
+        from erel.readers import read_with
+        from erel.readers.options import ReadOptions
         from erel.readers.preparation import preparation_notes
 
-        log = erel.read_log(self.path, timestamps=timestamps, **more, **self.options)
+        log = read_with(
+            self.path, ReadOptions.of({"timestamps": timestamps, **more, **self.options})
+        )
         for text in () if quiet else (*log.notes, *preparation_notes(log, models)):
             note(f"note: {text}")
         return log

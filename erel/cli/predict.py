@@ -18,11 +18,12 @@ from erel.measure.table_files import table_ending, write_table
 from erel.prediction.api import WHOLE, reading_options, time_of
 from erel.prediction.forecast import Columns
 from erel.prediction.learning import Learned, Request
-from erel.prediction.planning import Prediction, known_by
+from erel.prediction.planning import Prediction, given_as_of, known_by
 from erel.prediction.stored import read_learned, write_learned
 from erel.prediction.summary import summary_parts
+from erel.readers.filters import without_choice
 from erel.readers.options import names
-from erel.running.cases import RunningCases, running_notes
+from erel.running.cases import running_notes
 from erel.running.durations import seconds_of
 from erel.running.marking import CENSORED
 from erel.wording import Table, counted
@@ -93,7 +94,7 @@ def command(
     """Forecast the running cases: next step, remaining time, outcomes and lateness.
 
     The rules are learnt from the log itself, out of history, attributes and times. Without --out,
-    only the summary is shown.
+    only the summary is shown. Filters on cases choose those to list; the rules learn from all.
     """
     backtest = backtest or backtest_at is not None
     if learn_from and predictor:
@@ -114,14 +115,14 @@ def command(
 
     own, other = reading_options(source.options, all_running, every_step)
     teacher: EventLog | Learned | None = read_learned(predictor) if predictor else None
-    log = _read(replace(source, options=own))
+    log, chosen = without_choice(_read(replace(source, options=own), keeps_unchosen=True))
     taught = LogSource(learn_from, other) if learn_from else source
     if learn_from:
-        teacher = known_by(_read(taught), log.as_of)
+        teacher = known_by(_read(taught), given_as_of(log))
     request = Request(
         names(outcomes), names(use), names(leave_out), every_step or bool(save_predictor)
     )
-    prediction = Prediction(log, teacher, request, seconds, all_running)
+    prediction = Prediction(log, teacher, request, seconds, all_running, chosen)
     with naming(log=taught):
         notes = prediction.notes()
     if every_step and teacher is None:
@@ -136,8 +137,8 @@ def command(
         rows = prediction.every_step() if every_step else prediction.rows()
         summary: dict[str, Any] = {"steps": len(rows["case"])}
         if not every_step:
-            summary, parts = prediction.forecast.summary(), summary_parts(prediction.forecast, rows)
-            if doubt := RunningCases(log, prediction.forecast.running).doubt():
+            summary, parts = prediction.forecast.summary(), summary_parts(prediction, rows)
+            for doubt in prediction.doubts():
                 notes.append(doubt)
                 note(f"note: {doubt}")
         if backtest:
@@ -164,9 +165,9 @@ def command(
         click.echo(printable("\n".join(written)))
 
 
-def _read(source: LogSource) -> EventLog:
+def _read(source: LogSource, **more: Any) -> EventLog:
     """What censoring does to maps is of no interest here."""
-    log = source.read(quiet=True, **WHOLE)
+    log = source.read(quiet=True, **WHOLE, **more)
     for text in log.notes:
         note(f"note: {text.replace(f' {CENSORED}', '')}")
     return log

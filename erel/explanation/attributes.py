@@ -12,7 +12,7 @@ from erel.explanation.questions import Asked, Branches, Reaching, Slowness
 from erel.explanation.savings import Saving, Target
 from erel.explanation.traces import read, require_times, traces_of
 from erel.log import require_read
-from erel.running.cases import running_cases
+from erel.running.cases import how_many_likely, running_cases
 from erel.wording import Table, counted, listed, one_line, quoted
 
 if TYPE_CHECKING:
@@ -138,7 +138,7 @@ def explain(log: object, *, outcome: str | None = None, slow: bool = False) -> E
             f"filled in afterwards. Check that for {listed(suspect, _NAMES_SHOWN)}."
         )
     if running.likely.any():
-        notes.append(f"{running.how_many()} They are left out of the shares of cases.")
+        notes.append(f"{how_many_likely(running)} They are left out of the shares of cases.")
     tried = len(columns) - len(left_out)
     return Explanation(asked.subject, attributes, tried, left_out, tuple(notes))
 

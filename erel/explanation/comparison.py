@@ -25,7 +25,7 @@ from erel.explanation.grouping import LEAST_CASES, Grouping, by_column, by_date
 from erel.explanation.traces import END, Mask, Traces, day, read, require_times, traces_of
 from erel.files import StrPath
 from erel.log import EventLog, has_times
-from erel.running.cases import running_cases
+from erel.running.cases import how_many_likely, running_cases
 from erel.wording import Table, counted, duration, quoted, share
 
 if TYPE_CHECKING:
@@ -218,7 +218,7 @@ def _with_running(logs: Mapping[str, EventLog]) -> tuple[Traces, list[str]]:
         found = running_cases(log) if has_times(log) else None
         marks.append(found.likely if found else np.zeros(log.traces, bool))
         if found and found.likely.any():
-            notes.append(f"{opening}{found.how_many()} {NOT_IN_CYCLE_TIMES}")
+            notes.append(f"{opening}{how_many_likely(found)} {NOT_IN_CYCLE_TIMES}")
     return replace(traces, running=np.concatenate(marks)), notes
 
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from erel.explanation.answer import Answer, frame
-from erel.explanation.traces import Floats, Traces, read, require_times, traces_of
+from erel.explanation.traces import read, require_times, traces_of
+from erel.running.cases import running_cases
 from erel.running.durations import seconds_of
 from erel.wording import Table, counted, duration, quoted, share
 
@@ -26,8 +27,9 @@ class TimeBetween(Answer):
     median_seconds, mean_seconds, percentiles: over those cases; None or empty if there are none.
     within_seconds, within: the target time, and the share of those cases that take no longer.
     untimed: the cases that get there, but lack one of the two times.
-    never: the cases that have the source, and no target after it.
+    never: the finished cases that have the source, and no target after it.
     only_before: those of them that have the target before the source.
+    running: the cases that have the source, no target after it yet, and are still running.
     without_source: the other cases of the log.
     """
 
@@ -42,12 +44,13 @@ class TimeBetween(Answer):
     untimed: int
     never: int
     only_before: int
+    running: int
     without_source: int
     notes: tuple[str, ...]
 
     def parts(self, top: int = 10) -> Iterator[str | Table]:
         source, target = quoted(self.source), quoted(self.target)
-        started = self.cases + self.untimed + self.never
+        started = self.cases + self.untimed + self.never + self.running
         if self.median_seconds is None or self.mean_seconds is None:
             lines = [f"No case has a time from {source} to {target}."]
         else:
@@ -56,11 +59,11 @@ class TimeBetween(Answer):
                 f"mean {duration(self.mean_seconds)}, in {counted(self.cases, 'case')}."
             ]
         if self.within is not None and self.within_seconds is not None:
-            of_all = share(self.within * (1 - self.never / started))
-            of_all = f", which is {of_all} of all with {source}"
+            of_all = share(self.within * (self.cases + self.untimed) / started)
+            of_all = f", which is {of_all} of all with {source}{' so far' * bool(self.running)}"
             lines.append(
                 f"{share(self.within)} of them get there within {duration(self.within_seconds)}"
-                f"{of_all * bool(self.never)}."
+                f"{of_all * bool(self.never or self.running)}."
             )
         if self.never:
             before = f" In {self.only_before:,}, it comes only before." * bool(self.only_before)
@@ -68,6 +71,9 @@ class TimeBetween(Answer):
                 f"In {self.never:,} of the {counted(started, 'case')} with {source} "
                 f"({share(self.never / started)}), {target} never follows.{before}"
             )
+        if self.running:
+            waiting = counted(self.running, "case is", "cases are")
+            lines.append(f"{waiting} still running after {source}, and may yet get there.")
         if self.without_source:
             lines.append(f"{source} is missing from {counted(self.without_source, 'case')}.")
         yield "\n".join(lines)
@@ -104,10 +110,15 @@ def between(
     is_target, started = traces.symbols == traces.symbol(target), firsts >= 0
     from_here = np.where(started, firsts, len(is_target))[traces.case_of]
     reached = traces.first(is_target & (np.arange(len(is_target)) > from_here))
-    never = started & (reached < 0)
+    running = running_cases(events).likely
+    if events.preparation.get("running") in ("keep", "drop"):
+        running = np.zeros_like(running)
+    waiting = started & (reached < 0) & running
+    never = started & (reached < 0) & ~running
     every = (traces.times[reached] - traces.times[firsts])[reached >= 0]
     times = every[~np.isnan(every)]
-    notes = _notes(traces, times, len(every) - len(times), traces.times[firsts[never]])
+    untimed = len(every) - len(times)
+    note = f"Left out for a missing time: {counted(untimed, 'case')} that got there."
     return TimeBetween(
         source=source,
         target=target,
@@ -117,21 +128,10 @@ def between(
         percentiles={at: float(np.percentile(times, at)) for at in _PERCENTILES if len(times)},
         within_seconds=limit,
         within=float(np.mean(times <= limit)) if limit and len(times) else None,
-        untimed=len(every) - len(times),
+        untimed=untimed,
         never=int(never.sum()),
         only_before=int(np.sum(never & (traces.first(is_target) >= 0))) * (source != target),
+        running=int(waiting.sum()),
         without_source=int(np.sum(~started)),
-        notes=tuple(notes),
+        notes=(note,) if untimed else (),
     )
-
-
-def _notes(traces: Traces, times: Floats, untimed: int, waiting_since: Floats) -> Iterator[str]:
-    if untimed:
-        yield f"Left out for a missing time: {counted(untimed, 'case')} that got there."
-    if len(times):
-        usual = float(np.percentile(times, _PERCENTILES[-1]))
-        if recent := int(np.sum(np.nanmax(traces.times) - waiting_since < usual)):
-            yield (
-                f"Of the cases that never get there, {recent:,} had less than {duration(usual)} "
-                "until the log's last event, so they may yet."
-            )

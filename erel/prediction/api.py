@@ -1,7 +1,8 @@
 """Forecasts from Python."""
 
+import inspect
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +12,14 @@ from erel.errors import ErelError
 from erel.log import EventLog
 from erel.prediction.backtest import Backtest
 from erel.prediction.learning import Learned, Request
-from erel.prediction.planning import Prediction, known_by
+from erel.prediction.planning import Prediction, given_as_of, known_by
 from erel.prediction.predictor import Predictor, learned_of
-from erel.readers import read_log
-from erel.readers.options import moment, names
-from erel.running.cases import RunningCases
+from erel.readers import read_log, read_with
+from erel.readers.filters import without_choice
+from erel.readers.options import OF_CASES, ReadOptions, moment, names
 from erel.running.durations import seconds_of
 from erel.running.timeline import epoch_seconds
-from erel.wording import as_keywords
+from erel.wording import as_keywords, nearest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,11 +28,8 @@ Names = str | Iterable[str] | None
 
 WHOLE: dict[str, Any] = {"timestamps": True, "ids": True, "attributes": True}
 _MARKS = ("finished_after", "finished_when", "running_when")
-# These choose among today's cases, and would spoil what is learnt from another log.
-_OF_TODAY = (
-    *("as_of", "since", "before", "min_duration", "max_duration"),
-    *("having", "lacking", "ends_with"),
-)
+# These are about today's cases, and would spoil what is learnt from another log.
+_OF_TODAY = ("as_of", *OF_CASES)
 
 
 def predict(
@@ -56,7 +54,8 @@ def predict(
         those that seem to have been filled in afterwards, which get a warning.
     all_running: take every case of `log` for running, as in an export of open cases.
     every_step: give instead a row after each event, with `step`, `next` and `next_probability`.
-    reading: keywords of `read_log`, such as `as_of` and `finished_when`.
+    reading: keywords of `read_log`, such as `as_of` and `finished_when`. Filters on cases choose
+        those to list and to sum over; the rules are learnt from all.
 
     The columns are those of `erel predict`. `running` is a probability, and the others hold if the
     case is running. The frame's `attrs` has the summary: `cycle_days`, `reach` and `late`, each as
@@ -67,15 +66,16 @@ def predict(
     """
     import pandas as pd
 
+    _check_keywords(predict, reading)
     request = Request(names(outcomes), names(use), names(leave_out), every_step)
     prediction = _prediction(log, learn_from, request, deadline, all_running, reading)
     if every_step:
-        frame, doubt = pd.DataFrame(prediction.every_step()), None
+        frame, doubts = pd.DataFrame(prediction.every_step()), []
     else:
         frame = pd.DataFrame(prediction.rows())
         frame.attrs = prediction.forecast.summary()
-        doubt = RunningCases(prediction.log, prediction.forecast.running).doubt()
-    _warn([*prediction.notes(), doubt])
+        doubts = prediction.doubts()
+    _warn([*prediction.notes(), *doubts])
     return frame
 
 
@@ -97,6 +97,7 @@ def backtest(
     The other arguments are those of `predict`. Raises `LogError` for a log without times, and if
     too few cases had finished by then.
     """
+    _check_keywords(backtest, reading)
     request = Request(names(outcomes), names(use), names(leave_out))
     prediction = _prediction(log, learn_from, request, deadline, False, reading)
     result = prediction.backtest(time_of(at, "at"))
@@ -112,9 +113,14 @@ def learn_predictor(
     leave_out: Names = None,
     **reading: Any,
 ) -> Predictor:
-    """The rules of `predict`, to save or to ask about single cases. The arguments are the same."""
+    """The rules of `predict`, to save or to ask about single cases.
+
+    The arguments are the same, but filters on cases choose those to learn from.
+    """
+    _check_keywords(learn_predictor, reading)
     request = Request(names(outcomes), names(use), names(leave_out), every_step=True)
-    prediction = _prediction(log, None, request, None, False, reading)
+    options = WHOLE | reading_options(reading, False, True)[0] | {"finds_running": True}
+    prediction = Prediction(read_with(log, ReadOptions.of(options)), None, request)
     _warn(prediction.notes())
     return Predictor(prediction.learned)
 
@@ -149,15 +155,31 @@ def _prediction(
 ) -> Prediction:
     seconds = None if deadline is None else seconds_of(deadline, "deadline")
     own, other = reading_options(reading, all_running, request.every_step)
-    log = read_log(source, **WHOLE | own)
+    options = ReadOptions.of(WHOLE | own | {"keeps_unchosen": True})
+    log, chosen = without_choice(read_with(source, options))
     teacher: EventLog | Learned | None = None
     if isinstance(learn_from, Predictor):
         teacher = learned_of(learn_from)
     elif learn_from is not None:
-        teacher = known_by(read_log(learn_from, **WHOLE | other), log.as_of)
-    return Prediction(log, teacher, request, seconds, all_running)
+        teacher = known_by(read_log(learn_from, **WHOLE | other), given_as_of(log))
+    return Prediction(log, teacher, request, seconds, all_running, chosen)
 
 
-def _warn(notes: Iterable[str | None]) -> None:
-    for note in filter(None, notes):
+def _check_keywords(function: Callable[..., object], reading: Mapping[str, Any]) -> None:
+    known = [
+        name
+        for each in (function, read_log)
+        for name, parameter in inspect.signature(each).parameters.items()
+        if parameter.kind is parameter.KEYWORD_ONLY
+    ]
+    for name in reading:
+        if name not in known:
+            fix = "call erel.backtest" if name.startswith("backtest") else nearest(name, known)
+            raise TypeError(
+                f"{function.__name__}() got an unexpected keyword argument {name!r}; {fix}"
+            )
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in notes:
         warnings.warn(as_keywords(note), stacklevel=3)

@@ -68,8 +68,8 @@ def learn_next(moments: Moments) -> Estimate:
     return Estimate(trees, trees.probabilities)
 
 
-def learn_remaining(moments: Moments) -> RemainingTime:
-    """The time to the case's last event."""
+def learn_remaining(moments: Moments, longest: float) -> RemainingTime:
+    """The time to the case's last event, which is taken to be at most `longest` seconds."""
     steps, random = moments.steps, np.random.default_rng(0)
     assert steps.weights is not None
     timed = ~np.isnan(moments.elapsed)
@@ -87,7 +87,8 @@ def learn_remaining(moments: Moments) -> RemainingTime:
             counts = _counts(trees, leaves, bins, steps.weights * used, len(edges) - 1)
             estimate = RemainingTime(trees, _smoothed(trees, counts), edges)
             more[moments.running] = estimate.quantile(waiting, random.random(len(waiting)))
-            seconds, used = np.nan_to_num(moments.elapsed) + more[moments.cases], timed
+            seconds = np.minimum(np.nan_to_num(moments.elapsed) + more[moments.cases], longest)
+            used = timed
     return estimate
 
 

@@ -93,7 +93,9 @@ def learn(log: EventLog, request: Request) -> tuple[Learned, Floats, list[str]]:
         still_open = moments.steps.positions <= position[moments.cases]
         outcomes[outcome] = learn_outcome(moments, reached, still_open)
     has_lengths = (moments.elapsed[~running[moments.cases]] > 0).any()
-    remaining = learn_remaining(moments) if has_lengths else None
+    remaining = None
+    if has_lengths:
+        remaining = learn_remaining(moments, timeline.as_of - float(np.nanmin(timeline.began)))
     steps = _learn_steps(timeline, probability, kinds) if request.every_step else None
     following = learn_next(moments)
     estimates = [following, remaining, *outcomes.values()]

@@ -9,13 +9,14 @@ from erel.cases import spellings
 from erel.errors import ErelError, LogError
 from erel.log import EventLog, has_times, require_read
 from erel.prediction.backtest import Backtest, default_cut, scored, spoken_time
+from erel.prediction.doubts import far_beyond, stuck
 from erel.prediction.forecast import Columns, Forecast, every_step, iso_time
 from erel.prediction.learning import Learned, Request, learn
 from erel.readers.options import flag
-from erel.running.cases import HOW_TO_MARK
+from erel.running.cases import HOW_TO_MARK, RunningCases
 from erel.running.durations import DAY
 from erel.running.marking import cut_at
-from erel.running.timeline import Floats, Indices, Timeline, as_time
+from erel.running.timeline import Floats, Indices, Mask, Timeline, as_time
 from erel.wording import counted, listed, quoted
 
 # The options that change what a case's events are.
@@ -28,6 +29,7 @@ class Prediction:
 
     teacher: another log to learn from, or rules that are learnt already.
     all_running: whether the user says that each of its cases is running.
+    chosen: the cases to forecast, if not all. The others still count for the rules.
     """
 
     log: EventLog
@@ -35,6 +37,7 @@ class Prediction:
     request: Request
     deadline: float | None = None
     all_running: bool = False
+    chosen: Mask | None = None
 
     def __post_init__(self) -> None:
         for log in (self.log, self.teacher):
@@ -53,11 +56,11 @@ class Prediction:
     @cached_property
     def forecast(self) -> Forecast:
         """Raises `LogError` if there is no telling which cases are running."""
-        return Forecast(self.learned, self._timeline, self._running(), self.deadline)
+        return Forecast(self.learned, self._shown, self.running[self._places], self.deadline)
 
     def every_step(self) -> Columns:
         """The rows of `erel.predict` with `every_step`."""
-        return self._with_ids(*every_step(self.learned, self._timeline))
+        return self._with_ids(*every_step(self.learned, self._shown))
 
     def rows(self) -> Columns:
         """The rows of `erel.predict`."""
@@ -89,13 +92,24 @@ class Prediction:
             notes.append(f"{which}, so there is no remaining time, cycle time or lateness.")
         return notes
 
+    def doubts(self) -> list[str]:
+        """Notes on why the forecast may mislead."""
+        forecast, teacher = self.forecast, self.teacher
+        found = [RunningCases(forecast.timeline.log, forecast.running).doubt()]
+        if forecast.is_timed and not isinstance(teacher, Learned):
+            found.append(stuck(forecast, self._timeline if teacher is None else Timeline(teacher)))
+        if forecast.is_timed and teacher is None:
+            whole = Forecast(self.learned, self._timeline, self.running)
+            found.append(far_beyond(forecast if self.chosen is None else whole))
+        return [text for text in found if text]
+
     def backtest(self, at: float | None) -> Backtest:
         """Forecast as at that time, or a suitable one. Raises `LogError` if that cannot be done."""
         now, teacher = self._timeline, self.teacher
         if not has_times(self.log):
             raise LogError("a backtest cuts the log at a time, and this one has no timestamps")
-        running = self.forecast.running
-        at = default_cut(now, running) if at is None else at
+        running = self.running
+        at = default_cut(self._shown, self.forecast.running) if at is None else at
         when = spoken_time(iso_time(at))
         if at >= now.as_of:
             last = spoken_time(iso_time(now.as_of))
@@ -109,7 +123,14 @@ class Prediction:
             if isinstance(teacher, EventLog):
                 teacher = known_by(teacher, as_time(at))
             log, cases = cut_at(self.log, as_time(at))
-            then = replace(self, log=log, teacher=teacher, all_running=False).forecast
+            chosen = None if self.chosen is None else self.chosen[cases]
+            if chosen is not None and not len(cases := cases[chosen]):
+                raise LogError(
+                    "none of the chosen cases had begun; give --backtest-at a later time"
+                )
+            then = replace(
+                self, log=log, teacher=teacher, all_running=False, chosen=chosen
+            ).forecast
         except LogError as error:
             raise LogError(f"in the backtest at {when}, {error}") from None
         return scored(then, cases, now, running > 0.5)
@@ -117,6 +138,14 @@ class Prediction:
     @cached_property
     def _timeline(self) -> Timeline:
         return Timeline(self.log)
+
+    @cached_property
+    def _places(self) -> Indices:
+        return np.arange(self.log.traces) if self.chosen is None else np.flatnonzero(self.chosen)
+
+    @cached_property
+    def _shown(self) -> Timeline:
+        return self._timeline if self.chosen is None else Timeline(self.log.select(self.chosen))
 
     @cached_property
     def _lesson(self) -> tuple[Learned, Floats | None, list[str]]:
@@ -135,7 +164,9 @@ class Prediction:
             )
         return teacher, None, []
 
-    def _running(self) -> Floats:
+    @cached_property
+    def running(self) -> Floats:
+        """For each of the log's cases, chosen or not, the probability that it is running."""
         timeline, endings, own = self._timeline, self.learned.endings, self._lesson[1]
         if self.all_running:
             return np.ones(self.log.traces)
@@ -151,7 +182,12 @@ class Prediction:
 
     def _with_ids(self, cases: Indices, columns: Columns) -> Columns:
         ids = self._timeline.cases.ids or [f"#{n}" for n in range(1, self.log.traces + 1)]
-        return {"case": np.array(list(ids), object)[cases]} | columns
+        return {"case": np.array(list(ids), object)[self._places[cases]]} | columns
+
+
+def given_as_of(log: EventLog) -> np.datetime64 | None:
+    """The export's moment, if the user gave it."""
+    return log.as_of if "as_of" in log.preparation else None
 
 
 def known_by(log: EventLog, time: np.datetime64 | None) -> EventLog:

@@ -6,6 +6,7 @@ import numpy as np
 
 from erel.prediction.backtest import spoken_time
 from erel.prediction.forecast import Columns, Forecast, iso_time
+from erel.prediction.planning import Prediction, given_as_of
 from erel.running.cases import HOW_TO_MARK, RunningCases
 from erel.running.durations import DAY
 from erel.running.timeline import Timeline
@@ -14,10 +15,14 @@ from erel.wording import Table, counted, duration, one_line, share
 _SHOWN, _LONGEST_RULE = 5, 1000
 
 
-def summary_parts(forecast: Forecast, rows: Columns) -> list[str | Table]:
+def summary_parts(prediction: Prediction, rows: Columns) -> list[str | Table]:
     """What `erel predict` prints of a forecast, whose table has these rows."""
+    forecast = prediction.forecast
+    if not len(rows["case"]) and (others := int((prediction.running > 0.5).sum())):
+        chosen = counted(len(forecast.running), "case")
+        return [f"The filters chose {chosen}, and none of the log's {others:,} running ones."]
     if not forecast.running.any():
-        return [_none_running(forecast.timeline)]
+        return [_none_running(Timeline(prediction.log))]
     parts: list[str | Table] = [_opening(forecast, len(rows["case"])), _sums(forecast)]
     if not len(rows["case"]):
         return parts
@@ -43,8 +48,11 @@ def _none_running(timeline: Timeline) -> str:
             f"But the log covers only {duration(period)}, which may be too short to show where "
             "cases end; export a longer period, or give one to --learn-from."
         )
-    elif timeline.log.as_of is None:
-        sentences.append("That is the last event's time; if the export was earlier, give --as-of.")
+    elif given_as_of(timeline.log) is None:
+        sentences.append(
+            "That is the time of the log's last event; if it is a planned or mistyped one, give "
+            "the export's date with --as-of."
+        )
     return " ".join([*sentences, f"If you know of running cases, {HOW_TO_MARK}."])
 
 

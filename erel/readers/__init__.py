@@ -87,7 +87,8 @@ def read_log(
     in an activity or a value, `*` stands for any text.
     where: keep the cases with such an event or attribute: `{"column": value}`, or texts such as
         "column=value" and "amount>=100". With "!=", keep the cases that have no such value.
-    as_of: the moment of the export, by default its last event. Later events are left out.
+    as_of: the moment of the export, by default its last event. Later events are left out. This
+        moment and the running cases are found in the whole log, whichever cases are kept.
     finished_after, finished_when, running_when: which cases have ended, or have not: by an
         activity that they have had, or by a column's last value, written as for `where`.
     running: "keep" running cases as if they had ended, "drop" them, or "censor" them: rules,
@@ -107,6 +108,11 @@ def read_log(
     is `time_format`.
     """
     options = ReadOptions.of({name: v for name, v in locals().items() if name != "source"})
+    return read_with(source, options)
+
+
+def read_with(source: object, options: ReadOptions) -> EventLog:
+    """`read_log`, for options that may include those for our own use."""
     if isinstance(source, EventLog):
         require_read(source, *(name for name in EXTRAS if getattr(options, name)))
         for name in options.attributes if isinstance(options.attributes, tuple) else ():

@@ -1,15 +1,16 @@
 """Filters on a log that is read: cases are chosen first, and then events are removed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from erel.cases import Attribute, Cases
 from erel.errors import LogError
 from erel.log import EventLog, grouped, has_times, runs, single_cases, symbol_counts, with_traces
 from erel.readers.labels import matching
-from erel.readers.options import RUNNING, ReadOptions, flag, seconds
+from erel.readers.options import CHOSEN, OF_CASES, RUNNING, ReadOptions, flag, seconds
 from erel.wording import counted, duration, listed, nearest, quoted
 
 Mask = NDArray[np.bool_]
@@ -19,35 +20,100 @@ Times = NDArray[np.datetime64]
 def filtered(log: EventLog, options: ReadOptions, *, is_again: bool = False) -> EventLog:
     """The log after the filters, with a note on each.
 
-    is_again: whether the log was read earlier. If not, the pipeline has applied `where`.
+    The export's moment and its running cases are those of the log before any case is left out.
+
+    is_again: whether the log was read earlier. If not, the pipeline has seen to `where`.
 
     Raises `LogError` if a name matches no activity, or if no case or no event is left.
     """
+    log, kept = without_choice(log)
     if is_again and options.where:
         from erel.readers.where import of_log
 
-        kept, notes = of_log(log, options.where)
-        log = _noted(log.select(kept), *notes)
+        meeting, notes = of_log(log, options.where)
+        log, kept = _noted(log, *notes), meeting if kept is None else meeting & kept
+        if not options.needs_all_cases:
+            log, kept = _at_export(log).select(kept), None
     # Against the whole log, as a name is no mistake just because an earlier filter removed it.
     patterns = {name: getattr(options, name) for name in _BY_ACTIVITY}
     chosen = {name: _named(log, given, flag(name)) for name, given in patterns.items() if given}
-    if any(getattr(options, name) for name in RUNNING):
+    if options.narrows_the_log:
+        log = _at_export(log)
+    if any(getattr(options, name) for name in RUNNING) or options.marks_first:
         # Running cases are found by rules, which lie above the readers.
         from erel.running.marking import marked
 
-        log = marked(log, options)
+        log, left = marked(log, options)
+        kept = None if kept is None else kept[left]
+    only_names = options.keeps_unchosen and (options.chooses_cases or kept is not None)
+    log = (_with_choice if only_names else _with_chosen_cases)(log, kept, options, chosen)
+    log = _by_activities(log, options, {n: a for n, a in chosen.items() if n not in OF_CASES})
+    if options.top_activities is not None:
+        log = _most_frequent(log, options.top_activities)
+    for step in options.then:
+        log = filtered(log, replace(step, keeps_unchosen=options.keeps_unchosen), is_again=True)
+    return log
+
+
+def of_choice(chosen: Mask) -> Attribute:
+    """The attribute `CHOSEN` for these cases."""
+    return Attribute(CHOSEN, "case", "boolean", chosen.astype(np.int32), ("false", "true"))
+
+
+def without_choice(log: EventLog) -> tuple[EventLog, Mask | None]:
+    """The log without the attribute `CHOSEN`, and the cases that it names; None if it has none."""
+    if log.cases is None or CHOSEN not in log.cases.attributes:
+        return log, None
+    attributes = dict(log.cases.attributes)
+    chosen = attributes.pop(CHOSEN).values == 1
+    return replace(log, cases=replace(log.cases, attributes=attributes)), chosen
+
+
+def _at_export(log: EventLog) -> EventLog:
+    """The log with its `as_of`, which must not go back when its last event is left out."""
+    if log.as_of is not None or not has_times(log):
+        return log
+    return replace(log, as_of=np.nanmax(single_cases(log).times))
+
+
+def _with_chosen_cases(
+    log: EventLog, kept: Mask | None, options: ReadOptions, named: Mapping[str, set[str]]
+) -> EventLog:
+    """kept: the cases that meet `where`. named: for each option, the activities that it means."""
+    if kept is not None:
+        if not kept.any():
+            raise LogError("--where fits only cases that --as-of or --running drop left out")
+        log = _of_cases(log, kept)
     if options.since or options.before:
         log = _begun_within(log, options.since, options.before)
     if options.min_duration or options.max_duration:
         log = _lasting(log, options.min_duration, options.max_duration)
-    for name, activities in chosen.items():
-        typed = f"{flag(name)} {' or '.join(map(quoted, patterns[name]))}"
+    return _by_activities(log, options, {n: a for n, a in named.items() if n in OF_CASES})
+
+
+def _with_choice(
+    log: EventLog, kept: Mask | None, options: ReadOptions, named: Mapping[str, set[str]]
+) -> EventLog:
+    """The whole log with the attribute `CHOSEN`, and the filters' notes."""
+    variants = log.cases.variants if log.cases else np.arange(log.variants).repeat(log.counts)
+    cases = log.cases or Cases(variants, np.broadcast_to(np.datetime64("NaT", "us"), log.events))
+    places = Attribute(CHOSEN, "case", "number", np.arange(log.traces))
+    numbered = replace(log, cases=replace(cases, attributes={CHOSEN: places}))
+    left = _with_chosen_cases(numbered, kept, options, named)
+    chosen = np.isin(places.values, single_cases(left).attributes[CHOSEN].values)
+    return replace(
+        log,
+        cases=replace(cases, attributes={**cases.attributes, CHOSEN: of_choice(chosen)}),
+        notes=left.notes,
+        preparation={name: v for name, v in log.preparation.items() if name not in OF_CASES},
+    )
+
+
+def _by_activities(log: EventLog, options: ReadOptions, named: Mapping[str, set[str]]) -> EventLog:
+    for name, activities in named.items():
+        typed = f"{flag(name)} {' or '.join(map(quoted, getattr(options, name)))}"
         is_named = np.array([activity in activities for activity in log.activities], bool)
         log = _BY_ACTIVITY[name](log, is_named, typed)
-    if options.top_activities is not None:
-        log = _most_frequent(log, options.top_activities)
-    for step in options.then:
-        log = filtered(log, step, is_again=True)
     return log
 
 

@@ -20,6 +20,14 @@ FILTERS = (
     *("where", *RUNNING, "since", "before", "min_duration", "max_duration", "having", "lacking"),
     *("ends_with", "only", "without", "top_activities"),
 )
+# Those of them that choose cases.
+OF_CASES = (
+    *("where", "since", "before", "min_duration", "max_duration"),
+    *("having", "lacking", "ends_with"),
+)
+# The name of a case attribute that says which cases were chosen. No column that is read has it.
+CHOSEN = ""
+_NOT_SHAPING = (*EXTRAS, "finds_running", "keeps_unchosen")
 _SWITCHES = ("skip_bad_rows", "drop_duplicates")
 _OF_ACTIVITIES = ("finished_after", "having", "lacking", "ends_with", "only", "without")
 _CONDITION = re.compile(r"(.+?)(>=|<=|!=|=|<|>)(.*)", re.DOTALL)
@@ -39,7 +47,11 @@ class Condition(NamedTuple):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `read_log`, which describes them."""
+    """The keywords of `read_log`, which describes them, and two for our own use.
+
+    finds_running: if cases are chosen, first mark those that seem to be running in the whole log.
+    keeps_unchosen: keep all cases, and say in the attribute `CHOSEN` which the filters choose.
+    """
 
     timestamps: bool = False
     case: str | None = None
@@ -76,6 +88,8 @@ class ReadOptions:
     only: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
     then: tuple["ReadOptions", ...] = ()
+    finds_running: bool = False
+    keeps_unchosen: bool = False
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
@@ -120,6 +134,22 @@ class ReadOptions:
         return self.running == "censor" or (self.running is None and bool(is_told))
 
     @property
+    def chooses_cases(self) -> bool:
+        """Whether a filter may leave out cases."""
+        return any(getattr(self, name) for name in OF_CASES)
+
+    @property
+    def marks_first(self) -> bool:
+        """Whether `finds_running` has anything to do."""
+        return self.finds_running and self.running is None and self.chooses_cases
+
+    @property
+    def needs_all_cases(self) -> bool:
+        """Whether the export's moment and its running cases are found before cases are chosen."""
+        asked = self.as_of or self.censors or self.running == "drop"
+        return bool(asked or self.marks_first or self.keeps_unchosen)
+
+    @property
     def narrows_the_log(self) -> bool:
         """Whether a filter may leave fewer activities than were read."""
         return any(name in (*FILTERS, "then") for name in self.given())
@@ -133,6 +163,8 @@ class ReadOptions:
         more += [c.column for s in steps for c in (*s.finished_when, *s.running_when)]
         if attributes is not True and more:
             attributes = (*(attributes or ()), *more)
+        # `where` then waits, and needs the single cases.
+        is_timed |= bool(self.where) and self.needs_all_cases
         return replace(self, timestamps=self.timestamps or is_timed, attributes=attributes)
 
     def given(self) -> dict[str, Any]:
@@ -141,7 +173,9 @@ class ReadOptions:
             option.name: (getattr(self, option.name), option.default) for option in fields(self)
         }
         return {
-            n: _as_json(n, v) for n, (v, usual) in values.items() if v != usual and n not in EXTRAS
+            name: _as_json(name, value)
+            for name, (value, usual) in values.items()
+            if value != usual and name not in _NOT_SHAPING
         }
 
 
@@ -161,7 +195,7 @@ def _plain(name: str, value: Any) -> Any:
     if name in _OF_ACTIVITIES or (name == "attributes" and not isinstance(value, bool)):
         return names(value)
     # Sheets, and the columns of a pandas frame, may be named by numbers.
-    return value if name in (*EXTRAS, "top_activities", *_SWITCHES) else str(value)
+    return value if name in (*_NOT_SHAPING, "top_activities", *_SWITCHES) else str(value)
 
 
 def _as_json(name: str, value: Any) -> Any:

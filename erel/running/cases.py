@@ -115,6 +115,11 @@ def running_cases(log: object) -> RunningCases:
     return RunningCases(read, learn_endings(Timeline(read))[1])
 
 
+def how_many_likely(found: RunningCases) -> str:
+    """A sentence with the number of `likely` cases, which are those that figures leave out."""
+    return RunningCases(found.log, found.likely.astype(np.float64)).how_many()
+
+
 def noticed(log: EventLog) -> RunningCases | None:
     """A log's running cases, unless it has no times or the user has said what to do about them."""
     if not has_times(log) or single_cases(log).running is not None or "running" in log.preparation:

@@ -12,9 +12,10 @@ from erel.readers.labels import matching
 from erel.readers.options import Condition, ReadOptions
 from erel.readers.where import of_log
 from erel.running.cases import HOW_TO_MARK, running_cases
+from erel.running.durations import DAY
 from erel.running.hindsight import blanked, filled_in_afterwards
 from erel.running.timeline import Indices, Mask, Timeline, epoch_seconds
-from erel.wording import counted, nearest, quoted
+from erel.wording import counted, duration, nearest, quoted
 
 CENSORED = (
     "Rules, analysis and times count their steps but no end. Maps and bits need whole traces and "
@@ -28,31 +29,45 @@ _DONE = {
 }
 
 
-def marked(log: EventLog, options: ReadOptions) -> EventLog:
-    """The log after those options, with notes. `cases.running` is set if cases are censored.
+def marked(log: EventLog, options: ReadOptions) -> tuple[EventLog, Indices | slice]:
+    """The log after those options, with notes, and which of the cases it has.
+
+    `cases.running` is set if cases are censored.
 
     Raises `LogError` if the log has nothing to tell running cases by, or if no case is left.
     """
     choice, marks = options.running, _marks(log, options)
+    left: Indices | slice = slice(None)
     if marks is not None:
         log = _with_marks(log, marks)
     if options.as_of:
-        before, log = log, cut_at(log, np.datetime64(options.as_of, "us"))[0]
+        before, (log, left) = log, cut_at(log, np.datetime64(options.as_of, "us"))
         if log.events < before.events:
             log = _noted(
                 log,
                 f"--as-of {options.as_of} (UTC) kept {log.events:,} of "
                 f"{counted(before.events, 'event')}, in {counted(log.traces, 'case')}.",
             )
+        elif gap := _unusual_silence(log):
+            log = _noted(
+                log,
+                f"The log has no event in the {duration(gap)} before --as-of {options.as_of}, so "
+                "open cases look finished or stuck. Give the export's date, or leave it out.",
+            )
     if marks is None and choice in (None, "keep"):
-        return log
+        is_unmarked = has_times(log) and single_cases(log).running is None
+        if options.marks_first and is_unmarked:
+            log = _with_marks(log, running_cases(log).likely)
+        return log, left
     if not has_times(log) and (log.cases is None or log.cases.running is None):
         raise LogError(
             f"--running {choice} needs timestamps to find the running cases; {HOW_TO_MARK}"
         )
     found = running_cases(log)
     running = found.likely
-    if not running.any():
+    if not running.any() and round(found.probability.sum()):
+        told = [found.how_many(), "None is more likely running than not, so all count as finished."]
+    elif not running.any():
         told = ["No case is running." if marks is not None else "No case seems to be running."]
     elif marks is None:
         told = [f"{running.sum():,} of {counted(log.traces, 'case')} seem to be still running."]
@@ -63,8 +78,18 @@ def marked(log: EventLog, options: ReadOptions) -> EventLog:
     if choice == "drop":
         if running.all():
             raise LogError("--running drop leaves no case, since all are running; leave it out")
+        left = np.flatnonzero(~running) if isinstance(left, slice) else left[~running]
         log = _trimmed(log.select(~running))
-    return _with_marks(log, running if choice in (None, "censor") else None)
+    return _with_marks(log, running if choice in (None, "censor") else None), left
+
+
+def _unusual_silence(log: EventLog) -> float:
+    """The seconds from the last event to `as_of`; 0 if the log's later half has a gap as long."""
+    timeline = Timeline(log)
+    times = np.sort(timeline.times[~np.isnan(timeline.times)])
+    gap = timeline.as_of - float(times[-1])
+    # A date alone may be given for an export on the evening before.
+    return gap if gap > np.diff(times[len(times) // 2 :]).max(initial=DAY) else 0.0
 
 
 def cut_at(log: EventLog, time: np.datetime64) -> tuple[EventLog, Indices]:

@@ -14,9 +14,10 @@ from erel.log import EventLog, Integers, grouped
 from erel.readers.alphabet import too_many_activities
 from erel.readers.attributes import arranged, wanted_columns
 from erel.readers.events import EventTable, Mask
+from erel.readers.filters import of_choice
 from erel.readers.labels import is_missing
 from erel.readers.limits import MAX_ACTIVITIES
-from erel.readers.options import ReadOptions
+from erel.readers.options import CHOSEN, ReadOptions
 from erel.readers.pipeline.ordering import Order
 from erel.readers.pipeline.work import work_of
 from erel.readers.times.values import NO_TIME
@@ -42,12 +43,23 @@ class Builder:
         self._numbers: dict[bytes, int] = {}
         self._counts: Counter[int] = Counter()
         self._variants: list[Integers] = []
+        self._chosen: list[Mask] = []
         self._fields: dict[str, NDArray[Any]] = {}
         self._ids: list[Sequence[str]] = []
         self._attributes: dict[str, Attribute] = {}
 
-    def add(self, table: EventTable, order: Order, names: Sequence[str], present: Mask) -> None:
-        """Add the traces of these cases. `names` are the activities that the order's codes mean."""
+    def add(
+        self,
+        table: EventTable,
+        order: Order,
+        names: Sequence[str],
+        present: Mask,
+        chosen: Mask | None,
+    ) -> None:
+        """Add the traces of these cases. `names` are the activities that the order's codes mean.
+
+        chosen: the cases that `--where` will keep, if it has yet to be applied.
+        """
         options, cases = self._options, np.flatnonzero(present)
         offsets = np.searchsorted(table.cases[order.rows], cases.astype(np.int32))
         offsets = np.append(offsets, len(order.rows))
@@ -65,6 +77,7 @@ class Builder:
             else:
                 self._fields[name] = np.require(values, requirements="O")
         self._variants += [np.array(variants, np.int64)] if options.keeps_cases else []
+        self._chosen += [] if chosen is None else [chosen[cases]]
         self._ids += [table.ids(cases)] if options.ids else []
         places = wanted_columns(table.columns, options.attributes)
         time_format = order.events.reading or options.time_format
@@ -94,7 +107,9 @@ class Builder:
             fields["worked"][np.isnat(fields["times"])] = np.timedelta64("NaT", "us")
         if "completes" in fields:
             fields["completes"] = None if fields["completes"].all() else ~fields["completes"]
-        if not (fields or options.ids or options.attributes):
+        if self._chosen:
+            self._attributes[CHOSEN] = of_choice(np.concatenate(self._chosen))
+        if not (fields or options.ids or options.attributes or self._chosen):
             return replace(log, unread=unread)
         fields.setdefault("times", np.broadcast_to(np.datetime64("NaT", "us"), self._events))
         ids = self._ids[0] if len(self._ids) == 1 else [i for part in self._ids for i in part]

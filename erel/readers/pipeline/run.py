@@ -34,7 +34,7 @@ def log_of_events(tables: Iterable[EventTable], options: ReadOptions) -> EventLo
     """The log of a reader's tables, with notes on all that was chosen, assumed or left out."""
     notes, transitions, builder = Notes(), Counter[str](), Builder(options)
     for table in tables:
-        present = _choose_cases(table, options, notes)
+        present, chosen = _choose_cases(table, options, notes)
         wanted = of_lifecycle(table, options, transitions)
         without_placeholders(table, wanted, notes)
         present &= _drop_bad_rows(table, wanted, options, notes)
@@ -45,7 +45,7 @@ def log_of_events(tables: Iterable[EventTable], options: ReadOptions) -> EventLo
         table.columns = with_sorting_column(order, table, options)
         order = settle_ties(order, table, options, notes)
         note_doubts(order, table, notes)
-        builder.add(table, with_untimed(order, untimed, notes), activities.names, present)
+        builder.add(table, with_untimed(order, untimed, notes), activities.names, present, chosen)
     log = builder.log()
     if notes.tally["skipped"] and not notes.tally["sound"]:
         raise LogError(f"every {table.unit} is bad; leave out --skip-bad-rows to see why")
@@ -60,16 +60,24 @@ def log_of_events(tables: Iterable[EventTable], options: ReadOptions) -> EventLo
     return replace(log, notes=told, columns=table.columns.roles(len(+transitions) > 1))
 
 
-def _choose_cases(table: EventTable, options: ReadOptions, notes: Notes) -> Mask:
-    """Apply `--where`, and return which cases are left. It sees every event of a case."""
+def _choose_cases(
+    table: EventTable, options: ReadOptions, notes: Notes
+) -> tuple[Mask, Mask | None]:
+    """Apply `--where`, which sees every event of a case, and return which cases are left.
+
+    If all cases are needed for now, they stay, and the second result says which it chooses.
+    """
     present = _with_rows(table, table.usable & ~table.caseless) | ~_with_rows(table, None)
     if options.where:
         from erel.readers.where import of_table
 
-        present, told = of_table(table, present, options)
-        table.usable &= present[table.cases] | table.caseless
+        chosen, told = of_table(table, present, options)
         notes.add(*told)
-    return present
+        if options.needs_all_cases:
+            return present, chosen
+        present = chosen
+        table.usable &= present[table.cases] | table.caseless
+    return present, None
 
 
 def _with_rows(table: EventTable, rows: Mask | None) -> Mask:

@@ -157,7 +157,7 @@ def test_a_complete_log_gives_an_empty_table(cli, tmp_path, ending):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (["--before", "2024-01-20"], "a forecast needs 20"),
+        (["--as-of", "2024-01-20"], "a forecast needs 20"),
         (["--outcome", "Rejected"], "matches no activity; the nearest are 'Reject'"),
         (["--use", "prio"], "no column or attribute is 'prio'"),
         (["--use", "priority", "--leave-out", "colour"], "give only one"),

@@ -130,7 +130,8 @@ def outcome(source, options):
 
 
 def test_every_option_is_tried():
-    assert {option.name for option in fields(ReadOptions)} == {*OPTIONS, *OF_ONE_FORMAT, *EXTRAS}
+    public = {option.name for option in fields(ReadOptions)} - {"finds_running", "keeps_unchosen"}
+    assert public == {*OPTIONS, *OF_ONE_FORMAT, *EXTRAS}
 
 
 @pytest.mark.parametrize("option", OPTIONS)
