@@ -36,14 +36,14 @@ def command(
     if sum(choice is not None for choice in (by, at, other)) != 1:
         raise click.UsageError("Give one of --by COLUMN, --at DATE and --with LOG.")
     check_picture(out, source.path, other)
-    log = source.read(timestamps=True, attributes=False if by is None else [by])
+    log = source.read(timestamps=True, attributes=False if by is None else [by], finds_running=True)
     if other is None:
         with naming(log=source):
             found = erel.compare(log, by=by, at=at)
     else:
         second = replace(source, path=other)
         names = (source.path, other) if source.name == second.name else (source.name, second.name)
-        found = erel.compare(log, second.read(timestamps=True), names=names)
+        found = erel.compare(log, second.read(timestamps=True, finds_running=True), names=names)
     print_answer(found, as_json, top)
     if out is not None:
         found.draw(out)

@@ -20,6 +20,6 @@ def command(source: LogSource, outcome: str | None, slow: bool, top: int, as_jso
     Ids, noise and values that were known only later are left out. What is found is an association,
     and need not be a cause.
     """
-    log = source.read(timestamps=True, attributes=True)
+    log = source.read(timestamps=True, attributes=True, finds_running=True)
     with naming(log=source):
         print_answer(erel.explain(log, outcome=outcome, slow=slow), as_json, top)
