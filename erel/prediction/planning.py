@@ -96,7 +96,9 @@ class Prediction:
         """Notes on why the forecast may mislead."""
         forecast, teacher = self.forecast, self.teacher
         found = [RunningCases(forecast.timeline.log, forecast.running).doubt()]
-        if forecast.is_timed and not isinstance(teacher, Learned):
+        # Our own estimate has weighed each case's last activity and silence already.
+        is_told = self.all_running or self._timeline.cases.running is not None
+        if forecast.is_timed and is_told and not isinstance(teacher, Learned):
             found.append(stuck(forecast, self._timeline if teacher is None else Timeline(teacher)))
         if forecast.is_timed and teacher is None:
             whole = Forecast(self.learned, self._timeline, self.running)
