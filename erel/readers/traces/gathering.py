@@ -204,5 +204,6 @@ def _contents(batch: Batch, names: Integers, moments: Integers) -> dict[int, int
     keys = (cases | names).view(np.uint64) * SCRAMBLER + moments.view(np.uint64)
     ranked = np.sort(keys)
     repeated = ranked[1:][ranked[1:] == ranked[:-1]]
-    events = np.flatnonzero(np.isin(keys, repeated)).tolist() if len(repeated) else []
+    # With its other method, NumPy 2.0 overflows on such large numbers.
+    events = np.flatnonzero(np.isin(keys, repeated, kind="sort")).tolist() if len(repeated) else []
     return {event: hash(batch.content(event)) for event in events}

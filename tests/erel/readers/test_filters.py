@@ -42,7 +42,8 @@ def having(frame, column, *values, **how):
 
 
 def begun(frame, first, last):
-    return pm4py.filter_time_range(frame, first, last, "traces_starting_in", "start_timestamp")
+    frame = frame.assign(begun=frame.groupby(CASE)["start_timestamp"].transform("min"))
+    return pm4py.filter_time_range(frame, first, last, "traces_contained", "begun")
 
 
 def lasting(frame):

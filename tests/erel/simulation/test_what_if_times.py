@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import erel
@@ -233,7 +234,9 @@ def test_the_commands_take_percentages(cli, files, tmp_path):
         cli("erel", "simulate", *files, *outs, "--until", "2024-01-09", "--work", "a", "200").code
         == 0
     )
-    new, old = (hours(pd.read_parquet(path)) for path in outs[1::2])
+    new, old = (
+        hours(pd.DataFrame(pl.read_parquet(path).to_dict(as_series=False))) for path in outs[1::2]
+    )
     assert (new - old).to_numpy() == pytest.approx(1, abs=0.01)
 
 
