@@ -15,7 +15,6 @@ from experiments.public_logs import log_files
 
 EXPERIMENTS = (
     "bench_discover",
-    "bench_overview",
     "bench_parallel",
     "bench_storage",
     "bench_scaling",

@@ -1,7 +1,7 @@
 """What blocks add to a default run, and `--parallel` to a tolerant one.
 
-Writes results/parallel_speed.csv. As in `bench_overview`, a default run is compared only from where
-blocks are sought until the folder is written, since the search's noise would hide the difference.
+Writes results/parallel_speed.csv. A default run is compared only from where blocks are sought
+until the folder is written, since the search's noise would hide the difference.
 """
 
 import sys
