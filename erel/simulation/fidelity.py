@@ -14,7 +14,7 @@ from erel.simulation.traces import draw_traces, joined, mean_steps
 from erel.wording import counted, quoted, share
 
 # The main activities are in this share of the cases, or are the so many in most cases.
-_MAIN_SHARE, _MOST_MAIN = 0.1, 25
+MAIN_SHARE, MOST_MAIN = 0.1, 25
 # A sample has at most so many cases, and about so many steps.
 _CASES, _STEPS = 4000, 100_000
 # A gap of fewer standard errors may be chance.
@@ -60,7 +60,7 @@ def check_shares(model: Model, log: EventLog, *, detours: bool = False) -> Share
     if log.cases is not None and log.cases.running is not None:
         finished = np.bincount(log.cases.variants[~log.cases.running], minlength=log.variants)
         most = 1 - (finished.sum() - cases_with(log, finished)) / log.traces
-    main = [a for a in np.argsort(-seen, kind="stable")[:_MOST_MAIN] if seen[a] >= _MAIN_SHARE]
+    main = [a for a in np.argsort(-seen, kind="stable")[:MOST_MAIN] if seen[a] >= MAIN_SHARE]
     reach, drawn = _reach(model.sampler(detours), [log.activities[a] for a in main])
     shares, gaps = [], []
     for a in sorted(main, key=lambda a: -abs(reach[log.activities[a]] - seen[a])):

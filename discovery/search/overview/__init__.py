@@ -15,9 +15,8 @@ from discovery.search.scoring import Scorer
 from discovery.settings import Settings
 from erel import EventLog
 from erel.log import symbol_counts
+from erel.simulation.fidelity import MAIN_SHARE, MOST_MAIN
 
-# A main activity is in this share of the cases, and among this many that are in the most.
-MAIN_SHARE, MOST_MAIN = 0.1, 25
 # The overview is the smallest map with this share of the steps on it, or the best of this size.
 ENOUGH, LARGEST = 0.95, 75
 
